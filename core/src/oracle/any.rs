@@ -1,0 +1,74 @@
+//! Oracles whose precision is chosen at run time.
+
+use super::{Info, Oracle, OracleError};
+use crate::scalar::{DoubleDouble, Float, Precision};
+
+/// An oracle of any precision.
+#[non_exhaustive]
+pub enum AnyOracle {
+    /// One that computes in `f32`.
+    F32(Box<dyn Oracle<f32>>),
+    /// One that computes in `f64`.
+    F64(Box<dyn Oracle<f64>>),
+    /// One that computes in double-double.
+    F64x2(Box<dyn Oracle<DoubleDouble>>),
+}
+
+impl AnyOracle {
+    /// Wraps an oracle.
+    pub fn new<F: Float>(oracle: impl Oracle<F> + 'static) -> Self {
+        F::erase(Box::new(oracle))
+    }
+
+    /// The float in which it computes.
+    pub fn precision(&self) -> Precision {
+        match self {
+            Self::F32(_) => Precision::F32,
+            Self::F64(_) => Precision::F64,
+            Self::F64x2(_) => Precision::F64x2,
+        }
+    }
+
+    /// See [`Oracle::info`].
+    pub fn info(&self) -> Info {
+        match self {
+            Self::F32(oracle) => oracle.info(),
+            Self::F64(oracle) => oracle.info(),
+            Self::F64x2(oracle) => oracle.info(),
+        }
+    }
+
+    /// See [`Oracle::set_option`].
+    pub fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
+        match self {
+            Self::F32(oracle) => oracle.set_option(key, value),
+            Self::F64(oracle) => oracle.set_option(key, value),
+            Self::F64x2(oracle) => oracle.set_option(key, value),
+        }
+    }
+}
+
+impl std::fmt::Debug for AnyOracle {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} in {}", self.info().name, self.precision())
+    }
+}
+
+/// Maps each float to its variant of [`AnyOracle`]. Being unnameable outside, it seals [`Float`].
+pub trait Erase: Sized {
+    fn erase(oracle: Box<dyn Oracle<Self>>) -> AnyOracle
+    where
+        Self: Float;
+}
+
+macro_rules! erase {
+    ($($float:ty => $variant:ident),*) => {$(
+        impl Erase for $float {
+            fn erase(oracle: Box<dyn Oracle<Self>>) -> AnyOracle {
+                AnyOracle::$variant(oracle)
+            }
+        }
+    )*};
+}
+
+erase!(f32 => F32, f64 => F64, DoubleDouble => F64x2);

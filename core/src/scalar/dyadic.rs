@@ -1,0 +1,227 @@
+//! Binary fractions: the ring in which rational problems are refined.
+//!
+//! Every float is a binary fraction and every scale factor a power of two, so the iterates stay in
+//! this ring. It has no gcds, and it sums a row's products in place, without allocating.
+
+use std::ops::{Add, Mul, Neg};
+
+use ibig::{IBig, UBig};
+use num_traits::{One, Signed, Zero};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Integer, Ring, Wide};
+
+/// An exact binary fraction of any length.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Dyadic {
+    /// The magnitude's digits in base 2⁶⁴, lowest first. The first and the last are nonzero.
+    limbs: SmallVec<[u64; 2]>,
+    /// The position of the first limb. Counting in limbs, not bits, spares sums all shifting.
+    position: i32,
+    negative: bool,
+}
+
+impl Dyadic {
+    fn from_limbs(limbs: &[u64], position: i32, negative: bool) -> Self {
+        let Some(first) = limbs.iter().position(|&limb| limb != 0) else {
+            return Self::default();
+        };
+        let last = limbs.iter().rposition(|&limb| limb != 0).unwrap_or(first);
+        Self {
+            limbs: SmallVec::from_slice(&limbs[first..=last]),
+            position: position + first as i32,
+            negative,
+        }
+    }
+
+    /// The value of a float times `2^exponent`.
+    fn from_scaled(value: f64, exponent: i64) -> Self {
+        let (mantissa, shift, sign) = num_traits::Float::integer_decode(value);
+        let exponent = exponent + i64::from(shift);
+        let bits = u128::from(mantissa) << exponent.rem_euclid(64);
+        Self::from_limbs(&[bits as u64, (bits >> 64) as u64], exponent.div_euclid(64) as i32, sign < 0)
+    }
+
+    /// The value of a machine integer.
+    pub(crate) fn from_i128(value: i128) -> Self {
+        let size = value.unsigned_abs();
+        Self::from_limbs(&[size as u64, (size >> 64) as u64], 0, value < 0)
+    }
+
+    /// The value, if it is an integer that fits.
+    pub(crate) fn to_i64(&self) -> Option<i64> {
+        match self.limbs[..] {
+            [] => Some(0),
+            [limb] if self.position == 0 => {
+                i64::try_from(limb).ok().map(|size| if self.negative { -size } else { size })
+            }
+            _ => None,
+        }
+    }
+
+    /// The least `k ≥ 0` for which `self·2^k` is an integer.
+    pub(crate) fn fraction_bits(&self) -> usize {
+        let lowest = |limb: &u64| i64::from(self.position) * 64 + i64::from(limb.trailing_zeros());
+        self.limbs.first().map_or(0, |limb| (-lowest(limb)).max(0) as usize)
+    }
+
+    /// The value `self·2^shift`, rounded towards zero.
+    pub(crate) fn to_integer(&self, shift: i64) -> Integer {
+        let magnitude = if let [limb] = self.limbs[..] {
+            UBig::from(limb)
+        } else {
+            let bytes: SmallVec<[u8; 64]> = self.limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect();
+            UBig::from_le_bytes(&bytes)
+        };
+        let shift = i64::from(self.position) * 64 + shift;
+        let size =
+            IBig::from(if shift < 0 { magnitude >> -shift as usize } else { magnitude << shift as usize });
+        Integer(if self.negative { -size } else { size })
+    }
+
+    fn end(&self) -> i32 {
+        self.position + self.limbs.len() as i32
+    }
+}
+
+impl From<&Integer> for Dyadic {
+    fn from(value: &Integer) -> Self {
+        if let Ok(small) = i128::try_from(&value.0) {
+            return Self::from_i128(small);
+        }
+        let limb = |bytes: &[u8]| bytes.iter().rev().fold(0, |limb, &byte| limb << 8 | u64::from(byte));
+        let limbs: Vec<u64> = value.magnitude().to_le_bytes().chunks(8).map(limb).collect();
+        Self::from_limbs(&limbs, 0, value.is_negative())
+    }
+}
+
+impl Ring for Dyadic {
+    fn from_wide(value: Wide) -> Self {
+        let (mantissa, exponent) = value.parts();
+        let leading = Self::from_scaled(mantissa.0, exponent);
+        if mantissa.1 == 0.0 { leading } else { leading + Self::from_scaled(mantissa.1, exponent) }
+    }
+
+    fn to_wide(&self) -> Wide {
+        let limb = |k: usize| self.limbs.len().checked_sub(k).map_or(0, |at| self.limbs[at]);
+        let Some(top) = self.limbs.last() else { return Wide::ZERO };
+        let shift = top.leading_zeros();
+        let bits =
+            (u128::from(*top) << 64 | u128::from(limb(2))) << shift | u128::from(limb(3)) << shift >> 64;
+        let size = Wide::from_bits(bits).shifted(i64::from(self.end() - 2) * 64 - i64::from(shift));
+        if self.negative { -size } else { size }
+    }
+
+    fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
+        let pairs = pairs.filter(|(a, b)| !a.is_zero() && !b.is_zero());
+        let (start, end) = pairs.clone().fold((i32::MAX, i32::MIN), |(start, end), (a, b)| {
+            (start.min(a.position + b.position), end.max(a.end() + b.end()))
+        });
+        if start > end {
+            return Self::zero();
+        }
+        // One signed 128-bit column per limb takes 2⁶³ terms before any carry must move.
+        let mut columns: SmallVec<[i128; 12]> = smallvec![0; (end - start) as usize + 1];
+        let columns = &mut columns[..];
+        pairs.for_each(|(a, b)| {
+            let sign = -i128::from(a.negative != b.negative);
+            let first = (a.position + b.position - start) as usize;
+            for (i, &left) in a.limbs.iter().enumerate() {
+                for (j, &right) in b.limbs.iter().enumerate() {
+                    let product = u128::from(left) * u128::from(right);
+                    columns[first + i + j] += (i128::from(product as u64) ^ sign) - sign;
+                    columns[first + i + j + 1] += ((product >> 64) as i128 ^ sign) - sign;
+                }
+            }
+        });
+        let negative = columns.iter().fold(0, |carry, column| (carry + column) >> 64) < 0;
+        let mut carry = 0;
+        let limbs: SmallVec<[u64; 12]> = columns
+            .iter()
+            .map(|&column| {
+                let total = carry + if negative { -column } else { column };
+                carry = total >> 64;
+                total as u64
+            })
+            .collect();
+        Self::from_limbs(&limbs, start, negative)
+    }
+}
+
+impl Zero for Dyadic {
+    fn zero() -> Self {
+        Self::default()
+    }
+
+    #[inline]
+    fn is_zero(&self) -> bool {
+        self.limbs.is_empty()
+    }
+}
+
+impl One for Dyadic {
+    fn one() -> Self {
+        Self::from_i128(1)
+    }
+}
+
+impl Neg for Dyadic {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { negative: !self.negative && !self.is_zero(), ..self }
+    }
+}
+
+impl Add for Dyadic {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let one = Self::one();
+        Self::dot([(&self, &one), (&other, &one)].into_iter())
+    }
+}
+
+impl Mul for Dyadic {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::dot(std::iter::once((&self, &other)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn dot_products_agree_with_big_integers() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut random = || {
+            let limbs: Vec<u64> = (0..rng.random_range(0..4))
+                .map(|_| [0, 1, u64::MAX, rng.random()][rng.random_range(0..4)])
+                .collect();
+            Dyadic::from_limbs(&limbs, rng.random_range(-3..3), rng.random())
+        };
+        for terms in (0..2000).map(|case| case % 6) {
+            let pairs: Vec<_> = (0..terms).map(|_| (random(), random())).collect();
+            let expected =
+                pairs.iter().fold(Integer::zero(), |sum, (a, b)| sum + a.to_integer(192) * b.to_integer(192));
+            let sum = Dyadic::dot(pairs.iter().map(|(a, b)| (a, b)));
+            assert_eq!(sum.to_integer(384), expected);
+            assert_eq!(Dyadic::from(&expected).to_integer(0), expected);
+            let error = sum.to_wide().shifted(384) - Wide::from(&expected);
+            assert!(error.abs() <= Wide::from(&expected).abs().shifted(-100));
+        }
+    }
+
+    #[test]
+    fn takes_floats_exactly() {
+        let value = (Wide::ONE / Wide::from(-3.0)).shifted(-1000);
+        assert_eq!(Dyadic::from_wide(value).to_wide(), value);
+        assert_eq!(Dyadic::from_wide(Wide::from(0.375)).fraction_bits(), 3);
+    }
+}

@@ -1,0 +1,104 @@
+//! The exact scalars: our [`Rational`], and num-rational's `BigRational`.
+
+use num_integer::Integer as _;
+use num_rational::{BigRational, Ratio};
+use num_traits::{One, ToPrimitive, Zero};
+
+use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
+
+/// A fraction of two [`Integer`]s, in lowest terms.
+pub type Rational = Ratio<Integer>;
+
+impl Scalar for Rational {
+    type Ring = Dyadic;
+
+    fn clear_denominators(values: &[&Self]) -> (Vec<Dyadic>, Dyadic) {
+        clear_short_denominators(values).unwrap_or_else(|| {
+            let common = common_denominator(values.iter().copied());
+            let numerator = |value: &&Self| Dyadic::from(&(value.numer() * (&common / value.denom())));
+            (values.iter().map(numerator).collect(), Dyadic::from(&common))
+        })
+    }
+
+    fn from_quotient(numerator: &Dyadic, denominator: &Dyadic) -> Self {
+        let shift = numerator.fraction_bits().max(denominator.fraction_bits()) as i64;
+        Self::new(numerator.to_integer(shift), denominator.to_integer(shift))
+    }
+
+    fn from_rational(value: &Rational) -> Self {
+        value.clone()
+    }
+}
+
+/// The least common multiple of the denominators.
+pub(crate) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
+    values.into_iter().map(Ratio::denom).fold(Integer::one(), |common, denominator| {
+        if common.is_multiple_of(denominator) { common } else { common.lcm(denominator) }
+    })
+}
+
+/// Clears denominators in machine words, which nearly all data allows.
+fn clear_short_denominators(values: &[&Rational]) -> Option<(Vec<Dyadic>, Dyadic)> {
+    let mut common = 1_u64;
+    for value in values {
+        let denominator = value.denom().to_u64()?;
+        if !common.is_multiple_of(denominator) {
+            common = common.checked_mul(denominator / common.gcd(&denominator))?;
+        }
+    }
+    let mut numerators = Vec::with_capacity(values.len());
+    for value in values {
+        let factor = common / value.denom().to_u64()?;
+        numerators.push(Dyadic::from_i128(i128::from(value.numer().to_i64()?) * i128::from(factor)));
+    }
+    Some((numerators, Dyadic::from_i128(common.into())))
+}
+
+impl Exact for Rational {
+    fn to_rational(&self) -> Rational {
+        self.clone()
+    }
+}
+
+/// `BigRational` is its own ring: the plain reading of the paper, with a gcd in every operation.
+impl Scalar for BigRational {
+    type Ring = Self;
+
+    fn clear_denominators(values: &[&Self]) -> (Vec<Self>, Self) {
+        (values.iter().map(|&value| value.clone()).collect(), Self::one())
+    }
+
+    fn from_quotient(numerator: &Self, denominator: &Self) -> Self {
+        numerator / denominator
+    }
+
+    fn from_rational(value: &Rational) -> Self {
+        let convert = |value: &Integer| {
+            let sign =
+                if *value < Integer::zero() { num_bigint::Sign::Minus } else { num_bigint::Sign::Plus };
+            num_bigint::BigInt::from_bytes_le(sign, &value.magnitude().to_le_bytes())
+        };
+        Self::new_raw(convert(value.numer()), convert(value.denom()))
+    }
+}
+
+impl Exact for BigRational {
+    fn to_rational(&self) -> Rational {
+        let convert = |value: &num_bigint::BigInt| {
+            let (sign, bytes) = value.to_bytes_le();
+            let size = Integer::from(ibig::UBig::from_le_bytes(&bytes));
+            if sign == num_bigint::Sign::Minus { -size } else { size }
+        };
+        Rational::new(convert(self.numer()), convert(self.denom()))
+    }
+}
+
+impl Ring for BigRational {
+    fn from_wide(value: Wide) -> Self {
+        Self::from_rational(&Rational::from_quotient(&Dyadic::from_wide(value), &Dyadic::one()))
+    }
+
+    fn to_wide(&self) -> Wide {
+        Wide::from(&self.to_rational())
+    }
+}

@@ -1,0 +1,206 @@
+//! Sparse matrices in compressed-column form, over any entry type.
+
+/// Why some data is not a sparse matrix.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SparseError {
+    /// An entry lies outside the matrix.
+    #[error("entry ({row}, {column}) lies outside the matrix")]
+    OutOfRange {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// An entry is given twice.
+    #[error("entry ({row}, {column}) is given twice")]
+    Repeated {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// The arrays do not describe columns with increasing row indices.
+    #[error("the arrays are not compressed columns with increasing row indices")]
+    Malformed,
+}
+
+/// A matrix in compressed-column form. Row indices increase strictly within a column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SparseMatrix<T> {
+    rows: usize,
+    starts: Vec<usize>,
+    indices: Vec<usize>,
+    values: Vec<T>,
+}
+
+impl<T> SparseMatrix<T> {
+    /// A matrix without entries.
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { rows, starts: vec![0; columns + 1], indices: Vec::new(), values: Vec::new() }
+    }
+
+    /// A matrix from `(row, column, value)` entries in any order.
+    pub fn from_triplets(
+        rows: usize,
+        columns: usize,
+        mut entries: Vec<(usize, usize, T)>,
+    ) -> Result<Self, SparseError> {
+        entries.sort_by_key(|&(row, column, _)| (column, row));
+        let mut matrix = Self::zeros(rows, columns);
+        let mut previous = None;
+        for (row, column, value) in entries {
+            if row >= rows || column >= columns {
+                return Err(SparseError::OutOfRange { row, column });
+            }
+            if previous.replace((row, column)) == Some((row, column)) {
+                return Err(SparseError::Repeated { row, column });
+            }
+            matrix.starts[column + 1] += 1;
+            matrix.indices.push(row);
+            matrix.values.push(value);
+        }
+        accumulate(&mut matrix.starts);
+        Ok(matrix)
+    }
+
+    /// A matrix whose column `j` holds the entries `starts[j]..starts[j + 1]`.
+    pub fn from_columns(
+        rows: usize,
+        starts: Vec<usize>,
+        indices: Vec<usize>,
+        values: Vec<T>,
+    ) -> Result<Self, SparseError> {
+        let well_formed = starts.first() == Some(&0)
+            && starts.last() == Some(&indices.len())
+            && values.len() == indices.len()
+            && starts.is_sorted()
+            && starts.windows(2).all(|span| {
+                let column = &indices[span[0]..span[1]];
+                column.is_sorted_by(|a, b| a < b) && column.last().is_none_or(|&row| row < rows)
+            });
+        well_formed.then_some(Self { rows, starts, indices, values }).ok_or(SparseError::Malformed)
+    }
+
+    /// Appends a column, whose row indices must increase.
+    pub(crate) fn push_column(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
+        let start = self.indices.len();
+        for (row, value) in entries {
+            self.indices.push(row);
+            self.values.push(value);
+        }
+        debug_assert!(self.indices[start..].is_sorted_by(|a, b| a < b));
+        debug_assert!(self.indices[start..].iter().all(|&row| row < self.rows));
+        self.starts.push(self.indices.len());
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Where each column begins in [`indices`](Self::indices), and where the last one ends.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    /// The row of each entry.
+    pub fn indices(&self) -> &[usize] {
+        &self.indices
+    }
+
+    /// The value of each entry.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// The value of each entry, to be changed in place.
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// The `(row, value)` entries of one column.
+    pub fn column(&self, column: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
+        let span = self.starts[column]..self.starts[column + 1];
+        self.indices[span.clone()].iter().copied().zip(&self.values[span])
+    }
+
+    /// All `(row, column, value)` entries, column by column.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, &T)> {
+        (0..self.columns()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
+    }
+
+    /// The matrix of the same pattern with the values `f(row, column, value)`.
+    pub fn map<'a, U>(&'a self, mut f: impl FnMut(usize, usize, &'a T) -> U) -> SparseMatrix<U> {
+        let mut values = Vec::with_capacity(self.values.len());
+        self.entries().for_each(|(i, j, value)| values.push(f(i, j, value)));
+        let (starts, indices) = (self.starts.clone(), self.indices.clone());
+        SparseMatrix { rows: self.rows, starts, indices, values }
+    }
+
+    /// The transpose, whose entries refer to those of `self`.
+    pub fn transposed(&self) -> SparseMatrix<&T> {
+        let mut starts = vec![0; self.rows + 1];
+        self.indices.iter().for_each(|&row| starts[row + 1] += 1);
+        accumulate(&mut starts);
+        let mut next = starts.clone();
+        let mut indices = vec![0; self.indices.len()];
+        let mut values: Vec<&T> = self.values.iter().collect();
+        self.entries().for_each(|(row, column, value)| {
+            (indices[next[row]], values[next[row]]) = (column, value);
+            next[row] += 1;
+        });
+        SparseMatrix { rows: self.columns(), starts, indices, values }
+    }
+
+    /// Both triangles of the symmetric matrix of which `self` is the upper one.
+    pub fn mirrored(&self) -> SparseMatrix<&T> {
+        let lower = self.transposed();
+        let mut whole = SparseMatrix::zeros(self.rows, 0);
+        for j in 0..self.columns() {
+            let below = lower.column(j).filter(|&(i, _)| i > j).map(|(i, &value)| (i, value));
+            whole.push_column(self.column(j).chain(below));
+        }
+        whole
+    }
+}
+
+/// Turns counts into offsets.
+fn accumulate(counts: &mut [usize]) {
+    for k in 1..counts.len() {
+        counts[k] += counts[k - 1];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mirrors_an_upper_triangle() {
+        let upper = SparseMatrix::from_triplets(3, 3, vec![(0, 2, 5), (1, 1, 7), (0, 0, 1)]).unwrap();
+        let whole = upper.mirrored();
+        let entries: Vec<_> = whole.entries().map(|(i, j, v)| (i, j, **v)).collect();
+        assert_eq!(entries, [(0, 0, 1), (2, 0, 5), (1, 1, 7), (0, 2, 5)]);
+    }
+
+    #[test]
+    fn refuses_what_is_no_matrix() {
+        let triplets = |entries| SparseMatrix::from_triplets(2, 2, entries).unwrap_err();
+        assert_eq!(triplets(vec![(0, 1, 1), (0, 1, 2)]), SparseError::Repeated { row: 0, column: 1 });
+        assert_eq!(triplets(vec![(2, 0, 1)]), SparseError::OutOfRange { row: 2, column: 0 });
+        for (starts, indices) in
+            [(vec![0, 2], vec![1, 0]), (vec![0, 3, 2], vec![0, 1]), (vec![0, 2], vec![0, 2])]
+        {
+            assert_eq!(
+                SparseMatrix::from_columns(2, starts, indices, vec![1, 1]),
+                Err(SparseError::Malformed)
+            );
+        }
+    }
+}

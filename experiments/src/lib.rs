@@ -1,0 +1,1 @@
+//! The qprefine command, and experiments that compare QP solvers.

@@ -1,0 +1,1 @@
+//! The C plugin ABI of qprefine: export macro and host.

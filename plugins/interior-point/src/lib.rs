@@ -1,0 +1,1 @@
+//! The interior-point oracle of qprefine as a plugin.
