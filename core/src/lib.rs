@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+mod exact;
 pub mod oracle;
 pub mod problem;
 pub mod scalar;

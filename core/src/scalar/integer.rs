@@ -201,7 +201,7 @@ impl num_integer::Integer for Integer {
     }
 
     fn gcd(&self, other: &Self) -> Self {
-        if self.is_zero() && other.is_zero() { Self::zero() } else { Self(self.0.gcd(&other.0)) }
+        super::gcd::gcd(self, other)
     }
 
     fn lcm(&self, other: &Self) -> Self {

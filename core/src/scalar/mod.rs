@@ -7,6 +7,7 @@
 
 mod dyadic;
 mod float;
+pub(crate) mod gcd;
 mod integer;
 mod rational;
 mod wide;

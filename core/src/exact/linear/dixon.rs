@@ -1,0 +1,130 @@
+//! Dixon's lifting: the solution of `Ax = b` in base `p`, a digit at a time.
+//!
+//! From `r = b`, each step solves `Ax ≡ r (mod p)` for the next digits and sets `r ← (r − Ax)/p`.
+//! The residual never outgrows its equation's coefficients, and the division is exact. So the
+//! update is done modulo 2¹²⁸, where it takes no carries and the division is a product.
+
+use std::ops::Range;
+
+use num_integer::Integer as _;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use super::factors::Factors;
+use super::field::PRIME_BITS;
+use super::rows::Rows;
+use crate::scalar::Integer;
+
+/// The bound on an equation's absolute sum, and on its right-hand side, that keeps `|r| < p²`.
+const WORD_LIMIT: u128 = 1 << (2 * PRIME_BITS - 2);
+/// Longer coefficients are cut into layers of this many bits, of which
+/// 2³² times a digit add up without overflow.
+const LAYER_BITS: usize = 127 - 32 - PRIME_BITS;
+
+/// A system's coefficients in machine words.
+pub(super) struct Words {
+    /// The equations, of which the long ones are left empty.
+    short: Rows<i128>,
+    /// The position of each long equation, and its layers, highest first.
+    long: Vec<(usize, Rows<i64>)>,
+}
+
+impl Words {
+    pub(super) fn new(system: &Rows<Integer>) -> Self {
+        let size = system.len();
+        let mut words = Self { short: Rows::with_capacity(size, system.count(0..size)), long: Vec::new() };
+        let mut row = Vec::new();
+        for i in 0..size {
+            row.clear();
+            row.extend(system.row(i).map(|(j, value)| (j, to_word(value).unwrap_or(i128::MAX))));
+            if row.iter().fold(0, |sum, entry| entry.1.unsigned_abs().saturating_add(sum)) > WORD_LIMIT {
+                row.clear();
+                words.long.push((i, layers(system.row(i))));
+            }
+            words.short.push(row.iter().copied());
+        }
+        words
+    }
+}
+
+fn to_word(value: &Integer) -> Option<i128> {
+    value.to_i64().map(i128::from).or_else(|| i128::try_from(&value.0).ok())
+}
+
+fn layers<'a>(row: impl Iterator<Item = (usize, &'a Integer)> + Clone) -> Rows<i64> {
+    let count = row.clone().map(|(_, value)| value.bits().div_ceil(LAYER_BITS)).max().unwrap_or(0);
+    let pieces: Vec<_> = row
+        .flat_map(|(j, value)| {
+            let (size, sign) = (value.magnitude(), if value.is_negative() { -1 } else { 1 });
+            (0..size.bit_len().div_ceil(LAYER_BITS)).map(move |layer| {
+                let bits = (0..LAYER_BITS).map(|bit| i64::from(size.bit(layer * LAYER_BITS + bit)) << bit);
+                (count - 1 - layer, j, sign * bits.sum::<i64>())
+            })
+        })
+        .collect();
+    Rows::gather(count, pieces.iter().copied())
+}
+
+/// The lifting of one independent block.
+pub(super) struct Lifting<'a> {
+    factors: &'a Factors,
+    words: &'a Words,
+    block: Range<usize>,
+    /// The short equations' residuals, less what is pending; the long ones' modulo the prime.
+    residuals: Vec<i128>,
+    /// What is left of each long right-hand side. It enters a digit at a time.
+    pending: Vec<(usize, Integer)>,
+    /// The position, layers and residual of each long equation.
+    long: Vec<(usize, &'a Rows<i64>, Integer)>,
+}
+
+impl<'a> Lifting<'a> {
+    pub(super) fn new(factors: &'a Factors, words: &'a Words, block: Range<usize>, rhs: &[&Integer]) -> Self {
+        let [from, to] = [block.start, block.end].map(|end| words.long.partition_point(|long| long.0 < end));
+        let long = words.long[from..to].iter().map(|(i, layers)| (*i, layers, rhs[*i].clone())).collect();
+        let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
+        for i in block.clone().filter(|&i| words.short.row(i).len() > 0) {
+            match to_word(rhs[i]).filter(|word| word.unsigned_abs() <= WORD_LIMIT) {
+                Some(word) => residuals[i - block.start] = word,
+                None => pending.push((i, rhs[i].clone())),
+            }
+        }
+        Self { factors, words, block, residuals, pending, long }
+    }
+
+    /// The rough cost of a step, in products of words.
+    pub(super) fn work(&self) -> usize {
+        let long = self.long.iter().map(|(_, layers, _)| layers.count(0..layers.len()) + 64 * layers.len());
+        self.factors.work(self.block.clone())
+            + self.words.short.count(self.block.clone())
+            + long.sum::<usize>()
+    }
+
+    /// Writes the next digit of each unknown of the block.
+    pub(super) fn step(&mut self, digits: &mut [u64]) {
+        let (field, first) = (self.factors.field, self.block.start);
+        let prime = Integer::from(field.prime);
+        self.pending.retain_mut(|(i, rest)| {
+            let digit;
+            (*rest, digit) = rest.div_rem(&prime);
+            self.residuals[*i - first] += i128::from(digit.to_i64().unwrap_or_default());
+            !rest.is_zero()
+        });
+        for (i, _, residual) in &self.long {
+            self.residuals[i - first] = field.of_integer(residual).into();
+        }
+
+        self.factors.solve(self.block.clone(), &self.residuals, digits);
+
+        for (i, residual) in self.block.clone().zip(&mut self.residuals) {
+            let terms = self.words.short.row(i).map(|(j, a)| a.wrapping_mul(digits[j].into()));
+            *residual = field.divide_exactly(terms.fold(*residual, i128::wrapping_sub));
+        }
+        for (_, layers, residual) in &mut self.long {
+            let layer =
+                |k| layers.row(k).map(|(j, &a)| i128::from(a) * i128::from(digits[j] as i64)).sum::<i128>();
+            let sum = (0..layers.len())
+                .fold(Integer::zero(), |sum, k| (sum << LAYER_BITS) + Integer::from(layer(k)));
+            *residual = (&*residual - sum) / &prime;
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Arithmetic modulo a word-size prime `p`, by Montgomery's reduction with `R = 2⁶⁴`.
+
+use num_traits::ToPrimitive;
+
+use crate::scalar::{Dyadic, Integer};
+
+/// Primes lie just below `2^PRIME_BITS`, which leaves room to add up products before reducing.
+pub(super) const PRIME_BITS: usize = 60;
+
+/// So many products of residues, and two more, stay below `p·R`.
+const SHORT_SUM: usize = (1 << (64 - PRIME_BITS)) - 2;
+
+/// The integers modulo a prime. Residues lie in `0..p`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Field {
+    pub(super) prime: u64,
+    /// `1/p` modulo 2¹²⁸.
+    reciprocal: u128,
+    /// `R² mod p`.
+    r_squared: u64,
+}
+
+impl Field {
+    /// The field of the `index`-th prime below `2^PRIME_BITS`.
+    pub(super) fn nth(index: usize) -> Self {
+        // The first few are listed, as finding one costs more than solving a small system.
+        const OFFSETS: [u64; 4] = [93, 107, 173, 179];
+        let listed = index.min(OFFSETS.len() - 1);
+        (listed..index).fold(Self::new((1 << PRIME_BITS) - OFFSETS[listed]), |field, _| field.next())
+    }
+
+    fn new(odd: u64) -> Self {
+        let p = u128::from(odd);
+        // Newton's iteration doubles the three correct bits of `p` itself.
+        let reciprocal = (0..6).fold(p, |x, _| x.wrapping_mul(2u128.wrapping_sub(p.wrapping_mul(x))));
+        Self { prime: odd, reciprocal, r_squared: (p.wrapping_neg() % p) as u64 }
+    }
+
+    /// The field of the next smaller prime.
+    pub(super) fn next(self) -> Self {
+        let mut field = Self::new(self.prime - 2);
+        while !field.is_prime() {
+            field = Self::new(field.prime - 2);
+        }
+        field
+    }
+
+    /// Miller and Rabin's test, which these bases make exact below 2⁶⁴.
+    fn is_prime(self) -> bool {
+        let twos = (self.prime - 1).trailing_zeros();
+        let (odd, one) = ((self.prime - 1) >> twos, self.times_r(1));
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| {
+            let base = self.times_r(base);
+            let power = (0..PRIME_BITS)
+                .rev()
+                .fold(one, |x, bit| self.mul(self.mul(x, x), if odd >> bit & 1 == 1 { base } else { one }));
+            let squares = std::iter::successors(Some(power), |&x| Some(self.mul(x, x)));
+            power == one || squares.take(twos as usize).any(|x| x == self.neg(one))
+        })
+    }
+
+    /// `value/R`, for a value below `p·R`.
+    #[inline]
+    pub(super) fn reduce(self, value: u128) -> u64 {
+        let multiple = wide((value as u64).wrapping_mul(self.reciprocal as u64), self.prime);
+        let difference = ((value >> 64) as u64).wrapping_sub((multiple >> 64) as u64);
+        difference.min(difference.wrapping_add(self.prime))
+    }
+
+    /// `a·b/R`.
+    #[inline]
+    pub(super) fn mul(self, a: u64, b: u64) -> u64 {
+        self.reduce(wide(a, b))
+    }
+
+    #[inline]
+    pub(super) fn add(self, a: u64, b: u64) -> u64 {
+        (a + b).min((a + b).wrapping_sub(self.prime))
+    }
+
+    #[inline]
+    pub(super) fn neg(self, a: u64) -> u64 {
+        if a == 0 { 0 } else { self.prime - a }
+    }
+
+    #[inline]
+    pub(super) fn times_r(self, a: u64) -> u64 {
+        self.mul(a, self.r_squared)
+    }
+
+    /// `(start + Σ aₖ·b(keyₖ))/R`, for a start below `2p²`.
+    #[inline(always)]
+    pub(super) fn dot<K: Copy>(self, start: u128, a: &[u64], keys: &[K], b: impl Fn(K) -> u64) -> u64 {
+        let add = |sum: u128, a: &[u64], keys: &[K]| {
+            a.iter().zip(keys).fold(sum, |sum, (&a, &key)| sum + wide(a, b(key)))
+        };
+        if a.len() <= SHORT_SUM {
+            return self.reduce(add(start, a, keys));
+        }
+        // A run adds less than 8pR, and the sum is brought below pR after each.
+        let runs = a.chunks(8 * SHORT_SUM).zip(keys.chunks(8 * SHORT_SUM));
+        self.reduce(runs.fold(start, |sum, (a, keys)| {
+            let sum = add(sum, a, keys);
+            let high =
+                [8, 4, 2, 1].iter().fold((sum >> 64) as u64, |x, k| x.min(x.wrapping_sub(k * self.prime)));
+            u128::from(high) << 64 | u128::from(sum as u64)
+        }))
+    }
+
+    /// `R²/a`, for a nonzero residue: [`mul`](Self::mul) by it divides by `a` and leaves a factor `R`.
+    pub(super) fn scaled_inverse(self, a: u64) -> u64 {
+        let (mut r, mut t) = ([self.prime, a], [0, 1]);
+        while r[1] > 1 {
+            (r, t) = ([r[1], r[0] % r[1]], [t[1], t[0] - (r[0] / r[1]) as i64 * t[1]]);
+        }
+        self.times_r(self.times_r(self.of_word(t[1])))
+    }
+
+    /// `value/p` for a multiple of `p`, which may have wrapped as long as the quotient fits.
+    #[inline]
+    pub(super) fn divide_exactly(self, value: i128) -> i128 {
+        value.wrapping_mul(self.reciprocal as i128)
+    }
+
+    #[inline]
+    fn of_word(self, value: i64) -> u64 {
+        let size = value.unsigned_abs();
+        let size = if size < self.prime { size } else { size % self.prime };
+        if value < 0 { self.neg(size) } else { size }
+    }
+
+    pub(super) fn of_integer(self, value: &Integer) -> u64 {
+        self.of_word(value.to_i64().unwrap_or_else(|| &value.0 % self.prime as i64))
+    }
+
+    pub(super) fn of_dyadic(self, value: &Dyadic) -> u64 {
+        value.to_i64().map_or_else(|| self.of_integer(&value.to_integer(0)), |word| self.of_word(word))
+    }
+}
+
+/// The full product of two words.
+#[inline]
+pub(super) fn wide(a: u64, b: u64) -> u128 {
+    u128::from(a) * u128::from(b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_the_primes_in_order() {
+        let mut field = Field::new((1 << PRIME_BITS) + 1);
+        for (index, offset) in [93, 107, 173, 179, 257, 279].into_iter().enumerate() {
+            field = field.next();
+            assert_eq!([field.prime, Field::nth(index).prime], [(1 << PRIME_BITS) - offset; 2]);
+        }
+    }
+
+    #[test]
+    fn sums_of_the_largest_products_do_not_overflow() {
+        let field = Field::nth(0);
+        let minus_one = field.prime - 1;
+        for length in 0..500 {
+            let terms = vec![minus_one; length];
+            let sum = field.dot(2 * wide(minus_one, minus_one), &terms, &terms, |b| b);
+            assert_eq!(field.times_r(sum), length as u64 + 2);
+        }
+    }
+}

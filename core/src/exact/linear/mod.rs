@@ -1,0 +1,265 @@
+//! Exact solution of sparse integer systems, which may be rectangular and singular.
+//!
+//! Elimination modulo a prime ([`markowitz`], [`dense`]) picks a largest nonsingular subsystem and
+//! factorises it. That falls into independent blocks, and *trailing* unknowns, such as slacks, on
+//! which no block depends. Each block is lifted ([`dixon`]) until its fractions show ([`recovery`]).
+//! Only a few of them are read from their digits ([`tearing`]): the rest, and the trailing
+//! unknowns, follow by substitution ([`numerators`]).
+//!
+//! Nothing here is a proof. A prime that divides a minor can lower the rank, and an answer is
+//! checked only modulo a second prime.
+
+mod dense;
+mod dixon;
+mod factors;
+mod field;
+mod markowitz;
+mod numerators;
+mod radix;
+mod recovery;
+mod rows;
+mod tearing;
+#[cfg(test)]
+mod tests;
+
+use num_integer::Integer as _;
+use num_traits::{One, Zero};
+
+use self::dixon::{Lifting, Words};
+use self::factors::{Factors, NONE, Pivot, Record};
+use self::field::Field;
+use self::numerators::{Numerators, Poll};
+use self::recovery::Expansion;
+use self::rows::Rows;
+use self::tearing::Block;
+use crate::budget::{Budget, Halt};
+use crate::scalar::{Dyadic, Integer};
+use crate::sparse::SparseMatrix;
+
+/// A rational vector.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fractions {
+    pub(crate) numerators: Vec<Integer>,
+    /// Positive.
+    pub(crate) denominator: Integer,
+}
+
+/// Why a system was not solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unsolved {
+    /// The subsystem's solution violates another equation: there is none, or the prime was unlucky.
+    Inconsistent,
+    Halted(Halt),
+}
+
+impl From<Halt> for Unsolved {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
+/// A system, and the factors of a largest subsystem that is nonsingular modulo a prime.
+///
+/// The subsystem's equations and unknowns are numbered by *position*: the trailing ones, then each block.
+pub(crate) struct Elimination<'a> {
+    equations: &'a SparseMatrix<Dyadic>,
+    pivots: Vec<Pivot>,
+    /// The position of each unknown.
+    positions: Vec<usize>,
+    /// The equations without a pivot.
+    dependent: Vec<usize>,
+    trailing: usize,
+    blocks: Vec<Block>,
+    subsystem: Rows<Integer>,
+    words: Words,
+    factors: Factors,
+    /// The field in which answers are checked.
+    witness: Field,
+}
+
+impl<'a> Elimination<'a> {
+    /// Column `k` of `equations` is equation `k`, whose row indices are the unknowns and whose
+    /// entries are integers. Each `attempt` uses another prime.
+    pub(crate) fn new(
+        equations: &'a SparseMatrix<Dyadic>,
+        attempt: usize,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
+        let field = Field::nth(attempt);
+        let record = markowitz::eliminate(equations, field, budget)?;
+        let (rank, trailing) = (record.pivots.len(), record.singletons);
+        let labels = block_labels(equations, &record);
+        let mut order: Vec<usize> = (0..rank).collect();
+        order.sort_by_key(|&step| labels[step]);
+
+        let pivots: Vec<Pivot> = order.iter().map(|&step| record.pivots[step]).collect();
+        let positions = inverse(equations.rows(), pivots.iter().map(|pivot| pivot.unknown));
+        let equation_positions = inverse(equations.columns(), pivots.iter().map(|pivot| pivot.equation));
+        let factors = Factors::new(field, &record, &order, &equation_positions, &positions);
+        budget.check()?;
+
+        let mut subsystem = Rows::with_capacity(rank, equations.values().len());
+        for pivot in &pivots {
+            let entries =
+                equations.column(pivot.equation).filter(|&(j, a)| positions[j] != NONE && !a.is_zero());
+            let integer = |a: &Dyadic| a.to_i64().map_or_else(|| a.to_integer(0), Integer::from);
+            subsystem.push(entries.map(|(j, a)| (positions[j], integer(a))));
+        }
+        let spans =
+            order[trailing..].chunk_by(|&a, &b| labels[a] == labels[b]).scan(trailing, |end, steps| {
+                *end += steps.len();
+                Some(*end - steps.len()..*end)
+            });
+        Ok(Self {
+            equations,
+            pivots,
+            positions,
+            dependent: (0..equations.columns()).filter(|&k| equation_positions[k] == NONE).collect(),
+            trailing,
+            blocks: tearing::plan(&subsystem, spans),
+            words: Words::new(&subsystem),
+            subsystem,
+            factors,
+            witness: Field::nth(attempt + 1),
+        })
+    }
+
+    /// The rank modulo the prime, which is at most the true rank.
+    pub(crate) fn rank(&self) -> usize {
+        self.pivots.len()
+    }
+
+    /// Whether an unknown belongs to the subsystem.
+    pub(crate) fn is_pivot(&self, unknown: usize) -> bool {
+        self.positions[unknown] != NONE
+    }
+
+    /// Solves with the unknowns outside the subsystem at zero.
+    pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
+        budget.check()?;
+        let own_rhs: Vec<&Integer> = self.pivots.iter().map(|pivot| &rhs[pivot.equation]).collect();
+        let mut digits = vec![0; self.rank()];
+        if !self.dependent.is_empty() {
+            let field = self.factors.field;
+            let residues: Vec<i128> = own_rhs.iter().map(|value| field.of_integer(value).into()).collect();
+            self.factors.solve(0..self.rank(), &residues, &mut digits);
+            self.check_dependent(field, rhs, 1, |position| digits[position])?;
+        }
+
+        let mut poll = Poll::new(budget);
+        let (mut parts, mut denominator) = (Vec::new(), Integer::one());
+        for block in self.blocks.iter().filter(|block| block.span.clone().any(|i| !own_rhs[i].is_zero())) {
+            poll.tick()?;
+            let part = self.solve_block(block, &own_rhs, &mut digits, budget)?;
+            denominator *= &part.denominator / denominator.gcd(&part.denominator);
+            parts.push((block, part));
+        }
+        let mut values = Numerators::zeros(0, self.rank(), denominator);
+        for (block, part) in parts {
+            let factor = Some(values.denominator() / part.denominator).filter(|factor| !factor.is_one());
+            for (position, mut numerator) in block.span.clone().zip(part.numerators) {
+                poll.tick()?;
+                factor.iter().for_each(|factor| numerator *= factor);
+                values.set(position, numerator);
+            }
+        }
+        values.substitute(&self.subsystem, &own_rhs, (0..self.trailing).rev().map(|k| (k, k)), budget)?;
+        let Fractions { numerators: found, denominator } = values.finish(budget)?;
+
+        let (witness, mut residues) = (self.witness, vec![None; self.rank()]);
+        self.check_dependent(witness, rhs, witness.of_integer(&denominator), |position| {
+            *residues[position].get_or_insert_with(|| witness.of_integer(&found[position]))
+        })?;
+        let mut numerators = vec![Integer::zero(); self.equations.rows()];
+        self.pivots.iter().zip(found).for_each(|(pivot, numerator)| numerators[pivot.unknown] = numerator);
+        Ok(Fractions { numerators, denominator })
+    }
+
+    fn solve_block(
+        &self,
+        block: &Block,
+        rhs: &[&Integer],
+        digits: &mut [u64],
+        budget: &Budget,
+    ) -> Result<Fractions, Halt> {
+        let span = block.span.clone();
+        let complete = |mut values: Numerators| {
+            values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), budget)?;
+            values.finish(budget)
+        };
+        if block.torn.is_empty() {
+            return complete(Numerators::zeros(span.start, span.len(), Integer::one()));
+        }
+        let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
+        let rhs_bits = rhs[span].iter().map(|value| value.bits()).max().unwrap_or(0);
+        let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, rhs_bits);
+        // The block is nonsingular, so from some length on the guess is right.
+        loop {
+            expansion.advance(digits, budget)?;
+            if let Some(values) = expansion.guess(budget)? {
+                let part = complete(values)?;
+                if self.passes_checks(block, rhs, &part) {
+                    return Ok(part);
+                }
+            }
+        }
+    }
+
+    /// Whether the equations that substitution has not used hold modulo the second prime.
+    fn passes_checks(&self, block: &Block, rhs: &[&Integer], part: &Fractions) -> bool {
+        let (field, mut residues) = (self.witness, vec![None; block.span.len()]);
+        let denominator = field.of_integer(&part.denominator);
+        block.checks.iter().all(|&i| {
+            let terms = self.subsystem.row(i).map(|(position, a)| {
+                let k = position - block.span.start;
+                (
+                    field.of_integer(a),
+                    *residues[k].get_or_insert_with(|| field.of_integer(&part.numerators[k])),
+                )
+            });
+            holds(field, terms, rhs[i], denominator)
+        })
+    }
+
+    /// Tests the equations outside the subsystem on the residues of a solution.
+    fn check_dependent(
+        &self,
+        field: Field,
+        rhs: &[Integer],
+        denominator: u64,
+        mut numerator: impl FnMut(usize) -> u64,
+    ) -> Result<(), Unsolved> {
+        let consistent = self.dependent.iter().all(|&k| {
+            let entries = self.equations.column(k).filter(|&(j, _)| self.is_pivot(j));
+            holds(
+                field,
+                entries.map(|(j, a)| (field.of_dyadic(a), numerator(self.positions[j]))),
+                &rhs[k],
+                denominator,
+            )
+        });
+        consistent.then_some(()).ok_or(Unsolved::Inconsistent)
+    }
+}
+
+/// Whether the products add up to `rhs·denominator` in the field.
+fn holds(field: Field, terms: impl Iterator<Item = (u64, u64)>, rhs: &Integer, denominator: u64) -> bool {
+    terms.fold(0, |sum, (a, x)| field.add(sum, field.mul(a, x)))
+        == field.mul(field.of_integer(rhs), denominator)
+}
+
+/// For each step, the first step of its block. A trailing step has its own.
+fn block_labels(equations: &SparseMatrix<Dyadic>, record: &Record) -> Vec<usize> {
+    let steps = &inverse(equations.rows(), record.pivots.iter().map(|pivot| pivot.unknown));
+    let edges = record.pivots.iter().enumerate().skip(record.singletons).flat_map(|(step, pivot)| {
+        equations.column(pivot.equation).map(move |(unknown, _)| (step, steps[unknown]))
+    });
+    tearing::components(record.pivots.len(), edges.filter(|edge| edge.1 != NONE))
+}
+
+/// Where each of `0..count` stands among `items`.
+fn inverse(count: usize, items: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut places = vec![NONE; count];
+    items.enumerate().for_each(|(place, item)| places[item] = place);
+    places
+}

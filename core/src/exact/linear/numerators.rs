@@ -1,0 +1,128 @@
+//! Numerators over a common denominator that may still grow.
+
+use num_integer::Integer as _;
+use num_traits::{Signed, Zero};
+
+use super::Fractions;
+use super::rows::Rows;
+use crate::budget::{Budget, Halt};
+use crate::scalar::Integer;
+
+/// The values of consecutive unknowns. One that was found before the denominator grew is brought
+/// up to date only when it is read, so that many small factors cost one product.
+pub(super) struct Numerators {
+    /// The position of the first unknown.
+    first: usize,
+    /// Each numerator, and which of the denominators it is over.
+    values: Vec<(Integer, usize)>,
+    /// The earlier denominators, each of which divides the next.
+    earlier: Vec<Integer>,
+    denominator: Integer,
+}
+
+impl Numerators {
+    pub(super) fn zeros(first: usize, count: usize, denominator: Integer) -> Self {
+        Self { first, values: vec![Default::default(); count], earlier: Vec::new(), denominator }
+    }
+
+    pub(super) fn denominator(&self) -> &Integer {
+        &self.denominator
+    }
+
+    pub(super) fn set(&mut self, unknown: usize, numerator: Integer) {
+        self.values[unknown - self.first] = (numerator, self.earlier.len());
+    }
+
+    fn get(&mut self, unknown: usize) -> &mut Integer {
+        let (numerator, age) = &mut self.values[unknown - self.first];
+        if let Some(earlier) = self.earlier.get(*age).filter(|_| !numerator.is_zero()) {
+            *numerator *= &self.denominator / earlier;
+            *age = self.earlier.len();
+        }
+        numerator
+    }
+
+    /// Multiplies the denominator by a positive factor.
+    pub(super) fn extend(&mut self, factor: &Integer) {
+        let extended = &self.denominator * factor;
+        self.earlier.push(std::mem::replace(&mut self.denominator, extended));
+    }
+
+    /// Solves each equation for its unknown, all others in it being known.
+    pub(super) fn substitute(
+        &mut self,
+        system: &Rows<Integer>,
+        rhs: &[&Integer],
+        steps: impl Iterator<Item = (usize, usize)>,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
+        let mut poll = Poll::new(budget);
+        for (equation, unknown) in steps {
+            let mut sum = rhs[equation] * &self.denominator;
+            let mut divisor = &Integer::zero();
+            for (j, coefficient) in system.row(equation) {
+                if j == unknown {
+                    divisor = coefficient;
+                    continue;
+                }
+                poll.tick()?;
+                match i8::try_from(&coefficient.0) {
+                    Ok(1) => sum -= &*self.get(j),
+                    Ok(-1) => sum += &*self.get(j),
+                    _ => sum -= coefficient * &*self.get(j),
+                }
+            }
+            poll.tick()?;
+            let numerator = match i8::try_from(&divisor.0) {
+                Ok(1) => sum,
+                Ok(-1) => -sum,
+                _ => self.divide(&sum, divisor),
+            };
+            self.set(unknown, numerator);
+        }
+        Ok(())
+    }
+
+    /// The numerator of `sum/divisor`, after the least extension that makes it an integer.
+    fn divide(&mut self, sum: &Integer, divisor: &Integer) -> Integer {
+        let (quotient, remainder) = sum.div_rem(divisor);
+        if remainder.is_zero() {
+            return quotient;
+        }
+        let factor = divisor.abs() / divisor.gcd(&remainder);
+        self.extend(&factor);
+        quotient * &factor + remainder * &factor / divisor
+    }
+
+    pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
+        let mut poll = Poll::new(budget);
+        let mut factors = vec![None; self.earlier.len()];
+        let mut numerators = Vec::with_capacity(self.values.len());
+        for (mut numerator, age) in self.values {
+            if let Some(factor) = factors.get_mut(age).filter(|_| !numerator.is_zero()) {
+                poll.tick()?;
+                numerator *= &*factor.get_or_insert_with(|| &self.denominator / &self.earlier[age]);
+            }
+            numerators.push(numerator);
+        }
+        Ok(Fractions { numerators, denominator: self.denominator })
+    }
+}
+
+/// Looks at the budget on every so many operations on big integers, as short ones cost less than
+/// a reading of the clock.
+pub(super) struct Poll<'a> {
+    budget: &'a Budget,
+    ticks: usize,
+}
+
+impl<'a> Poll<'a> {
+    pub(super) fn new(budget: &'a Budget) -> Self {
+        Self { budget, ticks: 0 }
+    }
+
+    pub(super) fn tick(&mut self) -> Result<(), Halt> {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(64) { self.budget.check() } else { Ok(()) }
+    }
+}

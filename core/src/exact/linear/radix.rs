@@ -1,0 +1,52 @@
+//! Conversion from base `p` to binary: Horner's rule for short numbers, halving for long ones.
+
+use super::field::wide;
+use crate::scalar::Integer;
+use crate::scalar::gcd::from_limbs;
+
+/// Up to this many digits Horner's rule beats the products of halves.
+const HORNER_DIGITS: usize = 128;
+
+/// A base, and those of its powers that conversions have needed.
+pub(super) struct Radix {
+    base: u64,
+    /// The base to the powers `HORNER_DIGITS·2^k`.
+    powers: Vec<Integer>,
+}
+
+impl Radix {
+    pub(super) fn new(base: u64) -> Self {
+        Self { base, powers: Vec::new() }
+    }
+
+    pub(super) fn power(&self, exponent: usize) -> Integer {
+        Integer::from(self.base).pow(exponent)
+    }
+
+    /// The number with these digits, lowest first.
+    pub(super) fn value(&mut self, digits: &[u64]) -> Integer {
+        if digits.len() <= HORNER_DIGITS {
+            return self.horner(digits);
+        }
+        let level = ((digits.len() - 1) / HORNER_DIGITS).ilog2() as usize;
+        while self.powers.len() <= level {
+            self.powers
+                .push(self.powers.last().map_or_else(|| self.power(HORNER_DIGITS), |last| last * last));
+        }
+        let (low, high) = digits.split_at(HORNER_DIGITS << level);
+        self.value(high) * &self.powers[level] + self.value(low)
+    }
+
+    fn horner(&self, digits: &[u64]) -> Integer {
+        let mut limbs = Vec::with_capacity(digits.len());
+        for &digit in digits.iter().rev() {
+            let mut carry = digit;
+            for limb in &mut limbs {
+                let sum = wide(*limb, self.base) + u128::from(carry);
+                (*limb, carry) = (sum as u64, (sum >> 64) as u64);
+            }
+            limbs.extend((carry != 0).then_some(carry));
+        }
+        from_limbs(&limbs).into()
+    }
+}

@@ -1,0 +1,133 @@
+//! From lifted digits to fractions, as early as the digits allow.
+//!
+//! A random combination of the unknowns has their common denominator `d`, but for a small factor
+//! now and then. It is reconstructed at growing lengths. Once that succeeds, a torn unknown's
+//! numerator is `d·x` modulo a power of `p` just above the combination's numerator, which takes
+//! about half of the digits.
+
+use num_traits::{One, Signed, Zero};
+
+use super::dixon::Lifting;
+use super::field::{PRIME_BITS, wide};
+use super::numerators::Numerators;
+use super::radix::Radix;
+use super::tearing::Block;
+use crate::budget::{Budget, Halt};
+use crate::scalar::Integer;
+use crate::scalar::gcd::reconstruct;
+
+/// The weights' length. It adds to the digits needed, and a prime factor `q` of the denominator
+/// is missed with a probability of about `1/q + 2^-WEIGHT_BITS`.
+const WEIGHT_BITS: u32 = 24;
+/// A residue that is this much shorter than its modulus is taken for an integer.
+const MARGIN_BITS: usize = 40;
+
+/// The digits of a block's solution, as far as they are kept.
+pub(super) struct Expansion<'a> {
+    lifting: Lifting<'a>,
+    block: &'a Block,
+    prime: u64,
+    radix: Radix,
+    weights: Vec<u64>,
+    /// The number of digits so far.
+    length: usize,
+    /// The digits of each torn unknown.
+    torn: Vec<Vec<u64>>,
+    /// The combination modulo `modulus`, which is `p^length`, and what carries into its next digit.
+    combination: Integer,
+    modulus: Integer,
+    carry: u128,
+    /// How much longer than the denominator the combination's numerator is expected to be at most.
+    skew: usize,
+}
+
+impl<'a> Expansion<'a> {
+    pub(super) fn new(lifting: Lifting<'a>, block: &'a Block, prime: u64, rhs_bits: usize) -> Self {
+        Self {
+            lifting,
+            block,
+            prime,
+            radix: Radix::new(prime),
+            weights: block
+                .span
+                .clone()
+                .map(|k| (scramble(prime ^ k as u64) >> (64 - WEIGHT_BITS)) + 1)
+                .collect(),
+            length: 0,
+            torn: vec![Vec::new(); block.torn.len()],
+            combination: Integer::zero(),
+            modulus: Integer::one(),
+            carry: 0,
+            skew: rhs_bits + 4 * PRIME_BITS,
+        }
+    }
+
+    /// Lifts to the next length that is worth a try. `digits` is scratch space for all positions.
+    pub(super) fn advance(&mut self, digits: &mut [u64], budget: &Budget) -> Result<(), Halt> {
+        // Trying every g steps up to length k, at a cost of t steps each, wastes about kt/2g on
+        // failures and g/2 on overshooting. That is least for g = √(kt).
+        let (length, work) = (self.length as f64, self.lifting.work());
+        let attempt = (1000.0 + 200.0 * length + 2.0 * length * length) / work as f64;
+        let steps =
+            ((length * attempt).sqrt().min(length / 2.0) as usize).max(if self.length == 0 { 2 } else { 1 });
+        let mut combined = Vec::with_capacity(steps);
+        for step in 0..steps {
+            if step % (1 + (1 << 20) / work) == 0 {
+                budget.check()?;
+            }
+            self.lifting.step(digits);
+            self.torn.iter_mut().zip(&self.block.torn).for_each(|(kept, &j)| kept.push(digits[j]));
+            let terms = self.weights.iter().zip(&digits[self.block.span.clone()]);
+            let sum = terms.fold(self.carry, |sum, (&weight, &digit)| sum + wide(weight, digit));
+            self.carry = sum / u128::from(self.prime);
+            combined.push((sum % u128::from(self.prime)) as u64);
+        }
+        self.combination += self.radix.value(&combined) * &self.modulus;
+        self.modulus *= self.radix.power(steps);
+        self.length += steps;
+        Ok(())
+    }
+
+    /// The likely values of the torn unknowns, if the digits so far suggest any.
+    pub(super) fn guess(&mut self, budget: &Budget) -> Result<Option<Numerators>, Halt> {
+        let poll = || budget.check();
+        let Some((numerator, denominator)) = reconstruct(&self.combination, &self.modulus, self.skew, &poll)?
+        else {
+            return Ok(None);
+        };
+        let length = (numerator.bits() + MARGIN_BITS).div_ceil(PRIME_BITS).min(self.length);
+        let modulus = self.radix.power(length);
+        let bound = &modulus >> MARGIN_BITS.min(modulus.bits().saturating_sub(numerator.bits() + 1));
+        let mut values = Numerators::zeros(self.block.span.start, self.block.span.len(), denominator);
+        for (digits, &unknown) in self.torn.iter().zip(&self.block.torn) {
+            poll()?;
+            let mut numerator = self.radix.value(&digits[..length]) * values.denominator() % &modulus;
+            if numerator > bound {
+                numerator -= &modulus;
+            }
+            if numerator.abs() > bound {
+                // The combination has lost a factor of the denominator, or is short by cancellation.
+                // Such a factor is small and shows in the same digits; failing that, take them all.
+                let mut found = reconstruct(&numerator, &modulus, modulus.bits(), &poll)?;
+                if found.is_none() {
+                    let residue = self.radix.value(digits) * values.denominator();
+                    found = reconstruct(&residue, &self.modulus, self.modulus.bits(), &poll)?;
+                }
+                let Some((mended, factor)) = found else { return Ok(None) };
+                values.extend(&factor);
+                numerator = mended;
+            }
+            values.set(unknown, numerator);
+        }
+        Ok(Some(values))
+    }
+}
+
+/// A fixed pseudo-random function: two rounds of a folded product.
+fn scramble(seed: u64) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    (0..2).fold(seed, |x, _| {
+        let product = wide(x, GOLDEN_RATIO);
+        product as u64 ^ (product >> 64) as u64
+    })
+}

@@ -1,0 +1,299 @@
+//! Euclid's algorithm, for greatest common divisors and for rational reconstruction.
+//!
+//! The first quotients of a pair depend on its leading bits alone. Lehmer's method finds a word's
+//! worth of them in machine arithmetic and applies them in one pass. The half-gcd does the same
+//! recursively with long leading parts, so that its cost follows that of multiplication.
+
+use std::convert::Infallible;
+
+use ibig::ops::{DivRem, UnsignedAbs};
+use ibig::{IBig, UBig};
+use num_traits::{One, Signed, Zero};
+
+use super::Integer;
+
+/// Up to this length Lehmer's passes beat the half-gcd's products.
+const LEHMER_BITS: usize = if cfg!(test) { 1 << 10 } else { 1 << 15 };
+
+/// A quotient this long marks a fraction: a random one is so with probability `2^-GAP_BITS`.
+/// It exceeds every quotient that [`word_steps`] takes, so none is overlooked.
+const GAP_BITS: usize = 33;
+
+/// The greatest common divisor, which is zero for two zeros.
+pub(super) fn gcd(a: &Integer, b: &Integer) -> Integer {
+    if let (Ok(a), Ok(b)) = (i64::try_from(&a.0), i64::try_from(&b.0)) {
+        return word_gcd(a.unsigned_abs(), b.unsigned_abs()).into();
+    }
+    let mut pair = Pair::new(a.magnitude(), b.magnitude(), Vec::new());
+    while pair.b.bit_len() > 64 {
+        let half = pair.a.bit_len() / 2;
+        let Ok(()) = pair.reduce(if 2 * half > LEHMER_BITS { half } else { 64 }, &|| Ok::<_, Infallible>(()));
+        if pair.b.bit_len() > 64 {
+            pair.divide();
+        }
+    }
+    match u64::try_from(&pair.b) {
+        Ok(0) | Err(_) => pair.a.into(),
+        Ok(b) => word_gcd(b, &pair.a % b).into(),
+    }
+}
+
+fn word_gcd(a: u64, b: u64) -> u64 {
+    let (mut a, mut b) = (a.max(b), a.min(b));
+    if b == 0 {
+        return a;
+    }
+    // One division evens out the lengths, which the binary method does a bit at a time.
+    a %= b;
+    let twos = (a | b).trailing_zeros();
+    b >>= b.trailing_zeros();
+    while a != 0 {
+        a >>= a.trailing_zeros();
+        (a, b) = (a.abs_diff(b), a.min(b));
+    }
+    b << twos
+}
+
+/// Looks for `(n, d)` with `n ≡ d·residue`, `d > 0`, and `|n|·d` far below the modulus.
+///
+/// Such a pair shows as a very long quotient (Monagan 2004), so neither length need be known: `n`
+/// may be longer than `d` by up to `skew` bits. The answer is a guess for the caller to check.
+/// `poll` is called now and then, and may end the search.
+pub(crate) fn reconstruct<E>(
+    residue: &Integer,
+    modulus: &Integer,
+    skew: usize,
+    poll: &impl Fn() -> Result<(), E>,
+) -> Result<Option<(Integer, Integer)>, E> {
+    let residue = num_integer::Integer::mod_floor(residue, modulus);
+    // Each remainder is congruent to its cofactor times the residue.
+    let mut pair = Pair::new(modulus.magnitude(), residue.magnitude(), vec![[IBig::zero(), IBig::one()]]);
+    let half = pair.a.bit_len() / 2;
+    if 2 * half > LEHMER_BITS {
+        pair.reduce(half + skew / 2 + GAP_BITS, poll)?;
+    }
+    let floor = half.saturating_sub(64);
+    while pair.a.bit_len() < pair.b.bit_len() + GAP_BITS {
+        if pair.b.bit_len() <= floor {
+            return Ok(None);
+        }
+        poll()?;
+        if !pair.lehmer(floor.max(pair.b.bit_len().saturating_sub(LEHMER_BITS))) {
+            pair.divide();
+        }
+    }
+    let (numerator, cofactor) = (Integer::from(pair.b), Integer(pair.cofactors[0][1].clone()));
+    Ok(Some(if cofactor.is_negative() { (-numerator, -cofactor) } else { (numerator, cofactor) }))
+}
+
+/// Two remainders `a ≥ b`, and vectors that undergo the same unimodular maps.
+struct Pair {
+    a: UBig,
+    b: UBig,
+    cofactors: Vec<[IBig; 2]>,
+}
+
+impl Pair {
+    fn new(a: UBig, b: UBig, cofactors: Vec<[IBig; 2]>) -> Self {
+        let mut pair = Self { a, b, cofactors };
+        pair.order();
+        pair
+    }
+
+    fn order(&mut self) {
+        if self.a < self.b {
+            std::mem::swap(&mut self.a, &mut self.b);
+            self.cofactors.iter_mut().for_each(|cofactor| cofactor.swap(0, 1));
+        }
+    }
+
+    /// One step of Euclid's algorithm.
+    fn divide(&mut self) {
+        let (quotient, remainder) = (&self.a).div_rem(&self.b);
+        self.a = std::mem::replace(&mut self.b, remainder);
+        let quotient = IBig::from(quotient);
+        for [s, t] in &mut self.cofactors {
+            *s -= &quotient * &*t;
+            std::mem::swap(s, t);
+        }
+    }
+
+    /// Takes steps until `b` has at most `floor` bits. Subquadratic if that is half of `a` or more.
+    fn reduce<E>(&mut self, floor: usize, poll: &impl Fn() -> Result<(), E>) -> Result<(), E> {
+        let stride = self.a.bit_len() / 4 + 32;
+        while self.b.bit_len() > floor {
+            poll()?;
+            let length = self.a.bit_len();
+            let gain = stride.min(length - floor);
+            if length <= LEHMER_BITS {
+                self.lehmer(floor);
+            } else if self.b.bit_len() > length - gain {
+                // To shorten a pair by some bits takes its leading twice as many.
+                let shift = length.saturating_sub(2 * gain + 8);
+                let identity = vec![[IBig::one(), IBig::zero()], [IBig::zero(), IBig::one()]];
+                let mut head = Self::new(&self.a >> shift, &self.b >> shift, identity);
+                head.reduce(length - shift - gain, poll)?;
+                self.follow(head, shift);
+            }
+            if self.b.bit_len() > floor {
+                self.divide();
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the steps that `head`, the bits from `shift` up, has taken.
+    fn follow(&mut self, head: Self, shift: usize) {
+        let map = |[s, t]: &[IBig; 2]| [0, 1].map(|i| &head.cofactors[0][i] * s + &head.cofactors[1][i] * t);
+        let mask = (UBig::one() << shift) - UBig::one();
+        let [a, b] = map(&[&self.a, &self.b].map(|value| IBig::from(value & &mask)));
+        let values = [a + IBig::from(&head.a << shift), b + IBig::from(&head.b << shift)];
+        // The last quotient may be off by one. Mending signs and order keeps the map unimodular.
+        for cofactor in &mut self.cofactors {
+            *cofactor = map(cofactor);
+            (0..2).filter(|&i| values[i].is_negative()).for_each(|i| cofactor[i] = -&cofactor[i]);
+        }
+        [self.a, self.b] = values.map(UnsignedAbs::unsigned_abs);
+        self.order();
+    }
+
+    /// Takes steps while `b` has over `floor` bits and leading words decide them. Says if any did.
+    fn lehmer(&mut self, floor: usize) -> bool {
+        let mut remainders = [limbs(&self.a), limbs(&self.b)];
+        let length = remainders[0].len();
+        remainders[1].resize(length, 0);
+        // Cofactors that start with opposite signs keep them, so their magnitudes only add up.
+        // Any other vector is mapped through the two columns of the identity.
+        let opposite = |[s, t]: &[IBig; 2]| s.signum() * t.signum() <= IBig::zero();
+        let direct = self.cofactors.iter().all(opposite);
+        let mut sizes: Vec<[Vec<u64>; 2]> = if direct {
+            self.cofactors.iter().map(|pair| pair.each_ref().map(|s| limbs(&s.unsigned_abs()))).collect()
+        } else {
+            vec![[vec![1], vec![0]], [vec![0], vec![1]]]
+        };
+        let (mut moved, mut odd) = (false, false);
+        while let Some(steps) = leading_steps(&remainders, floor) {
+            steps.shorten(&mut remainders);
+            sizes.iter_mut().for_each(|pair| steps.lengthen(pair));
+            (moved, odd) = (true, odd != steps.odd);
+        }
+        if !moved {
+            return false;
+        }
+        [self.a, self.b] = remainders.map(|limbs| from_limbs(&limbs));
+        let signed = |pair: &[Vec<u64>; 2], first_negative: bool| {
+            let [s, t] = pair.each_ref().map(|limbs| IBig::from(from_limbs(limbs)));
+            if first_negative != odd { [-s, t] } else { [s, -t] }
+        };
+        if direct {
+            for (cofactor, pair) in self.cofactors.iter_mut().zip(&sizes) {
+                *cofactor = signed(pair, cofactor[0] < cofactor[1]);
+            }
+        } else {
+            let columns = [signed(&sizes[0], false), signed(&sizes[1], true)];
+            for cofactor in &mut self.cofactors {
+                *cofactor = [0, 1].map(|i| &columns[0][i] * &cofactor[0] + &columns[1][i] * &cofactor[1]);
+            }
+        }
+        true
+    }
+}
+
+/// Some steps as the map `(a, b) ↦ ±(u₀a − v₀b, v₁b − u₁a)`, with minus for an odd number.
+#[derive(Clone, Copy)]
+struct Steps {
+    u: [u64; 2],
+    v: [u64; 2],
+    odd: bool,
+}
+
+impl Steps {
+    /// Maps two remainders of equal length.
+    fn shorten(&self, [a, b]: &mut [Vec<u64>; 2]) {
+        let Self { u, v, odd } = *self;
+        // After an odd number of steps the two trade roles, and both differences are positive.
+        let (u, v) = if odd { (v, u) } else { (u, v) };
+        if odd {
+            std::mem::swap(a, b);
+        }
+        let product = |x: u64, y: u64| (u128::from(x) * u128::from(y)) as i128;
+        let (mut s, mut t) = (0, 0);
+        for (a, b) in a.iter_mut().zip(b.iter_mut()) {
+            s = (s >> 64) + product(u[0], *a) - product(v[0], *b);
+            t = (t >> 64) + product(v[1], *b) - product(u[1], *a);
+            (*a, *b) = (s as u64, t as u64);
+        }
+        while a.last() == Some(&0) {
+            a.pop();
+            b.pop();
+        }
+    }
+
+    /// Maps the magnitudes of two cofactors of opposite signs.
+    fn lengthen(&self, [a, b]: &mut [Vec<u64>; 2]) {
+        let length = a.len().max(b.len());
+        a.resize(length, 0);
+        b.resize(length, 0);
+        let product = |x: u64, y: u64| u128::from(x) * u128::from(y);
+        let (mut s, mut t) = (0, 0);
+        for (a, b) in a.iter_mut().zip(b.iter_mut()) {
+            s = (s >> 64) + product(self.u[0], *a) + product(self.v[0], *b);
+            t = (t >> 64) + product(self.u[1], *a) + product(self.v[1], *b);
+            (*a, *b) = (s as u64, t as u64);
+        }
+        if (s | t) >> 64 != 0 {
+            a.push((s >> 64) as u64);
+            b.push((t >> 64) as u64);
+        }
+    }
+}
+
+/// The steps that the leading 128 bits decide, found in two halves. Entries stay below 2⁶³.
+fn leading_steps(remainders: &[Vec<u64>; 2], floor: usize) -> Option<Steps> {
+    let (length, zeros) = (remainders[0].len(), remainders[0].last()?.leading_zeros());
+    let [a, b] = remainders.each_ref().map(|limbs| {
+        let limb = |k| length.checked_sub(k).map_or(0, |at| u128::from(limbs[at]));
+        (limb(1) << 64 | limb(2)) << zeros | limb(3) << zeros >> 64
+    });
+    let floor = floor as i64 - (64 * length as i64 - i64::from(zeros) - 128);
+    let steps = |a: u128, b: u128| {
+        let shift = 64 - a.leading_zeros().min(64);
+        word_steps((a >> shift) as u64, (b >> shift) as u64, floor - i64::from(shift))
+    };
+    let first = steps(a, b)?;
+    let [a, b] = [0, 1].map(|i| {
+        let value = a.wrapping_mul(first.u[i].into()).wrapping_sub(b.wrapping_mul(first.v[i].into()));
+        if first.odd == (i == 0) { value.wrapping_neg() } else { value }
+    });
+    let Some(second) = steps(a, b) else { return Some(first) };
+    let map = |column: [u64; 2]| [0, 1].map(|i| second.u[i] * column[0] + second.v[i] * column[1]);
+    Some(Steps { u: map(first.u), v: map(first.v), odd: first.odd != second.odd })
+}
+
+/// The steps common to all pairs within two units of `(a, b)`, by Jebelean's condition, while `b`
+/// has over `floor` bits. Entries stay below 2³¹.
+fn word_steps(mut a: u64, mut b: u64, floor: i64) -> Option<Steps> {
+    let least = 1u64.checked_shl(floor.clamp(0, 64) as u32)?;
+    let (mut u, mut v, mut odd) = ([1, 0], [0, 1], false);
+    while b >= least {
+        let (quotient, remainder) = (a / b, a % b);
+        let next = v[0] + quotient * v[1];
+        if remainder / 4 < next || (b - remainder) / 4 < next + v[1] {
+            break;
+        }
+        (a, b, u, v, odd) = (b, remainder, [u[1], u[0] + quotient * u[1]], [v[1], next], !odd);
+    }
+    (v[0] != 0).then_some(Steps { u, v, odd })
+}
+
+fn limbs(value: &UBig) -> Vec<u64> {
+    let mut bytes = value.to_le_bytes();
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect()
+}
+
+/// The number with these digits in base 2⁶⁴, lowest first.
+pub(crate) fn from_limbs(limbs: &[u64]) -> UBig {
+    let bytes: Vec<[u8; 8]> = limbs.iter().map(|limb| limb.to_le_bytes()).collect();
+    UBig::from_le_bytes(bytes.as_flattened())
+}
