@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+pub mod certificate;
 mod exact;
 pub mod oracle;
 pub mod problem;

@@ -1,0 +1,125 @@
+//! Decides whether the objective is convex: whether `Q`, or `−Q` when maximising, is semidefinite.
+//!
+//! Each connected block of `Q` is decided alone, by the first of three tests that applies:
+//!
+//! 1. its rows are diagonally dominant, in exact arithmetic;
+//! 2. a float Cholesky factorisation survives a shift that covers every rounding ([`cholesky`]);
+//! 3. [`search`] proposes null vectors and congruences that reduce the block to test 2, or a
+//!    direction of negative curvature, and [`witness`] checks the proposal exactly.
+//!
+//! A verdict rests on this file, `cholesky` and `witness`. A fault in `search` can only lose one.
+
+mod cholesky;
+mod search;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+use num_traits::{One, Signed, Zero};
+
+use self::witness::Witness;
+use crate::budget::{Budget, Halt};
+use crate::problem::{Problem, Sense};
+use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
+use crate::sparse::SparseMatrix;
+
+/// What was proved about the objective, in the minimising sense.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Curvature {
+    /// `dᵀQd ≥ 0` for every `d`.
+    Convex,
+    /// `dᵀQd < 0` for this direction, which has an entry per variable.
+    Nonconvex { direction: Vec<Integer> },
+    /// Nothing: the budget or the memory ran out, or no witness was found.
+    Unknown,
+}
+
+/// Proves or refutes that the problem's objective is convex on the whole space.
+pub(crate) fn decide(problem: &Problem<Rational>, budget: &Budget) -> Curvature {
+    decide_form(problem.hessian(), problem.sense(), budget).unwrap_or(Curvature::Unknown)
+}
+
+/// The same for any symmetric matrix, given by its upper triangle.
+fn decide_form(upper: &SparseMatrix<Rational>, sense: Sense, budget: &Budget) -> Result<Curvature, Halt> {
+    let matrix = upper.mirrored();
+    let negated = sense == Sense::Maximize;
+    let mut verdict = Curvature::Convex;
+    let mut seen = vec![false; matrix.columns()];
+    // A block that this loop never enters has only dominant rows: Gershgorin's theorem proves it.
+    for row in 0..matrix.columns() {
+        if seen[row] || is_dominant(&matrix, row, negated) {
+            continue;
+        }
+        budget.check()?;
+        let members = connected_block(&matrix, row, &mut seen);
+        match decide_block(&principal(&matrix, &members), negated, budget)? {
+            Curvature::Convex => {}
+            Curvature::Unknown => verdict = Curvature::Unknown,
+            Curvature::Nonconvex { direction: local } => {
+                let mut direction = vec![Integer::zero(); matrix.columns()];
+                members.into_iter().zip(local).for_each(|(j, value)| direction[j] = value);
+                return Ok(Curvature::Nonconvex { direction });
+            }
+        }
+    }
+    Ok(verdict)
+}
+
+fn decide_block(block: &SparseMatrix<&Rational>, negated: bool, budget: &Budget) -> Result<Curvature, Halt> {
+    // Many different denominators have a huge common multiple, so this test comes before it.
+    if cholesky::proves_definite(block, |&value| negate_if(negated, Wide::from(value))) {
+        return Ok(Curvature::Convex);
+    }
+    let mut numerators = Rational::clear_denominators(block.values()).0.into_iter();
+    let block = block.map(|_, _, _| negate_if(negated, numerators.next().unwrap_or_default()));
+    Ok(match search::find(&block, budget)? {
+        Some(Witness::Reduction(reduction)) if reduction.proves_semidefinite(&block, budget)? => {
+            Curvature::Convex
+        }
+        Some(Witness::Direction(direction)) if witness::curves_down(&block, &direction) => {
+            Curvature::Nonconvex { direction }
+        }
+        _ => Curvature::Unknown,
+    })
+}
+
+/// Whether the row's diagonal entry is at least the sum of the sizes of its other entries.
+fn is_dominant(matrix: &SparseMatrix<&Rational>, row: usize, negated: bool) -> bool {
+    let counts_up = |(j, value): (usize, &&Rational)| {
+        if j == row { !negated } else { value.numer().is_negative() }
+    };
+    let entries = matrix.column(row);
+    if entries.len() <= 1 {
+        return entries.into_iter().all(|(j, value)| j == row && value.numer().is_negative() == negated);
+    }
+    let values: Vec<&Rational> = entries.clone().map(|(_, &value)| value).collect();
+    let (numerators, _) = Rational::clear_denominators(&values);
+    let (plus, minus) = (Dyadic::one(), -Dyadic::one());
+    let signs = entries.map(|entry| if counts_up(entry) { &plus } else { &minus });
+    Dyadic::dot(numerators.iter().zip(signs)).to_wide() >= Wide::ZERO
+}
+
+/// The rows that entries link to `start`, in order. Marks them as seen.
+fn connected_block<T>(matrix: &SparseMatrix<T>, start: usize, seen: &mut [bool]) -> Vec<usize> {
+    let mut members = vec![start];
+    seen[start] = true;
+    let mut next = 0;
+    while let Some(&j) = members.get(next) {
+        members.extend(matrix.column(j).map(|(i, _)| i).filter(|&i| !std::mem::replace(&mut seen[i], true)));
+        next += 1;
+    }
+    members.sort_unstable();
+    members
+}
+
+/// The submatrix in the rows and columns `members`, which increase.
+fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMatrix<T> {
+    let mut part = SparseMatrix::zeros(members.len(), 0);
+    let keep = |(i, value): (usize, &T)| Some((members.binary_search(&i).ok()?, value.clone()));
+    members.iter().for_each(|&j| part.push_column(matrix.column(j).filter_map(keep)));
+    part
+}
+
+fn negate_if<T: std::ops::Neg<Output = T>>(negated: bool, value: T) -> T {
+    if negated { -value } else { value }
+}

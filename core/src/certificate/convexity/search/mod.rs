@@ -1,0 +1,205 @@
+//! Looks for a witness about a symmetric integer matrix that floats alone could not prove definite.
+//!
+//! Nothing here is trusted. The steps go from cheap to dear:
+//!
+//! 1. A float factorisation sets doubtful rows aside, and gives a vector of least curvature for each.
+//!    Often that rounds to an exact null vector, or plainly curves down.
+//! 2. Elimination modulo a prime finds a largest nonsingular principal part of what is left.
+//! 3. Exact congruences replace that part's doubtful unit vectors by those of least curvature. Each
+//!    keeps the determinant and shrinks the diagonal, so after finitely many the part is either safely
+//!    definite or shows a negative minor of order 1 or 2.
+//! 4. If it is definite, exact solves give a null vector for each row outside it.
+
+mod split;
+
+use num_integer::Integer as _;
+use num_traits::{One, Zero};
+
+use self::split::{Split, Vector};
+use super::witness::{Matrix, Reduction, Witness, congruent, curves_down, product};
+use super::{cholesky, principal};
+use crate::budget::{Budget, Halt};
+use crate::exact::linear::{Elimination, Unsolved};
+use crate::scalar::{Dyadic, Integer, Ring, Wide};
+
+/// Guessing ends after this many misses. Where rounded data blurs a null space, about every other
+/// miss curves down, so these few also settle most such matrices.
+const MISSES: usize = 8;
+/// The primes to try. One fails only if it divides a particular minor.
+const PRIMES: usize = 4;
+/// The congruences in a row that may fail to halve the product of the diagonal.
+const STALLS: usize = 8;
+
+/// Why the search left its path towards a reduction.
+enum Exit {
+    /// This vector seems to curve down.
+    Down(Vector),
+    Stuck,
+    Halted(Halt),
+}
+
+impl From<Halt> for Exit {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
+/// A witness for or against `matrix`, which has no zero row, being semidefinite.
+pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, Halt> {
+    match reduce(matrix, budget) {
+        Ok(reduction) => Ok(Some(Witness::Reduction(reduction))),
+        Err(Exit::Down(vector)) => Ok(Some(Witness::Direction(integers(&vector, matrix.rows())))),
+        Err(Exit::Stuck) => Ok(None),
+        Err(Exit::Halted(halt)) => Err(halt),
+    }
+}
+
+fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
+    let size = matrix.columns();
+    let mut reduction = Reduction { kernel: Matrix::zeros(size, 0), removed: vec![], congruences: vec![] };
+    let complete = guess_kernel(matrix, &mut reduction, budget)?;
+    let rows: Vec<usize> = (0..size).filter(|j| reduction.removed.binary_search(j).is_err()).collect();
+    let rest = principal(matrix, &rows);
+    if complete && cholesky::proves_definite(&rest, Dyadic::to_wide) {
+        return Ok(reduction);
+    }
+    for attempt in 0..PRIMES {
+        let elimination = Elimination::new(&rest, attempt, budget)?;
+        // In a symmetric matrix, a basis of the columns meets the same rows in a nonsingular part.
+        let (basis, others): (Vec<_>, Vec<_>) = (0..rows.len()).partition(|&j| elimination.is_pivot(j));
+        reduction.congruences = match precondition(principal(&rest, &basis), budget) {
+            Err(Exit::Down(vector)) => return Err(Exit::Down(embed(embed(vector, &basis), &rows))),
+            outcome => outcome?,
+        };
+        if let Some(kernel) = lift_kernel(&rest, &elimination, &others, budget)? {
+            kernel.into_iter().for_each(|vector| reduction.kernel.push_column(embed(vector, &rows)));
+            reduction.removed.extend(others.iter().map(|&j| rows[j]));
+            return Ok(reduction);
+        }
+    }
+    Err(Exit::Stuck)
+}
+
+/// Removes the doubtful rows whose null vectors floats can guess. Returns whether that was all.
+fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> Result<bool, Exit> {
+    let split = split(matrix, budget)?;
+    let mut misses = 0;
+    for j in (0..matrix.columns()).filter(|&j| split.doubtful[j]) {
+        budget.check()?;
+        let flattest = split.flattest(j);
+        match flattest.to_short_integers() {
+            Some(guess) if times(matrix, &guess, budget)?.is_empty() => {
+                reduction.kernel.push_column(guess);
+                reduction.removed.push(j);
+            }
+            _ if curves_down(matrix, &integers(&flattest.to_exact(), matrix.rows())) => {
+                return Err(Exit::Down(flattest.to_exact()));
+            }
+            _ if misses + 1 == MISSES => return Ok(false),
+            _ => misses += 1,
+        }
+    }
+    Ok(misses == 0)
+}
+
+/// Congruences after which floats prove a nonsingular matrix definite.
+fn precondition(mut matrix: Matrix, budget: &Budget) -> Result<Vec<Matrix>, Exit> {
+    let mut congruences: Vec<Matrix> = Vec::new();
+    let (mut least_volume, mut stalls) = (f64::INFINITY, 0);
+    while !cholesky::proves_definite(&matrix, Dyadic::to_wide) {
+        let split = match split(&matrix, budget) {
+            Err(Exit::Down(vector)) => {
+                let back = |vector, change| times(change, &vector, budget);
+                return Err(Exit::Down(congruences.iter().rev().try_fold(vector, back)?));
+            }
+            outcome => outcome?,
+        };
+        let volume: f64 = diagonal(&matrix).iter().map(|value| value.log2()).sum();
+        (least_volume, stalls) =
+            if volume <= least_volume - 1.0 { (volume, 0) } else { (least_volume, stalls + 1) };
+        if stalls == STALLS {
+            return Err(Exit::Stuck);
+        }
+        let mut change = Matrix::zeros(matrix.rows(), 0);
+        for j in 0..matrix.columns() {
+            budget.check()?;
+            change.push_column(split.column_of_congruence(j));
+        }
+        matrix = congruent(&matrix, &change, budget)?;
+        congruences.push(change);
+    }
+    Ok(congruences)
+}
+
+/// An exact null vector for each row in `others`; or none, if the prime hid some of the rank.
+fn lift_kernel(
+    matrix: &Matrix,
+    elimination: &Elimination,
+    others: &[usize],
+    budget: &Budget,
+) -> Result<Option<Vec<Vector>>, Halt> {
+    let mut kernel = Vec::with_capacity(others.len());
+    for &j in others {
+        let mut column = vec![Integer::zero(); matrix.rows()];
+        matrix.column(j).for_each(|(i, value)| column[i] = -value.to_integer(0));
+        let mut solution = match elimination.solve(&column, budget) {
+            Ok(solution) => solution,
+            Err(Unsolved::Halted(halt)) => return Err(halt),
+            Err(_) => return Ok(None),
+        };
+        solution.numerators[j] = solution.denominator;
+        let entries = solution.numerators.iter().map(Dyadic::from).enumerate();
+        let vector: Vector = entries.filter(|(_, value)| !value.is_zero()).collect();
+        if !times(matrix, &vector, budget)?.is_empty() {
+            return Ok(None);
+        }
+        kernel.push(vector);
+    }
+    Ok(Some(kernel))
+}
+
+/// Splits the matrix, unless a principal minor of order 1 or 2 is plainly negative.
+fn split<'a>(matrix: &'a Matrix, budget: &Budget) -> Result<Split<'a>, Exit> {
+    budget.check()?;
+    let diagonal = diagonal(matrix);
+    if let Some(j) = diagonal.iter().position(|&value| value < Wide::ZERO) {
+        return Err(Exit::Down(vec![(j, Dyadic::one())]));
+    }
+    for (i, j, value) in matrix.entries().filter(|&(i, j, _)| i != j && diagonal[i] <= diagonal[j]) {
+        let value = value.to_wide();
+        if value * value > (diagonal[i] * diagonal[j]).shifted(1) {
+            // The curvature of `t·eᵢ + eⱼ` is `t²mᵢᵢ + 2t·mᵢⱼ + mⱼⱼ`.
+            let step = -if diagonal[j].is_zero() { value.abs() } else { diagonal[j] } / value;
+            let mut vector = vec![(i, Dyadic::from_wide(step)), (j, Dyadic::one())];
+            vector.sort_by_key(|&(row, _)| row);
+            return Err(Exit::Down(vector));
+        }
+    }
+    Split::new(matrix).ok_or(Exit::Stuck)
+}
+
+fn diagonal(matrix: &Matrix) -> Vec<Wide> {
+    let entry = |j| matrix.column(j).find(|&(i, _)| i == j).map_or(Wide::ZERO, |(_, value)| value.to_wide());
+    (0..matrix.columns()).map(entry).collect()
+}
+
+fn times(matrix: &Matrix, vector: &Vector, budget: &Budget) -> Result<Vector, Halt> {
+    let mut column = Matrix::zeros(matrix.columns(), 0);
+    column.push_column(vector.iter().cloned());
+    Ok(product(matrix, &column, budget)?.column(0).map(|(i, value)| (i, value.clone())).collect())
+}
+
+/// A vector over the principal part `rows`, as one over the whole.
+fn embed(vector: Vector, rows: &[usize]) -> Vector {
+    vector.into_iter().map(|(i, value)| (rows[i], value)).collect()
+}
+
+/// The least positive multiple with integer entries, as a dense vector.
+fn integers(vector: &Vector, size: usize) -> Vec<Integer> {
+    let shift = vector.iter().map(|(_, value)| value.fraction_bits()).max().unwrap_or(0);
+    let mut dense = vec![Integer::zero(); size];
+    vector.iter().for_each(|(i, value)| dense[*i] = value.to_integer(shift as i64));
+    let gcd = |common: Integer, value| if common.is_one() { common } else { common.gcd(value) };
+    let common = dense.iter().fold(Integer::zero(), gcd).max(Integer::one());
+    dense.into_iter().map(|value| value / &common).collect()
+}

@@ -1,0 +1,168 @@
+//! Splits the rows of a symmetric matrix, in floats, into a safely definite part `P` and the rest.
+//!
+//! An `LDLᵀ` factorisation of the matrix minus a small multiple of its diagonal sets aside each row
+//! whose pivot is not clearly positive. The shift stands in for pivoting: it lowers the pivot that
+//! completes a null vector `v` in proportion to `‖v‖²`, just as fast as rounding errors grow.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
+use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholeskyRaw};
+use faer::{Conj, MatMut, Par, Side};
+use num_traits::One;
+
+use crate::certificate::convexity::cholesky::{Rounded, view};
+use crate::certificate::convexity::witness::Matrix;
+use crate::scalar::{Dyadic, Ring, Wide};
+
+/// The split shifts this many times further than the proof, so that the proof succeeds on `P`.
+const MARGIN: f64 = 4.0;
+/// The least shift, which leaves solves with `P` a few correct digits at worst.
+const LEAST_SHIFT: f64 = 4096.0 * f64::EPSILON;
+/// A pivot below this, the root of epsilon, has lost half of its digits.
+const LEAST_PIVOT: f64 = 1.0 / (1 << 26) as f64;
+/// A pivot so large that its row no longer touches the others.
+const SET_ASIDE: f64 = 1e100;
+/// The relative error that a guess allows a solve with `P`: some `10⁶` roundings.
+const NOISE: f64 = f64::EPSILON * (1 << 22) as f64;
+/// Beyond this denominator, some fraction lies within the noise of every number.
+const LARGEST_DENOMINATOR: f64 = (1 << 15) as f64;
+
+/// A sparse vector, by increasing index.
+pub(super) type Vector = Vec<(usize, Dyadic)>;
+
+/// The doubtful rows of a matrix, and the factors of its other rows.
+pub(super) struct Split<'a> {
+    matrix: &'a Matrix,
+    rounded: Rounded,
+    factor: Vec<f64>,
+    pub(super) doubtful: Vec<bool>,
+}
+
+impl<'a> Split<'a> {
+    /// Splits a matrix with a positive diagonal, none of whose entries dwarfs it.
+    pub(super) fn new(matrix: &'a Matrix) -> Option<Self> {
+        let rounded = Rounded::new(matrix, Dyadic::to_wide)?;
+        let shifts = rounded.shifts();
+        let mut split =
+            Self { matrix, factor: rounded.allocate()?, rounded, doubtful: vec![false; shifts.len()] };
+        split.factorise(|j| (MARGIN * shifts[j]).max(LEAST_SHIFT))?;
+        // Solves need the factors of `P` itself.
+        split.factorise(|_| 0.0)?;
+        Some(split)
+    }
+
+    /// Factorises the rows not yet in doubt, and adds those whose pivots fail.
+    fn factorise(&mut self, shift: impl Fn(usize) -> f64) -> Option<()> {
+        let Self { rounded, factor, doubtful, .. } = self;
+        let shifted = rounded.with_diagonal(|j| if doubtful[j] { SET_ASIDE } else { 1.0 - shift(j) });
+        let scratch = rounded.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        let regularisation = LdltRegularization {
+            dynamic_regularization_signs: Some(&vec![1; doubtful.len()]),
+            dynamic_regularization_delta: SET_ASIDE,
+            dynamic_regularization_epsilon: LEAST_PIVOT,
+        };
+        let outcome = rounded.symbolic.factorize_numeric_ldlt(
+            factor,
+            view(&shifted),
+            Side::Upper,
+            regularisation,
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::try_new(scratch).ok()?),
+            Default::default(),
+        );
+        outcome.ok()?;
+        let mut note = |k, pivot| doubtful[rounded.row_of_pivot(k)] |= pivot == SET_ASIDE;
+        match rounded.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(pattern) => {
+                (0..pattern.ncols()).for_each(|k| note(k, factor[pattern.col_ptr()[k]]));
+            }
+            SymbolicCholeskyRaw::Supernodal(pattern) => {
+                for node in 0..pattern.n_supernodes() {
+                    let node = SupernodalLdltRef::new(pattern, factor).supernode(node);
+                    (0..node.val().ncols()).for_each(|k| note(node.start() + k, node.val()[(k, k)]));
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// The vector of least curvature among those that are 1 in the doubtful row `j` and 0 in the
+    /// other doubtful rows: `eⱼ − M_PP⁻¹M_Pj`.
+    pub(super) fn flattest(&self, j: usize) -> Flattest<'_> {
+        let Rounded { exponents, symbolic, .. } = &self.rounded;
+        let size = exponents.len();
+        let mut scaled = vec![0.0; size];
+        for (i, value) in self.matrix.column(j).filter(|&(i, _)| !self.doubtful[i]) {
+            scaled[i] = -value.to_wide().shifted(exponents[i] + exponents[j]).to_float::<f64>();
+        }
+        LdltRef::new(symbolic, &self.factor).solve_in_place_with_conj(
+            Conj::No,
+            MatMut::from_column_major_slice_mut(&mut scaled, size, 1),
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))),
+        );
+        (0..size).filter(|&i| self.doubtful[i]).for_each(|i| scaled[i] = f64::from(i == j));
+        Flattest { scaled, exponents, row: j }
+    }
+
+    /// The change of basis that puts its flattest vector in the place of each doubtful unit vector.
+    /// Its determinant is 1.
+    pub(super) fn column_of_congruence(&self, j: usize) -> Vector {
+        if self.doubtful[j] { self.flattest(j).to_exact() } else { vec![(j, Dyadic::one())] }
+    }
+}
+
+/// A float vector of nearly least curvature, in the coordinates of the scaled matrix.
+pub(super) struct Flattest<'a> {
+    scaled: Vec<f64>,
+    exponents: &'a [i64],
+    row: usize,
+}
+
+impl Flattest<'_> {
+    /// The vector as it stands, without the entries too small to change its curvature.
+    pub(super) fn to_exact(&self) -> Vector {
+        self.above(f64::EPSILON).map(|(i, value)| (i, Dyadic::from_wide(self.unscaled(i, value)))).collect()
+    }
+
+    /// A multiple with short integer entries, if the vector lies that near to one.
+    pub(super) fn to_short_integers(&self) -> Option<Vector> {
+        let noise = NOISE * self.scaled.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
+        let times = |factor: f64, i, value| factor * self.unscaled(i, value).to_float::<f64>();
+        let mut common = 1.0;
+        for (i, value) in self.above(noise) {
+            let limit = LARGEST_DENOMINATOR / common;
+            common *= denominator(times(common, i, value), times(common, i, noise), limit)?;
+        }
+        let round = |(i, value)| (i, Dyadic::from_i128(times(common, i, value).round() as i128));
+        // Noise as large as 1 would take away the entry that makes the vector of use.
+        (noise < 1.0).then(|| self.above(noise).map(round).collect())
+    }
+
+    fn above(&self, size: f64) -> impl Iterator<Item = (usize, f64)> {
+        self.scaled
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(move |(_, value)| value.is_finite() && value.abs() > size)
+    }
+
+    fn unscaled(&self, i: usize, value: f64) -> Wide {
+        Wide::from(value).shifted(self.exponents[i] - self.exponents[self.row])
+    }
+}
+
+/// The denominator of the first convergent within `tolerance` of `value`, if it is at most `limit`.
+fn denominator(value: f64, tolerance: f64, limit: f64) -> Option<f64> {
+    let (mut previous, mut current, mut rest) = (0.0, 1.0, value);
+    while current <= limit {
+        let multiple = current * value;
+        if (multiple - multiple.round()).abs() <= current * tolerance {
+            return Some(current);
+        }
+        rest = (rest - rest.floor()).recip();
+        (previous, current) = (current, rest.floor() * current + previous);
+    }
+    None
+}

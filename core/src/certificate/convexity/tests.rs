@@ -1,0 +1,215 @@
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::cholesky::{Rounded, proves_definite};
+use super::witness::{Matrix, Reduction, curves_down};
+use super::*;
+
+type Dense = Vec<Vec<Rational>>;
+
+fn ratio(numerator: i64, denominator: i64) -> Rational {
+    Rational::new(numerator.into(), denominator.into())
+}
+
+fn power_of_ten(exponent: i32) -> Rational {
+    let power = Rational::from(Integer::from(10).pow(exponent.unsigned_abs() as usize));
+    if exponent < 0 { power.recip() } else { power }
+}
+
+fn dense(size: usize, entry: impl Fn(usize, usize) -> Rational) -> Dense {
+    (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect()
+}
+
+fn upper(matrix: &Dense) -> SparseMatrix<Rational> {
+    let mut upper = SparseMatrix::zeros(matrix.len(), 0);
+    for (j, column) in matrix.iter().enumerate() {
+        upper.push_column(column[..=j].iter().cloned().enumerate().filter(|(_, value)| !value.is_zero()));
+    }
+    upper
+}
+
+/// `BᵀB` for a random `B` of `rank` rows, with entries up to `largest` and some zeros.
+fn gram(rng: &mut ChaCha8Rng, size: usize, rank: usize, largest: i64) -> Dense {
+    let density = rng.random_range(0.4..1.0);
+    let mut entry = || if rng.random_bool(density) { rng.random_range(-largest..=largest) } else { 0 };
+    let factor: Vec<Vec<i64>> = (0..rank).map(|_| (0..size).map(|_| entry()).collect()).collect();
+    dense(size, |i, j| ratio(factor.iter().map(|row| row[i] * row[j]).sum(), 1))
+}
+
+/// The reference: symmetric elimination in rationals.
+fn is_semidefinite(mut matrix: Dense) -> bool {
+    while let Some(mut last) = matrix.pop() {
+        let pivot = last.remove(matrix.len());
+        last.truncate(matrix.len());
+        if pivot.is_negative() || pivot.is_zero() && last.iter().any(|value| !value.is_zero()) {
+            return false;
+        }
+        for i in (0..last.len()).filter(|&i| !last[i].is_zero()) {
+            let factor = &last[i] / &pivot;
+            (0..=i).for_each(|j| matrix[i][j] -= &factor * &last[j]);
+        }
+    }
+    true
+}
+
+/// The verdict on a minimised form, after checking any direction in rationals.
+fn is_convex(upper: &SparseMatrix<Rational>, sense: Sense) -> bool {
+    let stated = upper.map(|_, _, value| negate_if(sense == Sense::Maximize, value.clone()));
+    match decide_form(&stated, sense, &Budget::default()).unwrap() {
+        Curvature::Convex => true,
+        Curvature::Unknown => panic!("undecided: {upper:?}"),
+        Curvature::Nonconvex { direction } => {
+            let term = |(i, j, &value): (usize, usize, &&Rational)| value * (&direction[i] * &direction[j]);
+            assert_eq!(direction.len(), upper.columns());
+            assert!(upper.mirrored().entries().map(term).sum::<Rational>().is_negative());
+            false
+        }
+    }
+}
+
+#[test]
+fn agrees_with_rational_elimination() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut verdicts = [0; 2];
+    for case in 0..1500 {
+        let size = rng.random_range(1..=7);
+        let (rank, largest) = (rng.random_range(0..=size), [1, 9, 1_000_000][case % 3]);
+        let mut matrix = gram(&mut rng, size, rank, largest);
+        for _ in 0..rng.random_range(0..3) {
+            let (i, j) = (rng.random_range(0..size), rng.random_range(0..size));
+            let j = if rng.random() { i } else { j };
+            let exponent = [0, -8, -14, -16, -30, -200][rng.random_range(0..6)];
+            matrix[i][j] += ratio([-1, 1, 3][rng.random_range(0..3)], 7) * power_of_ten(exponent);
+            matrix[j][i] = matrix[i][j].clone();
+        }
+        let expected = is_semidefinite(matrix.clone());
+        let spread = if case % 50 == 0 { 400 } else { [0, 0, 2, 12][case % 4] };
+        let units: Vec<_> = (0..size).map(|_| power_of_ten(rng.random_range(-spread..=spread))).collect();
+        let scaled = dense(size, |i, j| &matrix[i][j] * &units[i] * &units[j]);
+        let sense = if rng.random() { Sense::Minimize } else { Sense::Maximize };
+        assert_eq!(is_convex(&upper(&scaled), sense), expected, "case {case}");
+        verdicts[usize::from(expected)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 300), "{verdicts:?}");
+}
+
+#[test]
+fn finds_the_edge_of_a_hilbert_matrix() {
+    let size = 40;
+    let mut matrix = dense(size, |i, j| ratio(1, (i + j + 1) as i64));
+    assert!(is_convex(&upper(&matrix), Sense::Minimize));
+    // The inverse's first entry is n², so taking 1/n² from the first entry leaves a singular matrix.
+    matrix[0][0] -= ratio(1, (size * size) as i64);
+    assert!(is_convex(&upper(&matrix), Sense::Minimize));
+    matrix[0][0] -= power_of_ten(-100);
+    assert!(!is_convex(&upper(&matrix), Sense::Minimize));
+}
+
+#[test]
+fn decides_low_rank_matrices() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for (size, rank) in [(60, 1), (90, 12), (90, 85)] {
+        let mut matrix = gram(&mut rng, size, rank, 999);
+        assert!(is_convex(&upper(&matrix), Sense::Minimize));
+        matrix[size / 2][size / 2] -= power_of_ten(-60);
+        assert!(!is_convex(&upper(&matrix), Sense::Minimize));
+    }
+}
+
+#[test]
+fn decides_a_long_band_of_second_differences() {
+    // DᵀD has the constant and the linear null vector, and a condition of n⁴ on the rest.
+    let size = 3000;
+    let mut band = vec![[0; 3]; size];
+    for first in 0..size - 2 {
+        for (i, j) in [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)] {
+            band[first + j][j - i] += [1, -2, 1][i] * [1, -2, 1][j];
+        }
+    }
+    let mut matrix = SparseMatrix::zeros(size, 0);
+    (0..size)
+        .for_each(|j| matrix.push_column((j.saturating_sub(2)..=j).map(|i| (i, ratio(band[j][j - i], 1)))));
+    assert!(is_convex(&matrix, Sense::Minimize));
+    matrix.values_mut()[0] -= power_of_ten(-30);
+    assert!(!is_convex(&matrix, Sense::Minimize));
+}
+
+#[test]
+fn floats_never_prove_a_singular_matrix_definite() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    // The larger ones take faer's supernodal path. Unshifted, about half would factorise.
+    for size in (2..30).chain([150, 151, 152, 153, 154, 155]) {
+        let mut matrix = gram(&mut rng, size, size - 1, 1_000_000);
+        assert!(!proves_definite(&upper(&matrix).mirrored(), |&value| Wide::from(value)));
+        (0..size)
+            .for_each(|j| matrix[j][j] = &matrix[j][j] * ratio(1_000_000_001, 1_000_000_000) + ratio(1, 1));
+        assert!(proves_definite(&upper(&matrix).mirrored(), |&value| Wide::from(value)));
+    }
+}
+
+#[test]
+fn shifts_follow_the_pattern_of_the_factor() {
+    let shifts = |matrix: Dense| -> Vec<f64> {
+        let rounded = Rounded::new(&upper(&matrix).mirrored(), |&value| Wide::from(value)).unwrap();
+        rounded.shifts().iter().map(|shift| shift / f64::EPSILON).collect()
+    };
+    // The hub of an arrow is eliminated last, so nothing fills in.
+    let arrow = shifts(dense(200, |i, j| ratio((i == j || i == 7 || j == 7).into(), 1)));
+    assert!((0..200).all(|j| arrow[j] == if j == 7 { 200.0 * 216.0 } else { 2.0 * 17.0 }));
+    let mut full = shifts(dense(200, |_, _| ratio(1, 1)));
+    full.sort_by(f64::total_cmp);
+    assert!((0..200).all(|k| full[k] == 200.0 * (k + 17) as f64));
+}
+
+#[test]
+fn rounding_is_as_accurate_as_the_shift_assumes() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    for _ in 0..500 {
+        let mut random = || Integer::from(rng.random::<u64>() | 1).pow(rng.random_range(1..5));
+        let value = Rational::new(random(), random());
+        let rounded = Dyadic::from_wide(Wide::from(Wide::from(&value).to_float::<f64>()));
+        let error = Rational::from_quotient(&rounded, &Dyadic::one()) - &value;
+        assert!(error.abs() <= value * ratio(1, 1 << 52));
+    }
+}
+
+#[test]
+fn refuses_false_witnesses() {
+    let exact = |rows, columns: &[&[i128]]| {
+        let mut matrix = Matrix::zeros(rows, 0);
+        for column in columns {
+            matrix.push_column(
+                column.iter().map(|&v| Dyadic::from_i128(v)).enumerate().filter(|e| !e.1.is_zero()),
+            );
+        }
+        matrix
+    };
+    let accepts = |matrix: &Matrix, kernel: &[&[i128]], removed: &[usize], congruences: Vec<Matrix>| {
+        let reduction = Reduction { kernel: exact(3, kernel), removed: removed.to_vec(), congruences };
+        reduction.proves_semidefinite(matrix, &Budget::default()).unwrap()
+    };
+    let flat = exact(3, &[&[1, 1, 0], &[1, 1, 0], &[0, 0, 1]]);
+    assert!(accepts(&flat, &[&[1, -1, 0]], &[1], vec![]));
+    assert!(!curves_down(&flat, &[1, -1, 0].map(Integer::from)));
+
+    let saddle = exact(3, &[&[1, 1, 0], &[1, 1, 0], &[0, 0, -1]]);
+    assert!(curves_down(&saddle, &[1, -1, 1].map(Integer::from)));
+    // No null vector; one that misses its row; one without a partner; a change of basis that loses a row.
+    assert!(!accepts(&saddle, &[&[1, -1, 0], &[0, 0, 1]], &[1, 2], vec![]));
+    assert!(!accepts(&saddle, &[&[1, -1, 0], &[0, 0, 0]], &[1, 2], vec![]));
+    assert!(!accepts(&saddle, &[&[1, -1, 0]], &[1, 2], vec![]));
+    assert!(!accepts(&saddle, &[&[1, -1, 0]], &[1], vec![exact(2, &[&[1, 0]])]));
+    // One null vector, used twice.
+    let twice = exact(3, &[&[0, 0, 1], &[0, 0, 1], &[1, 1, 1]]);
+    assert!(!accepts(&twice, &[&[1, -1, 0], &[1, -1, 0]], &[0, 1], vec![]));
+}
+
+#[test]
+fn stops_when_the_budget_ends() {
+    let budget = Budget { interrupt: Some(Arc::new(AtomicBool::new(true))), ..Budget::default() };
+    let hilbert = upper(&dense(5, |i, j| ratio(1, (i + j + 1) as i64)));
+    assert_eq!(decide_form(&hilbert, Sense::Minimize, &budget), Err(Halt::Interrupted));
+}

@@ -1,0 +1,107 @@
+//! Witnesses for and against a symmetric matrix `M` being semidefinite, and their exact checks.
+
+use num_traits::Zero;
+
+use super::{cholesky, principal};
+use crate::budget::{Budget, Halt};
+use crate::scalar::{Dyadic, Integer, Ring, Wide};
+use crate::sparse::SparseMatrix;
+
+/// An exact matrix. A symmetric one holds both triangles.
+pub(super) type Matrix = SparseMatrix<Dyadic>;
+
+/// A claim about `M`, which is worth nothing until it is checked.
+pub(super) enum Witness {
+    /// `M` is semidefinite.
+    Reduction(Reduction),
+    /// `dᵀMd < 0`.
+    Direction(Vec<Integer>),
+}
+
+/// Steps that turn a semidefinite matrix into one that floats can prove definite.
+pub(super) struct Reduction {
+    /// Null vectors as columns. Column `k` is nonzero in row `removed[k]`, and zero in the rows
+    /// removed before it.
+    pub(super) kernel: Matrix,
+    pub(super) removed: Vec<usize>,
+    /// Square matrices `X`, each of which takes what is left of `M` to `XᵀMX`.
+    pub(super) congruences: Vec<Matrix>,
+}
+
+impl Reduction {
+    /// Whether the steps prove `matrix` semidefinite.
+    ///
+    /// Adding a multiple of each null vector in turn clears the removed rows of any `x`, and leaves
+    /// `xᵀMx` as it was. So `M` is semidefinite if its other rows and columns are. And if `XᵀMX` is
+    /// definite for a square `X`, then `X` is invertible and `M` is definite.
+    pub(super) fn proves_semidefinite(&self, matrix: &Matrix, budget: &Budget) -> Result<bool, Halt> {
+        let size = matrix.columns();
+        if (self.kernel.rows(), self.kernel.columns()) != (size, self.removed.len()) {
+            return Ok(false);
+        }
+        let mut kept = vec![true; size];
+        for (k, &row) in self.removed.iter().enumerate() {
+            let mut vector = self.kernel.column(k);
+            if vector.clone().any(|(i, _)| !kept[i]) || !vector.any(|(i, value)| i == row && !value.is_zero())
+            {
+                return Ok(false);
+            }
+            kept[row] = false;
+        }
+        if !product(matrix, &self.kernel, budget)?.values().is_empty() {
+            return Ok(false);
+        }
+        let mut rest = principal(matrix, &(0..size).filter(|&i| kept[i]).collect::<Vec<_>>());
+        for change in &self.congruences {
+            if (change.rows(), change.columns()) != (rest.rows(), rest.rows()) {
+                return Ok(false);
+            }
+            rest = congruent(&rest, change, budget)?;
+        }
+        budget.check()?;
+        Ok(cholesky::proves_definite(&rest, Dyadic::to_wide))
+    }
+}
+
+/// Whether `dᵀMd < 0`.
+pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
+    if direction.len() != matrix.columns() {
+        return false;
+    }
+    let direction: Vec<Dyadic> = direction.iter().map(Dyadic::from).collect();
+    let times_column = |j| Dyadic::dot(matrix.column(j).map(|(i, value)| (value, &direction[i])));
+    let image: Vec<Dyadic> = (0..matrix.columns()).map(times_column).collect();
+    Dyadic::dot(direction.iter().zip(&image)).to_wide() < Wide::ZERO
+}
+
+/// `XᵀMX`.
+pub(super) fn congruent(matrix: &Matrix, change: &Matrix, budget: &Budget) -> Result<Matrix, Halt> {
+    let transposed = change.transposed().map(|_, _, &value| value.clone());
+    product(&transposed, &product(matrix, change, budget)?, budget)
+}
+
+/// The exact product, without its zeros.
+pub(super) fn product(left: &Matrix, right: &Matrix, budget: &Budget) -> Result<Matrix, Halt> {
+    let mut result = Matrix::zeros(left.rows(), 0);
+    // Each entry's terms are gathered first, because one dot product is far cheaper than many sums.
+    let mut terms = vec![Vec::new(); left.rows()];
+    let mut rows = Vec::new();
+    for j in 0..right.columns() {
+        budget.check()?;
+        for (k, factor) in right.column(j) {
+            for (i, value) in left.column(k) {
+                if terms[i].is_empty() {
+                    rows.push(i);
+                }
+                terms[i].push((value, factor));
+            }
+        }
+        rows.sort_unstable();
+        result.push_column(rows.drain(..).filter_map(|i| {
+            let sum = Dyadic::dot(terms[i].iter().copied());
+            terms[i].clear();
+            (!sum.is_zero()).then_some((i, sum))
+        }));
+    }
+    Ok(result)
+}

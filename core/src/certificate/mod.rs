@@ -1,0 +1,3 @@
+//! Proofs about a problem.
+
+pub(crate) mod convexity;
