@@ -5,6 +5,7 @@
 mod budget;
 pub mod certificate;
 mod exact;
+pub mod format;
 pub mod oracle;
 pub mod problem;
 pub mod scalar;

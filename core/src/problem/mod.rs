@@ -4,10 +4,16 @@
 //! minimise or maximise  ½xᵀQx + cᵀx + c₀   subject to   lhs ≤ Ax ≤ rhs,   l ≤ x ≤ u
 //! ```
 
+mod builder;
+mod number;
+pub(crate) mod triangle;
+
 use serde::{Deserialize, Serialize};
 
 use crate::scalar::{Exact, Rational, Scalar};
 use crate::sparse::SparseMatrix;
+pub use builder::{BuildError, Builder, Place};
+pub use number::Number;
 
 /// Whether the objective is minimised or maximised.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

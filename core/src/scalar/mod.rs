@@ -5,6 +5,7 @@
 //! in a `Float`. Values pass from one family to the other as [`Wide`] floats, which neither
 //! overflow nor underflow however far the refinement has zoomed in.
 
+pub(crate) mod decimal;
 mod dyadic;
 mod float;
 pub(crate) mod gcd;
@@ -17,6 +18,7 @@ use std::ops::Neg;
 
 use num_traits::{Num, One, Zero};
 
+pub use decimal::{NumberError, parse_rational, to_decimal, to_exact_text};
 pub use dyadic::Dyadic;
 pub use float::{DoubleDouble, Float, Precision};
 pub use integer::Integer;

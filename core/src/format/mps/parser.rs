@@ -1,0 +1,469 @@
+//! Reads the sections of an MPS file, line by line.
+
+use std::collections::HashMap;
+
+use num_traits::{One, Zero};
+
+use super::draft::{Column, Draft, Once, Quadratic, Relation, Row, repeated};
+use super::fields::{Fields, Layout};
+use crate::format::Loaded;
+use crate::format::context::{Context, Topic};
+use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
+use crate::problem::triangle::Position;
+use crate::scalar::decimal::quoted;
+use crate::{Rational, Sense};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    /// Before the first header.
+    Start,
+    Name,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    Quadratic(Quadratic),
+    /// The quadratic part of a row that is dropped.
+    Dropped,
+    /// A section that states something other than a quadratic program.
+    Unsupported(&'static str),
+    End,
+}
+
+/// Each header, its section, and whether more may follow on its line.
+const HEADERS: [(&str, Section, bool); 21] = [
+    ("NAME", Section::Name, true),
+    ("OBJSENSE", Section::Sense, true),
+    ("OBJSENS", Section::Sense, true),
+    ("OBJNAME", Section::ObjectiveName, true),
+    ("ROWS", Section::Rows, false),
+    ("COLUMNS", Section::Columns, false),
+    ("RHS", Section::Rhs, false),
+    ("RANGES", Section::Ranges, false),
+    ("BOUNDS", Section::Bounds, false),
+    ("QUADOBJ", Section::Quadratic(Quadratic::Triangle), false),
+    ("QSECTION", Section::Quadratic(Quadratic::Triangle), true),
+    ("QMATRIX", Section::Quadratic(Quadratic::Whole), false),
+    ("DMATRIX", Section::Quadratic(Quadratic::Halved), false),
+    ("ENDATA", Section::End, false),
+    ("QCMATRIX", Section::Unsupported("quadratic constraints"), true),
+    ("CSECTION", Section::Unsupported("conic constraints"), true),
+    ("SOS", Section::Unsupported("special ordered sets"), false),
+    ("SETS", Section::Unsupported("special ordered sets"), false),
+    ("INDICATORS", Section::Unsupported("indicator constraints"), false),
+    ("GENCONS", Section::Unsupported("general constraints"), false),
+    ("PWLOBJ", Section::Unsupported("piecewise linear objectives"), false),
+];
+
+/// What the name of a row stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Constraint(usize),
+    Objective,
+    Dropped,
+}
+
+pub(super) struct Parser<'a> {
+    layout: Layout,
+    context: Context<'a>,
+    section: Section,
+    /// Whether an `ENDATA` has been read. Only a block with `Q` may follow it.
+    ended: bool,
+    draft: Draft<'a>,
+    /// Each row's meaning, and the line that declares it.
+    rows: HashMap<&'a str, (Target, usize)>,
+    columns: HashMap<&'a str, usize>,
+    /// The rows of type `N`, until the objective is chosen among them.
+    free_rows: Vec<&'a str>,
+    objective_name: Once<&'a str>,
+    objective_chosen: bool,
+    /// For RHS, RANGES and BOUNDS, the names of the first set and of the current one.
+    sets: [Option<(&'a str, &'a str)>; 3],
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn new(layout: Layout, context: Context<'a>) -> Self {
+        Self {
+            layout,
+            context,
+            section: Section::Start,
+            ended: false,
+            draft: Draft::default(),
+            rows: HashMap::new(),
+            columns: HashMap::new(),
+            free_rows: Vec::new(),
+            objective_name: Once::default(),
+            objective_chosen: false,
+            sets: [None; 3],
+        }
+    }
+
+    /// Whether an `ENDATA` is still to come.
+    pub(super) fn is_inside_block(&self) -> bool {
+        !matches!(self.section, Section::Start | Section::End)
+    }
+
+    /// Takes in a line that is neither blank nor a comment.
+    pub(super) fn read_line(&mut self, number: usize, line: &'a str) -> Result<(), Fault> {
+        self.context.line = number;
+        if line.starts_with([' ', '\t']) {
+            return self.data(line);
+        }
+        let (word, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+        let rest = rest.trim_ascii();
+        // DOS ends a text file with Ctrl-Z.
+        let word = word.trim_end_matches('\x1a');
+        match HEADERS.iter().find(|(header, ..)| header.eq_ignore_ascii_case(word)) {
+            Some(&(_, section, true)) => self.enter(section, rest),
+            Some(&(_, section, _)) if rest.is_empty() || rest.starts_with(['$', '*']) => {
+                self.enter(section, "")
+            }
+            _ if word.is_empty() && rest.is_empty() => Ok(()),
+            _ if rest.is_empty() && self.is_inside_block() && !self.awaits_argument() => {
+                refuse!(
+                    Syntax,
+                    "{} is not a section of an MPS file; correct it, or remove the section",
+                    quoted(word)
+                )
+            }
+            // Free format lets data start in the first column.
+            _ => self.data(line),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<Loaded, Fault> {
+        match self.section {
+            Section::End => {
+                let problem = self.draft.into_problem(&mut self.context)?;
+                Ok(self.context.finish(problem))
+            }
+            Section::Start => refuse!(Truncated, "the file holds no problem: it is empty, or all comments"),
+            _ => Err(Fault { line: Some(self.context.line), ..cut_short() }),
+        }
+    }
+
+    fn awaits_argument(&self) -> bool {
+        (self.section == Section::Sense && self.draft.sense.get().is_none())
+            || (self.section == Section::ObjectiveName && self.objective_name.get().is_none())
+    }
+
+    fn enter(&mut self, section: Section, argument: &'a str) -> Result<(), Fault> {
+        let awaited = self.awaits_argument();
+        self.section = section;
+        if awaited {
+            refuse!(Syntax, "the OBJSENSE or OBJNAME before this line is empty; fill it in, or remove it");
+        }
+        match section {
+            Section::Unsupported(what) => return Err(unsupported(what)),
+            Section::Name if self.ended => return Ok(()),
+            Section::Quadratic(_) | Section::End => self.choose_objective()?,
+            _ if self.ended => refuse!(Syntax, "only Q may follow ENDATA; keep one problem in a file"),
+            Section::Rows | Section::ObjectiveName if self.objective_chosen => {
+                refuse!(Syntax, "this section comes too late; move it before COLUMNS")
+            }
+            Section::Columns | Section::Rhs | Section::Ranges | Section::Bounds => self.choose_objective()?,
+            _ => {}
+        }
+        let line = self.context.line;
+        match section {
+            Section::Name => self.draft.name.set(argument, line, || "NAME".into())?,
+            Section::Sense | Section::ObjectiveName if !argument.is_empty() => self.data(argument)?,
+            Section::Quadratic(kind) => {
+                match if argument.is_empty() { Target::Objective } else { self.row(argument)? } {
+                    Target::Objective => {
+                        self.draft.quadratic.set(kind, line, || "a section with Q".into())?
+                    }
+                    Target::Dropped => self.section = Section::Dropped,
+                    Target::Constraint(_) => return Err(unsupported("quadratic constraints")),
+                }
+            }
+            Section::End => self.ended = true,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Makes the row that `OBJNAME` names the objective, or else the first of type `N`.
+    fn choose_objective(&mut self) -> Result<(), Fault> {
+        if std::mem::replace(&mut self.objective_chosen, true) {
+            return Ok(());
+        }
+        let objective = match self.objective_name.get() {
+            Some(&(name, line)) if !self.free_rows.contains(&name) => {
+                refuse!(at line, UnknownName, "OBJNAME names {}, which ROWS must declare with type N", quoted(name))
+            }
+            Some((name, _)) => Some(name),
+            None => self.free_rows.first(),
+        };
+        let current = self.context.line;
+        for name in &self.free_rows {
+            let Some((target, line)) = self.rows.get_mut(name) else { continue };
+            if Some(name) == objective {
+                *target = Target::Objective;
+            } else {
+                self.context.line = *line;
+                let message =
+                    || format!("row {} has type N but is not the objective, and is dropped", quoted(name));
+                self.context.warn(Topic::DroppedRow, message);
+            }
+        }
+        self.context.line = current;
+        Ok(())
+    }
+
+    fn data(&mut self, line: &'a str) -> Result<(), Fault> {
+        let mut fields = Fields::split(self.layout, line);
+        match self.section {
+            Section::Rows => fields.drop_comment(2, |_| false),
+            Section::Bounds => fields.drop_comment(2, |name| self.columns.contains_key(name)),
+            Section::Quadratic(_) => fields.drop_comment(1, |name| self.columns.contains_key(name)),
+            _ => fields.drop_comment(1, |name| self.rows.contains_key(name)),
+        }
+        let (text, number) = (line.trim_ascii(), self.context.line);
+        match self.section {
+            Section::Start | Section::Name | Section::Unsupported(_) => refuse!(
+                Syntax,
+                "expected a section of an MPS file, such as NAME or ROWS, in the first column, but found {}",
+                quoted(text)
+            ),
+            Section::Sense => self.sense(text),
+            Section::ObjectiveName => self.objective_name.set(text, number, || "OBJNAME".into()),
+            Section::Rows => self.declare_row(fields.aligned()?),
+            Section::Columns => self.column_entries(fields.aligned()?),
+            Section::Rhs | Section::Ranges => self.row_values(fields.aligned()?),
+            Section::Bounds => self.bound(fields.aligned()?),
+            Section::Quadratic(_) => self.hessian_entries(fields.aligned()?),
+            Section::Dropped => Ok(()),
+            Section::End => {
+                self.context.warn(Topic::TrailingText, || "text after ENDATA is ignored".into());
+                Ok(())
+            }
+        }
+    }
+
+    fn sense(&mut self, text: &str) -> Result<(), Fault> {
+        let sense = match text.to_ascii_uppercase().as_str() {
+            "MAX" | "MAXIMIZE" => Sense::Maximize,
+            "MIN" | "MINIMIZE" => Sense::Minimize,
+            _ => refuse!(Syntax, "expected MAX, MAXIMIZE, MIN or MINIMIZE, but found {}", quoted(text)),
+        };
+        self.draft.sense.set(sense, self.context.line, || "OBJSENSE".into())
+    }
+
+    fn declare_row(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let &[kind, name] = fields else { return Err(misshapen("a row's type and its name", fields)) };
+        let relation = match kind {
+            "N" | "n" => None,
+            "E" | "e" => Some(Relation::Equal),
+            "L" | "l" => Some(Relation::AtMost),
+            "G" | "g" => Some(Relation::AtLeast),
+            _ => refuse!(Syntax, "{} is not a type of row; use N, E, L or G", quoted(kind)),
+        };
+        let target = relation.map_or(Target::Dropped, |_| Target::Constraint(self.draft.rows.len()));
+        if let Some((_, first)) = self.rows.insert(name, (target, self.context.line)) {
+            return Err(repeated(&format!("row {}", quoted(name)), first, self.context.line));
+        }
+        match relation {
+            Some(relation) => {
+                self.draft.rows.push(Row { name, relation, rhs: Once::default(), range: Once::default() })
+            }
+            None => self.free_rows.push(name),
+        }
+        Ok(())
+    }
+
+    fn column_entries(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        if let [.., marker, kind] = fields
+            && marker.eq_ignore_ascii_case("'MARKER'")
+            && !self.rows.contains_key(marker)
+        {
+            return match kind.to_ascii_uppercase().as_str() {
+                "'INTORG'" => self.context.integrality(),
+                "'INTEND'" => Ok(()),
+                "'SOSORG'" | "'SOSEND'" => Err(unsupported("special ordered sets")),
+                _ => refuse!(Syntax, "{} is not a marker; use 'INTORG' or 'INTEND'", quoted(kind)),
+            };
+        }
+        let (name, pairs) = named_pairs(fields, "a column, then one or two pairs of a row and a number")?;
+        let columns = &mut self.draft.columns;
+        // A column's lines nearly always come together, which saves looking it up.
+        let j = match columns.last() {
+            Some(last) if last.name == name => columns.len() - 1,
+            _ => *self.columns.entry(name).or_insert_with(|| {
+                columns.push(Column { name, ..Column::default() });
+                columns.len() - 1
+            }),
+        };
+        let line = self.context.line;
+        for &[row, value] in pairs {
+            let (target, value) = (self.row(row)?, self.context.coefficient(value)?);
+            let column = &mut self.draft.columns[j];
+            match target {
+                Target::Constraint(i) => column.entries.push((i, line, value)),
+                Target::Objective => {
+                    column.cost.set(value, line, || format!("the cost of column {}", quoted(name)))?
+                }
+                Target::Dropped => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in a line of RHS or RANGES.
+    fn row_values(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        const SHAPE: &str = "an optional set, then one or two pairs of a row and a number";
+        let (set, pairs) = match *fields {
+            [set, row] if !self.rows.contains_key(set) && self.rows.contains_key(row) => {
+                return Err(misshapen(SHAPE, fields));
+            }
+            [_, _] | [_, _, _, _] => ("", fields.as_chunks().0),
+            _ => named_pairs(fields, SHAPE)?,
+        };
+        let (used, is_rhs, line) = (self.is_first_set(set), self.section == Section::Rhs, self.context.line);
+        for &[name, text] in pairs {
+            let what = || {
+                format!("the {} of row {}", if is_rhs { "right-hand side" } else { "range" }, quoted(name))
+            };
+            match self.row(name)? {
+                Target::Constraint(i) if used => {
+                    let row = &mut self.draft.rows[i];
+                    let slot = if is_rhs { &mut row.rhs } else { &mut row.range };
+                    slot.set(self.context.side(text)?, line, what)?;
+                }
+                Target::Objective if used && is_rhs => {
+                    self.draft.constant.set(-self.context.coefficient(text)?, line, what)?;
+                }
+                target => {
+                    self.context.side(text)?;
+                    if used && target == Target::Objective {
+                        self.context
+                            .warn(Topic::ObjectiveRange, || "a range on the objective is ignored".into());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn bound(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
+        let needs_value = match kind.as_str() {
+            "LO" | "UP" | "FX" | "LI" | "UI" => true,
+            "FR" | "MI" | "PL" | "BV" => false,
+            "SC" | "SI" => return Err(unsupported("semicontinuous variables")),
+            _ => refuse!(Syntax, "{} is not a type of bound; use LO, UP, FX, FR, MI or PL", quoted(&kind)),
+        };
+        // Both the set and a needless value may be left out, so the names tell three fields apart.
+        let known = |name| self.columns.contains_key(name);
+        let (set, name, value) = match *fields {
+            [_, set, name, value] => (set, name, Some(value)),
+            [_, name, value] if needs_value && (known(name) || !known(value)) => ("", name, Some(value)),
+            [_, name, value] if known(name) && !known(value) => ("", name, Some(value)),
+            [_, set, name] if !needs_value => (set, name, None),
+            [_, name] if !needs_value => ("", name, None),
+            _ => return Err(misshapen("a type of bound, an optional set, a column and a number", fields)),
+        };
+        let (j, value) = (self.column(name)?, value.map(|text| self.context.side(text)).transpose()?);
+        if !self.is_first_set(set) {
+            return Ok(());
+        }
+        if matches!(kind.as_str(), "LI" | "UI" | "BV") {
+            self.context.integrality()?;
+        }
+        // For each bound: whether the line sets it, and if so whether to a finite value.
+        let (lower, upper) = match (kind.as_str(), value) {
+            ("LO" | "LI", Some(value)) => (Some(value.lower(name)?), None),
+            ("UP" | "UI", Some(value)) => (None, Some(value.upper(name)?)),
+            ("FX", Some(value)) => (Some(value.clone().lower(name)?), Some(value.upper(name)?)),
+            ("BV", _) => (Some(Some(Rational::zero())), Some(Some(Rational::one()))),
+            ("MI", _) => (Some(None), None),
+            ("PL", _) => (None, Some(None)),
+            _ => (Some(None), Some(None)),
+        };
+        let column = &mut self.draft.columns[j];
+        for (slot, value, which) in [(&mut column.lower, lower, "lower"), (&mut column.upper, upper, "upper")]
+        {
+            if let Some(value) = value {
+                slot.set(value, self.context.line, || {
+                    format!("the {which} bound of column {}", quoted(name))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn hessian_entries(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let (name, pairs) = named_pairs(fields, "a column, then one or two pairs of a column and a number")?;
+        let row = self.column(name)?;
+        for &[other, value] in pairs {
+            let position = Position { row, column: self.column(other)?, origin: self.context.line };
+            self.draft.hessian.push((position, self.context.coefficient(value)?));
+        }
+        Ok(())
+    }
+
+    /// Whether a line belongs to its section's first set. A blank name continues the set before it.
+    fn is_first_set(&mut self, name: &'a str) -> bool {
+        let (index, section) = match self.section {
+            Section::Rhs => (0, "RHS"),
+            Section::Ranges => (1, "RANGES"),
+            _ => (2, "BOUNDS"),
+        };
+        let (first, current) = self.sets[index].get_or_insert((name, name));
+        if !name.is_empty() && std::mem::replace(current, name) != name && name != *first {
+            self.context.warn(Topic::OtherSet(section), || {
+                format!(
+                    "the {section} set {} is ignored: only the first, {}, is used",
+                    quoted(name),
+                    quoted(first)
+                )
+            });
+        }
+        first == current
+    }
+
+    fn row(&self, name: &str) -> Result<Target, Fault> {
+        match self.rows.get(name) {
+            Some(&(target, _)) => Ok(target),
+            None => {
+                refuse!(UnknownName, "unknown row {}; correct the name, or declare it in ROWS", quoted(name))
+            }
+        }
+    }
+
+    fn column(&self, name: &str) -> Result<usize, Fault> {
+        match self.columns.get(name) {
+            Some(&j) => Ok(j),
+            None => refuse!(
+                UnknownName,
+                "unknown column {}; correct the name, or list it in COLUMNS",
+                quoted(name)
+            ),
+        }
+    }
+}
+
+/// Splits fields into a name and one or two pairs.
+fn named_pairs<'f, 'a>(fields: &'f [&'a str], shape: &str) -> Result<(&'a str, &'f [[&'a str; 2]]), Fault> {
+    match fields {
+        [name, pairs @ ..] if matches!(pairs.len(), 2 | 4) => Ok((name, pairs.as_chunks().0)),
+        _ => Err(misshapen(shape, fields)),
+    }
+}
+
+fn misshapen(shape: &str, fields: &[&str]) -> Fault {
+    Fault::new(ReadErrorKind::Syntax, format!("expected {shape}, but found {}", quoted(&fields.join(" "))))
+}
+
+fn unsupported(what: &str) -> Fault {
+    let message = format!("{what} are not supported; state the problem with linear rows and bounds alone");
+    Fault::new(ReadErrorKind::Unsupported, message)
+}
+
+pub(super) fn cut_short() -> Fault {
+    let message = "the file ends without ENDATA, so it may be cut short; if it is whole, add that line";
+    Fault::new(ReadErrorKind::Truncated, message.into())
+}

@@ -1,0 +1,124 @@
+//! From bytes to text, for every format: compression, encodings, line ends and limits on size.
+
+use std::io::Read;
+
+use flate2::read::MultiGzDecoder;
+
+use super::diagnostics::{Fault, ReadErrorKind, refuse};
+
+/// The most bytes in a decompressed file, and in one of its lines.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    file: usize,
+    line: usize,
+}
+
+/// Thirty times the largest Maros–Mészáros file, and room for a whole objective on one line.
+pub(super) const LIMITS: Limits = Limits { file: 1 << 30, line: 1 << 26 };
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// The signatures of archives that must be unpacked first.
+const ARCHIVES: [(&[u8], &str); 4] =
+    [(b"BZh", "bzip2"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"PK\x03\x04", "zip")];
+
+/// The whole input as text whose lines end in LF or CRLF.
+pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault> {
+    let mut head = Vec::new();
+    input.by_ref().take(8).read_to_end(&mut head)?;
+    if let Some((_, name)) = ARCHIVES.iter().find(|(signature, _)| head.starts_with(signature)) {
+        refuse!(Encoding, "the file is compressed with {name}; unpack it, or use gzip");
+    }
+    let input = head.as_slice().chain(input);
+    let bytes = if head.starts_with(GZIP) {
+        read_within(MultiGzDecoder::new(input), limits)?
+    } else {
+        read_within(input, limits)?
+    };
+    let mut text = decode(bytes)?;
+    if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if let Some(at) = text.find('\0') {
+        let line = text[..at].matches('\n').count() + 1;
+        refuse!(at line, Encoding, "a zero byte: this is not a text file; save it as UTF-8");
+    }
+    Ok(text)
+}
+
+/// Reads in pieces, so that input without end is refused as soon as it passes a limit.
+fn read_within(mut input: impl Read, limits: Limits) -> Result<Vec<u8>, Fault> {
+    let ends_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    let (mut bytes, mut line_start) = (Vec::new(), 0);
+    loop {
+        // No piece is longer than a line may be, so only a line that spans pieces can be too long.
+        let start = bytes.len();
+        if input.by_ref().take(limits.line.min(1 << 20) as u64).read_to_end(&mut bytes)? == 0 {
+            return Ok(bytes);
+        }
+        let piece = &bytes[start..];
+        if start + piece.iter().position(ends_line).unwrap_or(piece.len()) - line_start > limits.line {
+            let count = |end| bytes[..line_start].iter().filter(|&&byte| byte == end).count();
+            let line = count(b'\n').max(count(b'\r')) + 1;
+            refuse!(at line, Limit, "a line may have at most {} bytes; break it up", limits.line);
+        }
+        if bytes.len() > limits.file {
+            refuse!(Limit, "a file may have at most {} bytes once decompressed", limits.file);
+        }
+        line_start = piece.iter().rposition(ends_line).map_or(line_start, |end| start + end + 1);
+    }
+}
+
+/// Decodes UTF-16, UTF-8 or, failing that, Latin-1, and drops a byte-order mark.
+fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
+    // Without a mark, UTF-16 shows in the zero half of the first character, which is ASCII.
+    match bytes.as_slice() {
+        [0xff, 0xfe, rest @ ..] | rest @ [1..=0x7f, 0, ..] => return decode_utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=0x7f, ..] => return decode_utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, ..] => drop(bytes.drain(..3)),
+        _ => {}
+    }
+    Ok(String::from_utf8(bytes)
+        .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()))
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Fault> {
+    let (pairs, rest) = bytes.as_chunks();
+    match char::decode_utf16(pairs.iter().copied().map(unit)).collect() {
+        Ok(text) if rest.is_empty() => Ok(text),
+        _ => refuse!(Encoding, "the file starts as UTF-16, but is not valid UTF-16; save it as UTF-8"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Write, repeat};
+
+    use flate2::{Compression, write::GzEncoder};
+
+    use super::*;
+
+    const SMALL: Limits = Limits { file: 1000, line: 10 };
+
+    #[test]
+    fn a_line_may_reach_its_limit_but_not_pass_it() {
+        assert!(load(&b"a\r\n0123456789\r\nb"[..], SMALL).is_ok());
+        for text in ["a\r\n0123456789x\r\nb", "a\r0123456789x", "a\n0123456789x\n"] {
+            let fault = load(text.as_bytes(), SMALL).unwrap_err();
+            assert_eq!((fault.kind, fault.line), (ReadErrorKind::Limit, Some(2)));
+        }
+    }
+
+    #[test]
+    fn endless_input_is_refused() {
+        assert_eq!(load(repeat(b'x'), SMALL).unwrap_err().kind, ReadErrorKind::Limit);
+        assert_eq!(load(repeat(b'\n'), SMALL).unwrap_err().kind, ReadErrorKind::Limit);
+    }
+
+    #[test]
+    fn the_limit_counts_decompressed_bytes() {
+        let mut gzip = GzEncoder::new(Vec::new(), Compression::default());
+        gzip.write_all(&[b'\n'; 1001]).unwrap();
+        assert_eq!(load(&gzip.finish().unwrap()[..], SMALL).unwrap_err().kind, ReadErrorKind::Limit);
+    }
+}

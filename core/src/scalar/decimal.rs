@@ -1,0 +1,269 @@
+//! Rationals to and from text. No number passes through a float: `0.1` is 1/10.
+
+use ibig::UBig;
+use ibig::ops::DivRem;
+use num_traits::{One, Signed, Zero};
+
+use super::{Integer, Rational};
+
+/// The most characters in a number of a problem.
+pub(crate) const MAX_LENGTH: usize = 100_000;
+
+/// The largest written exponent, twice that of a 128-bit float. Without a limit, the eleven
+/// characters of `1e999999999` would cost hours and gigabytes.
+const MAX_EXPONENT: i64 = 10_000;
+
+/// Every integer of this many digits fits a `u64`.
+const WORD_DIGITS: usize = 19;
+
+/// Why some text is not a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NumberError {
+    /// The text is neither a decimal nor a fraction.
+    #[error("expected an integer, a decimal or a fraction p/q")]
+    Malformed,
+    /// The text is a fraction with denominator zero.
+    #[error("the denominator is zero")]
+    ZeroDenominator,
+    /// The text is too long.
+    #[error("a number may have at most {limit} characters")]
+    TooLong {
+        /// The most characters allowed.
+        limit: usize,
+    },
+    /// The exponent is too large in size.
+    #[error("an exponent may be at most {MAX_EXPONENT} in size")]
+    ExponentTooLarge,
+}
+
+/// The exact value of an integer, a decimal or a fraction `p/q` of two integers.
+///
+/// An exponent starts with `e` or Fortran's `d`, in either case, and is at most 10,000 in size.
+/// The text has at most 100,000 characters, and no blanks.
+///
+/// ```
+/// use qprefine::scalar::parse_rational;
+///
+/// assert_eq!(parse_rational("-.125D+01"), parse_rational("-5/4"));
+/// assert!(parse_rational("nan").is_err());
+/// ```
+pub fn parse_rational(text: &str) -> Result<Rational, NumberError> {
+    parse_rational_within(text, MAX_LENGTH)
+}
+
+/// [`parse_rational`] for text of at most `limit` characters.
+pub(crate) fn parse_rational_within(text: &str, limit: usize) -> Result<Rational, NumberError> {
+    if text.len() > limit {
+        return Err(NumberError::TooLong { limit });
+    }
+    let (negative, rest) = split_sign(text.as_bytes());
+    let (whole, rest) = split_digits(rest);
+    let size = if let [b'/', rest @ ..] = rest {
+        let denominator = natural(only_digits(rest)?);
+        if denominator.is_zero() {
+            return Err(NumberError::ZeroDenominator);
+        }
+        Rational::new(natural(only_digits(whole)?).into(), denominator.into())
+    } else {
+        let (tail, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), split_digits);
+        if whole.is_empty() && tail.is_empty() {
+            return Err(NumberError::Malformed);
+        }
+        let exponent = exponent(rest)? - tail.len() as i64;
+        short_decimal(whole, tail, exponent).unwrap_or_else(|| long_decimal(whole, tail, exponent))
+    };
+    Ok(if negative { -size } else { size })
+}
+
+fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
+        _ => (false, text),
+    }
+}
+
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+fn only_digits(text: &[u8]) -> Result<&[u8], NumberError> {
+    match split_digits(text) {
+        (digits @ [_, ..], []) => Ok(digits),
+        _ => Err(NumberError::Malformed),
+    }
+}
+
+/// The value of what follows a decimal's digits: an exponent, or nothing.
+fn exponent(text: &[u8]) -> Result<i64, NumberError> {
+    let (negative, digits) = match text {
+        [] => return Ok(0),
+        [b'e' | b'E' | b'd' | b'D', rest @ ..] => split_sign(rest),
+        _ => return Err(NumberError::Malformed),
+    };
+    let append = |size, digit: &u8| Some(size * 10 + i64::from(digit - b'0')).filter(|&e| e <= MAX_EXPONENT);
+    let size = only_digits(digits)?.iter().try_fold(0, append).ok_or(NumberError::ExponentTooLarge)?;
+    Ok(if negative { -size } else { size })
+}
+
+/// The digits `whole` and `tail` times `10^exponent`, if machine words can hold it.
+fn short_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Option<Rational> {
+    let places = exponent.unsigned_abs();
+    if whole.len() + tail.len() > WORD_DIGITS || places > WORD_DIGITS as u64 {
+        return None;
+    }
+    let mut digits = whole.iter().chain(tail).fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0'));
+    let places = places as u32;
+    if exponent >= 0 {
+        return Some(Rational::from_integer(digits.checked_mul(10_u64.pow(places))?.into()));
+    }
+    // Only twos and fives can cancel against a power of ten, so no gcd is needed.
+    let twos = digits.trailing_zeros().min(places);
+    let mut denominator = 10_u64.pow(places) >> twos;
+    digits >>= twos;
+    while digits.is_multiple_of(5) && denominator.is_multiple_of(5) {
+        (digits, denominator) = (digits / 5, denominator / 5);
+    }
+    Some(Rational::new_raw(digits.into(), denominator.into()))
+}
+
+fn long_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Rational {
+    let digits = natural(&[whole, tail].concat());
+    let power = power_of_ten(exponent.unsigned_abs() as usize);
+    if exponent >= 0 {
+        Rational::from_integer((digits * power).into())
+    } else {
+        Rational::new(digits.into(), power.into())
+    }
+}
+
+/// The value of some ASCII digits.
+fn natural(digits: &[u8]) -> UBig {
+    String::from_utf8_lossy(digits).parse().expect("the caller has checked that these are digits")
+}
+
+fn power_of_ten(exponent: usize) -> UBig {
+    UBig::from(5_u8).pow(exponent) << exponent
+}
+
+/// The value in scientific notation, correctly rounded (ties to even) to at least one digit.
+///
+/// ```
+/// use qprefine::scalar::{parse_rational, to_decimal};
+///
+/// assert_eq!(to_decimal(&parse_rational("1/9")?, 4), "1.111e-01");
+/// # Ok::<(), qprefine::scalar::NumberError>(())
+/// ```
+pub fn to_decimal(value: &Rational, significant_digits: usize) -> String {
+    let count = significant_digits.max(1);
+    if value.is_zero() {
+        return scientific("", &"0".repeat(count), 0);
+    }
+    // The bit lengths give the exponent to within one. The quotient has only `count` digits, so
+    // each division takes time linear in the length of the fraction.
+    let bits = value.numer().bits() as f64 - value.denom().bits() as f64;
+    let mut exponent = (bits * std::f64::consts::LOG10_2).floor() as i64;
+    let (mut numerator, mut denominator) = (value.numer().magnitude(), value.denom().magnitude());
+    let shift = count as i64 - 1 - exponent;
+    *(if shift >= 0 { &mut numerator } else { &mut denominator }) *=
+        power_of_ten(shift.unsigned_abs() as usize);
+    let (least, beyond) = (power_of_ten(count - 1), power_of_ten(count));
+    let (mut digits, remainder) = loop {
+        let (quotient, remainder) = (&numerator).div_rem(&denominator);
+        if quotient < least {
+            (numerator, exponent) = (numerator * 10_u8, exponent - 1);
+        } else if quotient >= beyond {
+            (denominator, exponent) = (denominator * 10_u8, exponent + 1);
+        } else {
+            break (quotient, remainder);
+        }
+    };
+    let twice = remainder << 1;
+    if twice > denominator || (twice == denominator && digits.bit(0)) {
+        digits += 1_u8;
+    }
+    if digits == beyond {
+        (digits, exponent) = (least, exponent + 1);
+    }
+    scientific(sign(value), &digits.to_string(), exponent)
+}
+
+/// Text that means exactly `value`: a decimal where a finite one exists, else `p/q`.
+///
+/// ```
+/// use qprefine::scalar::{parse_rational, to_exact_text};
+///
+/// assert_eq!(to_exact_text(&parse_rational("3/8")?), "0.375");
+/// assert_eq!(to_exact_text(&parse_rational("2/6")?), "1/3");
+/// # Ok::<(), qprefine::scalar::NumberError>(())
+/// ```
+pub fn to_exact_text(value: &Rational) -> String {
+    /// A run of more zeros than this is easier to read as an exponent.
+    const PADDING: i64 = 6;
+
+    let Some((twos, fives)) = twos_and_fives(value.denom()) else {
+        return format!("{}/{}", value.numer(), value.denom());
+    };
+    let places = twos.max(fives);
+    let digits =
+        ((value.numer().magnitude() * UBig::from(5_u8).pow(places - fives)) << (places - twos)).to_string();
+    let significant = digits.trim_end_matches('0');
+    let exponent = digits.len() as i64 - 1 - places as i64;
+    let zeros = if exponent < 0 { -exponent } else { (digits.len() - significant.len()) as i64 };
+    if zeros > PADDING && exponent.abs() <= MAX_EXPONENT {
+        return scientific(sign(value), significant, exponent);
+    }
+    let padded = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, tail) = padded.split_at(padded.len() - places);
+    format!("{}{whole}{}{tail}", sign(value), if places > 0 { "." } else { "" })
+}
+
+/// The `(a, b)` with `value = 2^a·5^b`, if there are such.
+fn twos_and_fives(value: &Integer) -> Option<(usize, usize)> {
+    let value = value.magnitude();
+    let twos = value.trailing_zeros()?;
+    let odd = value >> twos;
+    if !odd.is_one() && &odd % 5_u8 != 0 {
+        return None;
+    }
+    // 5^b has ⌊b·log₂5⌋ + 1 bits, so the length leaves one candidate.
+    let fives = ((odd.bit_len() as f64 - 0.5) / 5_f64.log2()).round() as usize;
+    (UBig::from(5_u8).pow(fives) == odd).then_some((twos, fives))
+}
+
+fn sign(value: &Rational) -> &'static str {
+    if value.is_negative() { "-" } else { "" }
+}
+
+fn scientific(sign: &str, digits: &str, exponent: i64) -> String {
+    let (first, rest) = digits.split_at(1);
+    format!("{sign}{first}{}{rest}e{exponent:+03}", if rest.is_empty() { "" } else { "." })
+}
+
+/// The exact value of a float, if it is finite.
+pub(crate) fn from_f64(value: f64) -> Option<Rational> {
+    if value == 0.0 || !value.is_finite() {
+        return value.is_finite().then(Rational::zero);
+    }
+    let (mantissa, exponent, sign) = num_traits::Float::integer_decode(value);
+    let twos = mantissa.trailing_zeros();
+    let odd = Integer::from(i64::from(sign) * (mantissa >> twos) as i64);
+    let exponent = i32::from(exponent) + twos as i32;
+    let shift = |by: i32| by.max(0) as usize;
+    Some(Rational::new_raw(odd << shift(exponent), Integer::one() << shift(-exponent)))
+}
+
+/// Whether the text is `inf` or `infinity`, in any case and with any sign: if so, whether negative.
+pub(crate) fn parse_infinity(text: &str) -> Option<bool> {
+    let (negative, word) = split_sign(text.as_bytes());
+    (word.eq_ignore_ascii_case(b"inf") || word.eq_ignore_ascii_case(b"infinity")).then_some(negative)
+}
+
+/// A user's text for a message: quoted, with control characters escaped, and cut if long.
+pub(crate) fn quoted(text: &str) -> String {
+    const SHOWN: usize = 60;
+    match text.char_indices().nth(SHOWN) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
