@@ -1,0 +1,138 @@
+//! A regularised primal-dual interior-point method.
+//!
+//! Each finite bound has a slack `s > 0` and a multiplier `z > 0`. With `E` the matrix whose row
+//! for a lower bound on `xⱼ` is `eⱼᵀ`, and for an upper one `−eⱼᵀ`, the method follows the solutions of
+//!
+//! ```text
+//! Qx + c − Aᵀy − Eᵀz = 0,    Ax = b,    E(x − bound) = s,    s ∘ z = μ
+//! ```
+//!
+//! towards `μ = 0` by Mehrotra's predictor and corrector. Each step is one of the proximal method
+//! of multipliers, centred on the current point (Friedlander and Orban 2012), so its matrix is
+//! quasi-definite whatever the ranks of `Q` and `A`. [`method`] holds the main loop.
+
+mod kkt;
+mod method;
+mod point;
+mod progress;
+mod rays;
+mod regularisation;
+mod settings;
+mod start;
+
+use std::fmt;
+use std::time::Instant;
+
+use qprefine::oracle::{Answer, Info, Oracle, OracleError, Qp, Request};
+use qprefine::scalar::{DoubleDouble, Float};
+use qprefine::sparse::SparseMatrix;
+
+use crate::equilibrate::Equilibrated;
+use crate::ldl::{Ldl, Real};
+use crate::linear::same_pattern;
+use method::Method;
+use settings::Options;
+
+pub(crate) const NAME: &str = "interior-point";
+
+/// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64` or [`DoubleDouble`].
+///
+/// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its
+/// answers lie within the bounds. Between calls it keeps the symbolic analysis while the sparsity
+/// patterns stay the same, and the equilibration while the matrices do.
+///
+/// | option | meaning | default |
+/// |---|---|---|
+/// | `tolerance` | the natural residual at which to stop | ε^¾ |
+/// | `max_iterations` | the most iterations of one solve | 200; 500 when reliable |
+/// | `regularisation` | the proximal weights to begin with | ε^½ |
+/// | `correctors` | the most centrality correctors per iteration | by the cost of factorising |
+/// | `refinement_steps` | the most steps that refine one linear solve | 3; 10 when reliable |
+pub struct InteriorPoint<F> {
+    options: Options,
+    prepared: Option<Prepared<F>>,
+}
+
+impl<F: Float> Default for InteriorPoint<F> {
+    fn default() -> Self {
+        Self { options: Options::default(), prepared: None }
+    }
+}
+
+impl<F> fmt::Debug for InteriorPoint<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("InteriorPoint").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// The work that depends on the matrices alone.
+struct Prepared<F> {
+    hessian: SparseMatrix<F>,
+    matrix: SparseMatrix<F>,
+    equilibrated: Equilibrated<F>,
+    ldl: Ldl<F>,
+}
+
+/// Prepares for `qp`, keeping what still holds of `previous`. Comparing the matrices costs less
+/// than one iteration, so the caller's hint is not needed, and a wrong one does no harm.
+fn prepare<F: Real>(qp: &Qp<F>, previous: Option<Prepared<F>>) -> Result<Prepared<F>, OracleError> {
+    let n = qp.variables();
+    let mut ldl = match previous {
+        Some(old) if old.hessian == qp.hessian && old.matrix == qp.matrix => return Ok(old),
+        Some(old) if same_pattern(&old.hessian, &qp.hessian) && same_pattern(&old.matrix, &qp.matrix) => {
+            old.ldl
+        }
+        _ => {
+            let places = kkt::entries(&qp.hessian, &qp.matrix).map(|(i, j, _)| (i, j));
+            Ldl::analyse(n + qp.rows(), n, &places.collect::<Vec<_>>())?
+        }
+    };
+    let equilibrated = Equilibrated::new(&qp.hessian, &qp.matrix);
+    ldl.load(kkt::entries(&equilibrated.hessian, &equilibrated.matrix).map(|(_, _, &value)| value));
+    Ok(Prepared { hessian: qp.hessian.clone(), matrix: qp.matrix.clone(), equilibrated, ldl })
+}
+
+fn solve<F: Real>(
+    oracle: &mut InteriorPoint<F>,
+    qp: &Qp<F>,
+    request: &Request<'_>,
+) -> Result<Answer<F>, OracleError> {
+    let clock = Instant::now();
+    qp.validate()?;
+    let prepared = prepare(qp, oracle.prepared.take())?;
+    let Prepared { equilibrated, ldl, .. } = oracle.prepared.insert(prepared);
+    let settings = oracle.options.settings(F::PRECISION, request.effort, ldl.cost_in_solves());
+    let problem = equilibrated.scale(qp);
+    let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());
+    let mut answer = Method::new(&problem, ldl, settings).run(&is_spent);
+    (answer.x, answer.y) = equilibrated.unscale(qp, &answer.x, &answer.y);
+    if !answer.x.iter().chain(&answer.y).all(|&value| Float::is_finite(value)) {
+        return Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)));
+    }
+    Ok(answer)
+}
+
+// One implementation per float, not a generic one: faer is then compiled here, once, instead of
+// in every dependent crate, and none of its traits appears in a public bound.
+macro_rules! implement_oracle {
+    ($($float:ty),*) => {$(
+        impl Oracle<$float> for InteriorPoint<$float> {
+            fn info(&self) -> Info {
+                let mut info = Info::new(NAME, env!("CARGO_PKG_VERSION"));
+                info.reliable_mode = true;
+                info
+            }
+
+            #[inline(never)]
+            fn solve(&mut self, qp: &Qp<$float>, request: &Request<'_>) -> Result<Answer<$float>, OracleError> {
+                solve(self, qp, request)
+            }
+
+            fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
+                self.options.set(key, value)
+            }
+        }
+    )*};
+}
+
+implement_oracle!(f32, f64, DoubleDouble);

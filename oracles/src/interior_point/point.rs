@@ -1,0 +1,193 @@
+//! Points and directions in `(x, y, s, z)`, and how far a point is from optimal.
+
+use qprefine::scalar::Float;
+
+use crate::equilibrate::Scaled;
+use crate::linear::{add_multiple, column_dot, dot, largest, size};
+
+/// A finite bound of a variable that is not fixed: `sign · (x − value) ≥ 0`.
+pub(super) struct Bound<F> {
+    pub(super) variable: usize,
+    pub(super) sign: F,
+    pub(super) value: F,
+}
+
+impl<F: Float> Bound<F> {
+    pub(super) fn all(problem: &Scaled<'_, F>) -> Vec<Self> {
+        let sides = |variable: usize| {
+            [(F::one(), problem.lower[variable]), (-F::one(), problem.upper[variable])]
+                .map(|(sign, value)| Self { variable, sign, value })
+        };
+        let movable = (0..problem.cost.len()).filter(|&j| !problem.is_fixed(j));
+        movable.flat_map(sides).filter(|bound| bound.value.is_finite()).collect()
+    }
+
+    pub(super) fn distance(&self, x: &[F]) -> F {
+        self.sign * (x[self.variable] - self.value)
+    }
+}
+
+/// A pair of sizes, one for the variables' side and one for the multipliers'.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pair {
+    pub(super) primal: f64,
+    pub(super) dual: f64,
+}
+
+/// A point, or a direction. `s` and `z` have an entry per [`Bound`].
+#[derive(Clone)]
+pub(super) struct Point<F> {
+    pub(super) x: Vec<F>,
+    pub(super) y: Vec<F>,
+    pub(super) s: Vec<F>,
+    pub(super) z: Vec<F>,
+}
+
+impl<F: Float> Point<F> {
+    pub(super) fn zeros(variables: usize, rows: usize, bounds: usize) -> Self {
+        let [x, y, s, z] = [variables, rows, bounds, bounds].map(|length| vec![F::zero(); length]);
+        Self { x, y, s, z }
+    }
+
+    pub(super) fn advance(&mut self, direction: &Self, step: Pair) {
+        let (primal, dual) = (F::from_f64(step.primal), F::from_f64(step.dual));
+        add_multiple(&mut self.x, primal, &direction.x);
+        add_multiple(&mut self.s, primal, &direction.s);
+        add_multiple(&mut self.y, dual, &direction.y);
+        add_multiple(&mut self.z, dual, &direction.z);
+    }
+
+    /// The product `sₖzₖ` after a step.
+    #[inline]
+    pub(super) fn product_after(&self, direction: &Self, step: Pair, k: usize) -> f64 {
+        (self.s[k].to_f64() + step.primal * direction.s[k].to_f64())
+            * (self.z[k].to_f64() + step.dual * direction.z[k].to_f64())
+    }
+
+    /// The mean of the products after a step.
+    pub(super) fn mu_after(&self, direction: &Self, step: Pair) -> f64 {
+        let sum: f64 = (0..self.s.len()).map(|k| self.product_after(direction, step, k)).sum();
+        sum.max(0.0) / self.s.len().max(1) as f64
+    }
+
+    /// The longest steps, up to 1, that keep `s` and `z` nonnegative.
+    pub(super) fn longest_step(&self, direction: &Self) -> Pair {
+        let length = |values, changes| blocking(values, changes).map_or(1.0, |(_, length)| length.min(1.0));
+        Pair { primal: length(&self.s, &direction.s), dual: length(&self.z, &direction.z) }
+    }
+
+    /// Mehrotra's step lengths: stop where the blocking pair's product is a small share of the
+    /// mean. Near a solution they tend to 1, which a fixed fraction of the way would not.
+    pub(super) fn damped_step(&self, direction: &Self) -> Pair {
+        let share: f64 = 0.05;
+        let least: f64 = 0.9;
+        // Any nearer to the boundary, and rounding could cross it.
+        let most = 1.0 - F::PRECISION.epsilon().max(f64::EPSILON).powf(0.5);
+        let longest = self.longest_step(direction);
+        let product = share * self.mu_after(direction, longest);
+        let length = |values: &[F], changes: &[F], partner: &dyn Fn(usize) -> f64| {
+            blocking(values, changes).map_or(1.0, |(k, length)| {
+                let fraction = 1.0 - product / (partner(k).abs() * values[k].to_f64());
+                (length * fraction.max(least).min(most)).min(1.0)
+            })
+        };
+        let s_after = |k: usize| self.s[k].to_f64() + longest.primal * direction.s[k].to_f64();
+        let z_after = |k: usize| self.z[k].to_f64() + longest.dual * direction.z[k].to_f64();
+        Pair {
+            primal: length(&self.s, &direction.s, &z_after),
+            dual: length(&self.z, &direction.z, &s_after),
+        }
+    }
+}
+
+/// The first of the positive `values` to reach zero along `changes`, and the step at which it does.
+fn blocking<F: Float>(values: &[F], changes: &[F]) -> Option<(usize, f64)> {
+    let (mut first, mut length) = (None, f64::MAX);
+    for (k, (value, change)) in values.iter().zip(changes).enumerate() {
+        if value.to_f64() + length * change.to_f64() < 0.0 {
+            (first, length) = (Some(k), -value.to_f64() / change.to_f64());
+        }
+    }
+    first.map(|k| (k, length))
+}
+
+/// The residuals of the optimality conditions at a point.
+pub(super) struct Residuals<F> {
+    /// `b − Ax`.
+    pub(super) rows: Vec<F>,
+    /// `Qx + c − Aᵀy − Eᵀz`, and zero for a fixed variable.
+    pub(super) dual: Vec<F>,
+    /// `E(x − bound) − s`.
+    pub(super) bounds: Vec<F>,
+    /// For each variable, then each row, the sum of the sizes of its equation's terms.
+    pub(super) magnitudes: Vec<f64>,
+    /// The largest residuals, less what rounding explains.
+    pub(super) infeasibility: Pair,
+    /// The mean of `s ∘ z`.
+    pub(super) mu: f64,
+    /// The natural residual, `max(|b − Ax|, |x − clamp(x − (Qx + c − Aᵀy), l, u)|)`, in the
+    /// caller's units. It sees neither far bounds nor the size of a cost that a bound holds back.
+    pub(super) error: f64,
+    /// The same, with each entry divided by its terms' size where that is over 1.
+    pub(super) relative_error: f64,
+}
+
+impl<F: Float> Residuals<F> {
+    pub(super) fn zeros(variables: usize, rows: usize, bounds: usize) -> Self {
+        Self {
+            rows: vec![F::zero(); rows],
+            dual: vec![F::zero(); variables],
+            bounds: vec![F::zero(); bounds],
+            magnitudes: vec![0.0; variables + rows],
+            infeasibility: Pair::default(),
+            mu: 0.0,
+            error: f64::INFINITY,
+            relative_error: f64::INFINITY,
+        }
+    }
+
+    pub(super) fn measure(&mut self, problem: &Scaled<'_, F>, bounds: &[Bound<F>], point: &Point<F>) {
+        let (matrices, (n, m)) = (problem.matrices, problem.shape());
+        let beyond_rounding = |residual: F, magnitude: f64| {
+            (size(residual) - 4.0 * F::PRECISION.epsilon() * magnitude).max(0.0)
+        };
+        let (mut error, mut relative_error, mut primal) = (0.0, 0.0, 0.0);
+        for i in 0..m {
+            let (activity, magnitude) = column_dot(&matrices.transpose, i, &point.x);
+            (self.rows[i], self.magnitudes[n + i]) = (problem.rhs[i] - activity, magnitude);
+            let (residual, scale) = (size(self.rows[i]), matrices.row_scale[i]);
+            error = largest([error, residual / scale]);
+            relative_error = largest([relative_error, residual / magnitude.max(scale)]);
+            primal = largest([primal, beyond_rounding(self.rows[i], magnitude)]);
+        }
+        for j in 0..n {
+            if problem.is_fixed(j) {
+                continue;
+            }
+            let (curvature, curvature_size) = column_dot(&matrices.hessian, j, &point.x);
+            let (price, price_size) = column_dot(&matrices.matrix, j, &point.y);
+            self.dual[j] = problem.cost[j] + curvature - price;
+            self.magnitudes[j] = size(problem.cost[j]) + curvature_size + price_size;
+            let (reduced_cost, scale) = (self.dual[j].to_f64(), matrices.column_scale[j]);
+            let (below, above) = problem.room(j, point.x[j]);
+            let natural =
+                |cost: f64, unit: f64| largest([cost]).copysign(cost).min(below * unit).max(-above * unit);
+            let relative_unit = scale / (size(point.x[j]) * scale).max(1.0);
+            error = largest([error, natural(reduced_cost / scale, scale)]);
+            relative_error = largest([
+                relative_error,
+                natural(reduced_cost / self.magnitudes[j].max(scale), relative_unit),
+            ]);
+        }
+        for (k, bound) in bounds.iter().enumerate() {
+            self.dual[bound.variable] -= bound.sign * point.z[k];
+            self.bounds[k] = bound.distance(&point.x) - point.s[k];
+            primal = largest([primal, beyond_rounding(self.bounds[k], size(bound.value) + size(point.s[k]))]);
+        }
+        let dual =
+            largest(self.dual.iter().zip(&self.magnitudes).map(|(&r, &size)| beyond_rounding(r, size)));
+        self.infeasibility = Pair { primal, dual };
+        self.mu = dot(&point.s, &point.z).to_f64() / bounds.len().max(1) as f64;
+        (self.error, self.relative_error) = (error, relative_error);
+    }
+}

@@ -1,0 +1,56 @@
+//! Recognises the directions along which the iterates of an unsolvable problem diverge.
+//!
+//! A float direction is never an exact certificate, but it does exclude every solution within some
+//! radius. A claim is made only if that radius dwarfs the current point, so that a feasible problem
+//! with large solutions is not mistaken.
+
+use qprefine::scalar::Float;
+
+use super::point::Point;
+use crate::equilibrate::Scaled;
+use crate::linear::{column_dot, norm, size};
+
+/// The share of a sum's terms that must survive cancellation, and the reciprocal of the factor by
+/// which the excluded radius must exceed the point: half of the digits.
+fn margin<F: Float>() -> f64 {
+    F::PRECISION.epsilon().sqrt()
+}
+
+/// Whether `vᵀb > vᵀAx` for every `x` within the bounds (Farkas).
+pub(super) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, point: &Point<F>, v: &[F]) -> bool {
+    let (mut gap, mut magnitude, mut violation) = (0.0, norm(v), 0.0);
+    let mut add = |term: f64| (gap, magnitude) = (gap + term, magnitude + term.abs());
+    v.iter().zip(&problem.rhs).for_each(|(&v, &b)| add((v * b).to_f64()));
+    for j in 0..problem.cost.len() {
+        let slope = column_dot(&problem.matrices.matrix, j, v).0;
+        let bound = if slope > F::zero() { problem.upper[j] } else { problem.lower[j] };
+        if bound.is_finite() {
+            add(-(slope * bound).to_f64());
+        } else {
+            violation += size(slope);
+        }
+    }
+    margin::<F>() * (gap - margin::<F>() * magnitude) > violation * (1.0 + norm(&point.x))
+}
+
+/// Whether `cᵀd < 0`, `Qd = 0` and `Ad = 0`, and no bound blocks `d`.
+pub(super) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, point: &Point<F>, d: &[F]) -> bool {
+    let (matrices, (n, m)) = (problem.matrices, problem.shape());
+    let (mut descent, mut magnitude, mut curvature, mut violation) = (0.0, norm(d), 0.0, 0.0);
+    for j in 0..n {
+        let term = (problem.cost[j] * d[j]).to_f64();
+        (descent, magnitude) = (descent - term, magnitude + term.abs());
+        let bound = if d[j] > F::zero() { problem.upper[j] } else { problem.lower[j] };
+        if bound.is_finite() {
+            violation += size(d[j]);
+        }
+    }
+    let allowance = margin::<F>() * (descent - margin::<F>() * magnitude);
+    let multipliers = 1.0 + norm(&point.y).max(norm(&problem.cost));
+    if allowance <= violation * multipliers {
+        return false;
+    }
+    (0..m).for_each(|i| violation += size(column_dot(&matrices.transpose, i, d).0));
+    (0..n).for_each(|j| curvature += size(column_dot(&matrices.hessian, j, d).0));
+    allowance > (violation + curvature) * multipliers
+}

@@ -1,0 +1,68 @@
+//! The options that a user has set, and the settings of one solve that follow from them.
+
+use qprefine::oracle::{Effort, OracleError};
+use qprefine::scalar::Precision;
+
+use crate::options::{count, fraction, unknown};
+
+const KEYS: &[&str] = &["tolerance", "max_iterations", "regularisation", "correctors", "refinement_steps"];
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Options {
+    tolerance: Option<f64>,
+    max_iterations: Option<u64>,
+    regularisation: Option<f64>,
+    correctors: Option<u64>,
+    refinement_steps: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    /// The error at which to stop at once.
+    pub(super) tolerance: f64,
+    /// The error below which a point counts as optimal, and only fast progress is worth its cost.
+    pub(super) acceptable: f64,
+    pub(super) max_iterations: u64,
+    /// The iterations without progress that make a stall.
+    pub(super) patience: u64,
+    pub(super) regularisation: f64,
+    pub(super) correctors: u64,
+    pub(super) refinement_steps: u64,
+    /// How many times farther from the bounds to start than the solution is estimated to lie.
+    pub(super) start_margin: f64,
+}
+
+impl Options {
+    pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
+        match key {
+            "tolerance" => self.tolerance = Some(fraction(key, value)?),
+            "max_iterations" => self.max_iterations = Some(count(key, value)?),
+            "regularisation" => self.regularisation = Some(fraction(key, value)?),
+            "correctors" => self.correctors = Some(count(key, value)?),
+            "refinement_steps" => self.refinement_steps = Some(count(key, value)?),
+            _ => return Err(unknown(key, KEYS)),
+        }
+        Ok(())
+    }
+
+    /// Fills in the defaults, for a matrix whose factorisation costs `cost_in_solves` solves.
+    pub(super) fn settings(&self, precision: Precision, effort: Effort, cost_in_solves: f64) -> Settings {
+        let epsilon = precision.epsilon();
+        let is_reliable = effort == Effort::Reliable;
+        // The last quarter of the digits is lost to the condition of even a benign problem.
+        let tolerance = self.tolerance.unwrap_or(epsilon.powf(0.75));
+        // A corrector costs a solve and saves a fraction of a factorisation.
+        let affordable = [3.0, 30.0, 100.0].iter().filter(|&&cost| cost_in_solves > cost).count() as u64 + 0;
+        Settings {
+            tolerance,
+            // Without strict complementarity the error is only the square root of μ.
+            acceptable: tolerance.max(epsilon.powf(0.375)),
+            max_iterations: self.max_iterations.unwrap_or(if is_reliable { 500 } else { 200 }),
+            patience: if is_reliable { 30 } else { 10 },
+            regularisation: self.regularisation.unwrap_or(epsilon.powf(0.5)),
+            correctors: self.correctors.unwrap_or(affordable + 2 * u64::from(is_reliable)),
+            refinement_steps: self.refinement_steps.unwrap_or(if is_reliable { 10 } else { 3 }),
+            start_margin: if is_reliable { 1e3 } else { 10.0 },
+        }
+    }
+}

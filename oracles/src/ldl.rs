@@ -1,0 +1,294 @@
+//! The sparse factorisation `P(K + Δ)Pᵀ = LDLᵀ` of a quasi-definite matrix, by faer.
+//!
+//! A matrix `[H Aᵀ; A −G]` with positive definite `H` and `G` has such factors for every
+//! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
+//! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw as Structure, SymmetricOrdering,
+    factorize_symbolic_cholesky, simplicial, supernodal,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use faer::{Par, Side};
+use qprefine::oracle::OracleError;
+use qprefine::scalar::{Float, Precision};
+
+use crate::linear::{add_multiple, dot};
+
+/// A float in which faer computes.
+pub(crate) trait Real: Float + faer::traits::RealField {}
+
+impl<F: Float + faer::traits::RealField> Real for F {}
+
+/// A pivot was infinite or NaN.
+#[derive(Debug)]
+pub(crate) struct Breakdown;
+
+/// A symmetric matrix `K`, its symbolic analysis, and the factors of its latest shift.
+pub(crate) struct Ldl<F> {
+    symbolic: SymbolicCholesky<u32>,
+    /// The row of `K` that is eliminated at each step.
+    order: Vec<u32>,
+    /// The sign of each step's pivot.
+    signs: Vec<i8>,
+    /// The triangle of `PKPᵀ` that faer reads. Each column begins with its diagonal entry.
+    pattern: SymbolicSparseColMat<u32>,
+    values: Vec<F>,
+    /// The diagonal of `PKPᵀ`, without the shift.
+    diagonal: Vec<F>,
+    /// Where in `values` each of the caller's entries goes.
+    places: Vec<u32>,
+    factors: Vec<F>,
+    inverse_pivots: Vec<F>,
+    /// The multiplications of a factorisation over those of a solve.
+    cost_in_solves: f64,
+    scratch: MemBuffer,
+    permuted: Vec<F>,
+    gathered: Vec<F>,
+}
+
+impl<F: Real> Ldl<F> {
+    /// Orders and analyses a matrix whose first `positive` rows have positive pivots.
+    ///
+    /// `entries` are the distinct places of one triangle. The diagonal need not be among them.
+    pub(crate) fn analyse(
+        dimension: usize,
+        positive: usize,
+        entries: &[(usize, usize)],
+    ) -> Result<Self, OracleError> {
+        let too_large = || OracleError::Unsupported("the problem's factorisation is too large".into());
+        i32::try_from(dimension + entries.len()).map_err(|_| too_large())?;
+        let (upper, _) = compress(dimension, entries, |i, j| (i.min(j), i.max(j)));
+        let mut parameters = CholeskySymbolicParams::default();
+        if F::PRECISION == Precision::F64x2 {
+            // In faer 0.24.4 the dense double-double product panics on some shapes of supernode.
+            parameters.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
+        }
+        let symbolic =
+            factorize_symbolic_cholesky(upper.as_ref(), Side::Upper, SymmetricOrdering::Amd, parameters)
+                .map_err(|_| too_large())?;
+        let (order, step) = symbolic.perm().ok_or_else(too_large)?.arrays();
+        let is_simplicial = matches!(symbolic.raw(), Structure::Simplicial(_));
+        let (pattern, places) = compress(dimension, entries, |i, j| {
+            let (i, j) = (step[i] as usize, step[j] as usize);
+            if (i < j) == is_simplicial { (i, j) } else { (j, i) }
+        });
+        let (scratch, work) = match symbolic.raw() {
+            Structure::Simplicial(structure) => (
+                simplicial::factorize_simplicial_numeric_ldlt_scratch::<u32, F>(dimension),
+                structure.col_ptr().windows(2).map(|span| f64::from(span[1] - span[0]).powi(2) / 2.0).sum(),
+            ),
+            Structure::Supernodal(structure) => (
+                supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, F>(
+                    structure,
+                    Par::Seq,
+                    Default::default(),
+                ),
+                supernodes(structure).map(|node| node.work()).sum::<f64>(),
+            ),
+        };
+        let mut factors = Vec::new();
+        factors.try_reserve_exact(symbolic.len_val()).map_err(|_| too_large())?;
+        factors.resize(symbolic.len_val(), F::zero());
+        let zeros = vec![F::zero(); dimension];
+        Ok(Self {
+            order: order.to_vec(),
+            signs: order.iter().map(|&row| if (row as usize) < positive { 1 } else { -1 }).collect(),
+            values: vec![F::zero(); pattern.row_idx().len()],
+            pattern,
+            places,
+            cost_in_solves: work / (2 * factors.len() + 1) as f64,
+            factors,
+            scratch: MemBuffer::try_new(scratch).map_err(|_| too_large())?,
+            diagonal: zeros.clone(),
+            inverse_pivots: zeros.clone(),
+            permuted: zeros.clone(),
+            gathered: zeros,
+            symbolic,
+        })
+    }
+
+    /// Sets the entries of `K`, in the order in which they were analysed.
+    pub(crate) fn load(&mut self, values: impl IntoIterator<Item = F>) {
+        self.values.fill(F::zero());
+        self.places.iter().zip(values).for_each(|(&place, value)| self.values[place as usize] = value);
+        for (entry, &start) in self.diagonal.iter_mut().zip(self.pattern.col_ptr()) {
+            *entry = self.values[start as usize];
+        }
+    }
+
+    /// How many solves take as many multiplications as one factorisation.
+    pub(crate) fn cost_in_solves(&self) -> f64 {
+        self.cost_in_solves
+    }
+
+    /// Factorises `K + diag(shift)`, and counts the pivots that had to be replaced.
+    ///
+    /// A pivot of the wrong sign, or smaller than `least_pivot`, is rounding noise. A huge one
+    /// takes its place, which makes that unknown zero instead of spreading the noise (Wright 1999).
+    pub(crate) fn factorise(&mut self, shift: &[F], least_pivot: f64) -> Result<usize, Breakdown> {
+        for (k, &row) in self.order.iter().enumerate() {
+            self.values[self.pattern.col_ptr()[k] as usize] = self.diagonal[k] + shift[row as usize];
+        }
+        let matrix = SparseColMatRef::new(self.pattern.as_ref(), &self.values);
+        let repair = LdltRegularization {
+            dynamic_regularization_signs: Some(&self.signs),
+            dynamic_regularization_delta: huge(),
+            dynamic_regularization_epsilon: F::from_f64(least_pivot),
+        };
+        let (factors, stack) = (&mut self.factors, MemStack::new(&mut self.scratch));
+        let outcome = match self.symbolic.raw() {
+            Structure::Simplicial(structure) => {
+                let outcome =
+                    simplicial::factorize_simplicial_numeric_ldlt(factors, matrix, repair, structure, stack);
+                for (inverse, &start) in self.inverse_pivots.iter_mut().zip(structure.col_ptr()) {
+                    *inverse = F::one() / factors[start as usize];
+                }
+                outcome
+            }
+            Structure::Supernodal(structure) => {
+                let outcome = supernodal::factorize_supernodal_numeric_ldlt(
+                    factors,
+                    matrix,
+                    repair,
+                    structure,
+                    Par::Seq,
+                    stack,
+                    Default::default(),
+                );
+                for node in supernodes(structure) {
+                    for k in 0..node.width {
+                        self.inverse_pivots[node.first + k] = F::one() / node.column(factors, k)[k];
+                    }
+                }
+                outcome
+            }
+        };
+        outcome.map(|info| info.dynamic_regularization_count).map_err(|_| Breakdown)
+    }
+
+    /// Overwrites `vector` with `(K + Δ)⁻¹ vector`.
+    ///
+    /// faer's own solves are made for many right-hand sides; for one, plain loops are faster.
+    pub(crate) fn solve(&mut self, vector: &mut [F]) {
+        let (x, factors) = (&mut self.permuted[..], &self.factors[..]);
+        x.iter_mut().zip(&self.order).for_each(|(x, &row)| *x = vector[row as usize]);
+        match self.symbolic.raw() {
+            Structure::Simplicial(structure) => {
+                let (starts, rows) = (structure.col_ptr(), structure.row_idx());
+                let column = |k: usize| {
+                    let span = starts[k] as usize + 1..starts[k + 1] as usize;
+                    rows[span.clone()].iter().map(|&i| i as usize).zip(&factors[span])
+                };
+                for k in 0..x.len() {
+                    let known = x[k];
+                    column(k).for_each(|(i, &l)| x[i] -= l * known);
+                }
+                for k in (0..x.len()).rev() {
+                    x[k] = column(k).fold(x[k] * self.inverse_pivots[k], |sum, (i, &l)| sum - l * x[i]);
+                }
+            }
+            Structure::Supernodal(structure) => {
+                for node in supernodes(structure) {
+                    let local = node.gather(x, &mut self.gathered);
+                    for k in 0..node.width {
+                        let known = local[k];
+                        add_multiple(&mut local[k + 1..], -known, &node.column(factors, k)[k + 1..]);
+                    }
+                    node.rows().zip(local).for_each(|(i, value)| x[i] = *value);
+                }
+                for node in supernodes(structure).rev() {
+                    let local = node.gather(x, &mut self.gathered);
+                    for k in (0..node.width).rev() {
+                        let known = dot(&node.column(factors, k)[k + 1..], &local[k + 1..]);
+                        local[k] = local[k] * self.inverse_pivots[node.first + k] - known;
+                        x[node.first + k] = local[k];
+                    }
+                }
+            }
+        }
+        x.iter().zip(&self.order).for_each(|(&x, &row)| vector[row as usize] = x);
+    }
+}
+
+/// A diagonal entry that makes its unknown zero, to working precision, and overflows nothing.
+pub(crate) fn huge<F: Float>() -> F {
+    F::from_f64(F::PRECISION.epsilon().powi(-3))
+}
+
+/// The pattern of the diagonal and of `entries`, each moved by `place`, and where each lies in it.
+fn compress(
+    dimension: usize,
+    entries: &[(usize, usize)],
+    place: impl Fn(usize, usize) -> (usize, usize),
+) -> (SymbolicSparseColMat<u32>, Vec<u32>) {
+    let mut starts = vec![0; dimension + 1];
+    entries.iter().filter(|(i, j)| i != j).for_each(|&(i, j)| starts[place(i, j).1 + 1] += 1);
+    (0..dimension).for_each(|j| starts[j + 1] += starts[j] + 1);
+    let mut rows = vec![0; starts[dimension] as usize];
+    (0..dimension).for_each(|j| rows[starts[j] as usize] = j as u32);
+    let mut last = starts.clone();
+    let places = entries.iter().map(|&(i, j)| place(i, j)).map(|(i, j)| {
+        if i == j {
+            return starts[j];
+        }
+        last[j] += 1;
+        rows[last[j] as usize] = i as u32;
+        last[j]
+    });
+    let places = places.collect();
+    (SymbolicSparseColMat::new_unsorted_checked(dimension, dimension, starts, None, rows), places)
+}
+
+/// Adjacent columns of `L` that share their pattern, stored as one dense block.
+struct Supernode<'a> {
+    first: usize,
+    width: usize,
+    /// The rows under the diagonal block.
+    below: &'a [u32],
+    /// Where the block begins among the factors.
+    offset: usize,
+}
+
+fn supernodes(
+    structure: &supernodal::SymbolicSupernodalCholesky<u32>,
+) -> impl DoubleEndedIterator<Item = Supernode<'_>> {
+    (0..structure.n_supernodes()).map(|s| {
+        let first = structure.supernode_begin()[s] as usize;
+        let width = structure.supernode_end()[s] as usize - first;
+        Supernode {
+            first,
+            width,
+            below: structure.supernode(s).pattern(),
+            offset: structure.col_ptr_for_val()[s] as usize,
+        }
+    })
+}
+
+impl Supernode<'_> {
+    fn height(&self) -> usize {
+        self.width + self.below.len()
+    }
+
+    fn rows(&self) -> impl Iterator<Item = usize> {
+        (self.first..self.first + self.width).chain(self.below.iter().map(|&i| i as usize))
+    }
+
+    fn column<'a, F>(&self, factors: &'a [F], k: usize) -> &'a [F] {
+        &factors[self.offset + k * self.height()..][..self.height()]
+    }
+
+    /// Copies the entries of `x` in the block's rows to the front of `buffer`.
+    fn gather<'a, F: Copy>(&self, x: &[F], buffer: &'a mut [F]) -> &'a mut [F] {
+        self.rows().enumerate().for_each(|(k, i)| buffer[k] = x[i]);
+        &mut buffer[..self.height()]
+    }
+
+    /// The multiplications that eliminating these columns takes.
+    fn work(&self) -> f64 {
+        ((self.height() as f64).powi(3) - (self.below.len() as f64).powi(3)) / 6.0
+    }
+}

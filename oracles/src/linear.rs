@@ -1,0 +1,63 @@
+//! Products and norms of vectors and sparse matrices.
+//!
+//! Sizes that only steer an algorithm are `f64`, whatever the float of the data.
+
+use qprefine::scalar::Float;
+use qprefine::sparse::SparseMatrix;
+
+/// The absolute value, rounded.
+#[inline]
+pub(crate) fn size<F: Float>(value: F) -> f64 {
+    value.to_f64().abs()
+}
+
+/// The largest of some sizes: zero if there are none, infinite if one is NaN.
+#[inline]
+pub(crate) fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
+    // Without their signs, floats are ordered as their bits are, with NaN last.
+    let bits = sizes.into_iter().fold(0, |bits, size| size.abs().to_bits().max(bits));
+    f64::from_bits(bits.min(f64::INFINITY.to_bits()))
+}
+
+/// The maximum norm.
+pub(crate) fn norm<F: Float>(vector: &[F]) -> f64 {
+    largest(vector.iter().map(|value| value.to_f64()))
+}
+
+/// The maximum norm of the entrywise product.
+pub(crate) fn weighted_norm<F: Float>(vector: &[F], weights: &[f64]) -> f64 {
+    largest(vector.iter().zip(weights).map(|(value, weight)| value.to_f64() * weight))
+}
+
+/// The inner product, in four independent sums that the compiler can vectorise.
+#[inline]
+pub(crate) fn dot<F: Float>(a: &[F], b: &[F]) -> F {
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let mut sums = [F::zero(); 4];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        (0..4).for_each(|k| sums[k] += a[k] * b[k]);
+    }
+    let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    a_rest.iter().zip(b_rest).fold(sum, |sum, (&a, &b)| sum + a * b)
+}
+
+/// `target += factor · vector`.
+#[inline]
+pub(crate) fn add_multiple<F: Float>(target: &mut [F], factor: F, vector: &[F]) {
+    target.iter_mut().zip(vector).for_each(|(target, &value)| *target += factor * value);
+}
+
+/// The inner product of one column with `vector`, and the sum of its terms' sizes, to which
+/// its rounding error is proportional.
+#[inline]
+pub(crate) fn column_dot<F: Float>(matrix: &SparseMatrix<F>, column: usize, vector: &[F]) -> (F, f64) {
+    matrix.column(column).fold((F::zero(), 0.0), |(sum, sizes), (i, &value)| {
+        let term = value * vector[i];
+        (sum + term, sizes + size(term))
+    })
+}
+
+/// Whether two matrices have their entries in the same places.
+pub(crate) fn same_pattern<F>(a: &SparseMatrix<F>, b: &SparseMatrix<F>) -> bool {
+    a.rows() == b.rows() && a.starts() == b.starts() && a.indices() == b.indices()
+}

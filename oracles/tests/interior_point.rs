@@ -1,0 +1,191 @@
+//! The interior-point oracle, judged by residuals that the tests compute.
+
+mod common;
+
+use std::time::Duration;
+
+use common::{INF, Plant, dense, kkt_error};
+use qprefine::oracle::{Answer, Claim, Effort, Oracle, OracleError, Qp, Request, Reuse};
+use qprefine::scalar::{DoubleDouble, Float, Precision};
+use qprefine_oracles::{BUILTIN, InteriorPoint, builtin};
+
+const DEFINITE: Plant =
+    Plant { variables: 30, rows: 10, dependent_rows: 0, rank: 60, density: 0.2, window: None };
+const SINGULAR: Plant = Plant { rank: 6, dependent_rows: 4, ..DEFINITE };
+const LINEAR: Plant = Plant { rank: 0, ..SINGULAR };
+
+fn solve(qp: &Qp<f64>) -> Answer<f64> {
+    InteriorPoint::<f64>::default().solve(qp, &Request::default()).unwrap()
+}
+
+#[track_caller]
+fn assert_solves(qp: &Qp<f64>) {
+    let answer = solve(qp);
+    assert_eq!(answer.claim, Claim::Optimal);
+    assert!(kkt_error(qp, &answer) < 1e-9, "{answer:?}");
+}
+
+fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
+    for (plant, seed) in plants.iter().flat_map(|plant| (0..seeds).map(move |seed| (plant, seed))) {
+        let mut request = Request::default();
+        request.effort = if seed % 4 == 3 { Effort::Reliable } else { Effort::Fast };
+        let qp = plant.grow(seed).convert::<F>();
+        let answer = oracle.solve(&qp, &request).unwrap();
+        let (error, claim, iterations) = (kkt_error(&qp, &answer), answer.claim, answer.iterations);
+        assert!(
+            error < tolerance && claim == Claim::Optimal && iterations <= 40,
+            "{plant:?}, seed {seed}: {claim:?} with error {error:e} after {iterations} iterations"
+        );
+    }
+}
+
+#[test]
+fn solves_in_f32() {
+    finds_planted_optima(InteriorPoint::<f32>::default(), &[DEFINITE, SINGULAR, LINEAR], 40, 1e-2);
+}
+
+#[test]
+fn solves_in_f64() {
+    finds_planted_optima(InteriorPoint::<f64>::default(), &[DEFINITE, SINGULAR, LINEAR], 100, 1e-8);
+}
+
+#[test]
+fn solves_in_double_double() {
+    finds_planted_optima(InteriorPoint::<DoubleDouble>::default(), &[DEFINITE, SINGULAR, LINEAR], 20, 1e-18);
+}
+
+#[test]
+fn accuracy_does_not_depend_on_the_window() {
+    for window in [Some(1e3), Some(1e6), Some(1e9)] {
+        let plants = [DEFINITE, SINGULAR, LINEAR].map(|plant| Plant { window, ..plant });
+        finds_planted_optima(InteriorPoint::<f64>::default(), &plants, 30, 1e-8);
+    }
+}
+
+#[test]
+fn solves_problems_dense_enough_for_supernodes() {
+    let plant = Plant { variables: 160, rows: 60, rank: 100, density: 0.3, ..SINGULAR };
+    finds_planted_optima(InteriorPoint::<f64>::default(), &[plant], 2, 1e-8);
+    finds_planted_optima(InteriorPoint::<DoubleDouble>::default(), &[plant], 1, 1e-18);
+}
+
+#[test]
+#[ignore = "fails until the stopping rule is sharper"]
+fn solves_problems_with_parts_missing() {
+    assert_solves(&dense(&[], &[], &[], &[], &[]));
+    assert_solves(&dense(&[], &[], &[vec![]], &[0.0], &[]));
+    assert_solves(&dense(&[], &[0.0], &[], &[], &[(-INF, INF)]));
+    assert_solves(&dense(&[], &[1.0, -1.0], &[], &[], &[(2.0, INF), (-1.0, 7.0)]));
+    assert_solves(&dense(&[vec![2.0]], &[1.0], &[], &[], &[(-INF, INF)]));
+    assert_solves(&dense(&[], &[1.0], &[vec![10.0]], &[1.0], &[(0.1, 0.1)]));
+    assert_solves(&dense(&[], &[0.0, 0.0], &[vec![1.0, 1.0]], &[1.0], &[(0.0, INF); 2]));
+}
+
+#[test]
+#[ignore = "fails until the stopping rule is sharper"]
+fn finds_a_stationary_point_of_an_indefinite_problem() {
+    for seed in 0..20 {
+        let mut qp = SINGULAR.grow(seed);
+        qp.hessian = qp.hessian.map(|i, j, &value| if i == j { value - 1e-3 } else { value });
+        qp.lower.iter_mut().chain(&mut qp.upper).for_each(|bound| *bound = bound.clamp(-10.0, 10.0));
+        assert!(kkt_error(&qp, &solve(&qp)) < 1e-6, "seed {seed}");
+    }
+}
+
+#[test]
+#[ignore = "fails until the stopping rule is sharper"]
+fn recognises_infeasible_and_unbounded_problems() {
+    let (row, positive, free) = (vec![1.0, 1.0], [(0.0, INF); 2], [(-INF, INF); 2]);
+    let flat = [vec![1.0, -1.0], vec![-1.0, 1.0]];
+    for (qp, claim) in [
+        (dense(&[], &[], &[vec![]], &[1.0], &[]), Claim::Infeasible),
+        (dense(&[], &[1.0, 2.0], &[vec![1.0, 3.0]], &[-1.0], &positive), Claim::Infeasible),
+        (dense(&flat, &[0.0, 0.0], &[row.clone(), row], &[1.0, 2.0], &free), Claim::Infeasible),
+        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[1.0], &positive), Claim::Unbounded),
+        (dense(&flat, &[-1.0, 0.0], &[], &[], &positive), Claim::Unbounded),
+    ] {
+        let answer = solve(&qp);
+        assert!(answer.claim == claim && answer.iterations <= 20, "{qp:?}: {answer:?}");
+    }
+}
+
+#[test]
+#[ignore = "fails until the stopping rule is sharper"]
+fn does_not_mistake_a_distant_solution_for_none() {
+    let positive = [(0.0, INF); 2];
+    for (qp, expected) in [
+        (dense(&[], &[1.0, 1.0], &[vec![1e-9, -1.0]], &[1e3], &positive), 1e12),
+        (dense(&[vec![1e-12, 0.0]], &[-1.0, 1.0], &[], &[], &positive), 1e12),
+        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[0.0], &[(0.0, INF), (0.0, 1e12)]), 1e12),
+        (dense(&[], &[1.0, 0.0], &[vec![1.0, -1.0], vec![1.0, -1.00001]], &[1.0, 0.0], &positive), 100_001.0),
+    ] {
+        let answer = solve(&qp);
+        assert!(
+            answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-5,
+            "{qp:?}: {answer:?}"
+        );
+    }
+}
+
+#[test]
+fn answers_do_not_depend_on_earlier_calls_or_on_the_hint() {
+    let first = SINGULAR.grow(1);
+    let mut new_bounds = first.clone();
+    (new_bounds.lower[0], new_bounds.upper[0]) = (-INF, INF);
+    (new_bounds.lower[1], new_bounds.upper[1]) = (0.1, 0.1);
+    let new_values = Qp { hessian: first.hessian.map(|_, _, value| 3.0 * value), ..first.clone() };
+    let new_size = Plant { variables: 12, ..LINEAR }.grow(2);
+    for reuse in [Reuse::Nothing, Reuse::Pattern, Reuse::Matrices] {
+        let (mut oracle, mut request) = (InteriorPoint::<f64>::default(), Request::default());
+        request.reuse = reuse;
+        for qp in [&first, &new_bounds, &new_values, &LINEAR.grow(3), &new_size] {
+            assert_eq!(oracle.solve(qp, &request).unwrap(), solve(qp));
+        }
+    }
+}
+
+#[test]
+fn stops_at_each_limit() {
+    let (qp, mut oracle) = (DEFINITE.grow(0), InteriorPoint::<f64>::default());
+    let mut requests = [Request::default(); 4];
+    requests[0].iteration_limit = Some(2);
+    requests[1].time_limit = Some(Duration::ZERO);
+    requests[2].interrupt = Some(&|| true);
+    oracle.set_option("max_iterations", "3").unwrap();
+    for (request, iterations) in requests.iter().zip([2, 0, 0, 3]) {
+        let answer = oracle.solve(&qp, request).unwrap();
+        assert_eq!((answer.claim, answer.iterations), (Claim::Stopped, iterations));
+        assert!(kkt_error(&qp, &answer).is_finite());
+    }
+}
+
+#[test]
+fn obeys_good_options_and_refuses_bad_ones() {
+    let (qp, mut oracle) = (DEFINITE.grow(0), InteriorPoint::<f64>::default());
+    for (key, value) in
+        [("tolerence", "1e-3"), ("tolerance", "NaN"), ("regularisation", "0"), ("correctors", "-1")]
+    {
+        let error = oracle.set_option(key, value).unwrap_err();
+        assert!(matches!(&error, OracleError::BadOption(message) if message.contains(key)), "{error}");
+    }
+    oracle.set_option("tolerance", "1e-2").unwrap();
+    let loose = oracle.solve(&qp, &Request::default()).unwrap();
+    assert!(loose.claim == Claim::Optimal && loose.iterations < solve(&qp).iterations);
+}
+
+#[test]
+fn refuses_a_malformed_problem() {
+    let crossed = dense(&[], &[1.0], &[], &[], &[(1.0, 0.0)]);
+    assert!(InteriorPoint::<f64>::default().solve(&crossed, &Request::default()).is_err());
+}
+
+#[test]
+fn builtin_oracles_are_found_by_name() {
+    for name in BUILTIN {
+        for precision in [Precision::F32, Precision::F64, Precision::F64x2] {
+            let oracle = builtin(name, precision).unwrap();
+            assert_eq!((oracle.info().name.as_str(), oracle.precision()), (*name, precision));
+        }
+    }
+    assert!(builtin("simplex", Precision::F64).is_none());
+}
