@@ -203,13 +203,18 @@ typedef struct qprefine_entry {
     const void *(*extension)(const char *name);
 } qprefine_entry;
 
-#ifdef _WIN32
-#define QPREFINE_EXPORT __declspec(dllexport)
+#ifdef __cplusplus
+#define QPREFINE_LINKAGE extern "C"
 #else
-#define QPREFINE_EXPORT __attribute__((visibility("default")))
+#define QPREFINE_LINKAGE
 #endif
 
-QPREFINE_EXPORT extern const qprefine_entry qprefine_plugin;
+/* Goes before the definition of `const qprefine_entry qprefine_plugin`. */
+#ifdef _WIN32
+#define QPREFINE_EXPORT QPREFINE_LINKAGE __declspec(dllexport)
+#else
+#define QPREFINE_EXPORT QPREFINE_LINKAGE __attribute__((visibility("default")))
+#endif
 
 /* ---- The plugin's extensions, from qprefine_entry.extension ---- */
 
