@@ -1,4 +1,4 @@
-//! Dense elimination modulo a prime, for the part that has filled in.
+//! Dense elimination modulo a prime, for the parts that have filled in.
 //!
 //! In Doolittle's order each entry of the factors is one dot product, and so one reduction. Rows
 //! are taken a panel at a time: a column of `U` is read once per panel, and until the panel's own
@@ -8,58 +8,33 @@ use std::ops::Range;
 
 use super::factors::{Pivot, Record};
 use super::field::Field;
-use super::markowitz::{Entry, ratio};
 use crate::budget::{Budget, Halt};
 
 /// The rows of a panel, which should stay in cache together.
-const PANEL: usize = 16;
+pub(super) const PANEL: usize = 16;
 /// The number of columns between two looks at the budget.
-const POLL_COLUMNS: usize = 64;
+const POLL_COLUMNS: usize = 256;
 
-/// Eliminates the nonempty rows, and appends the steps to the record.
-pub(super) fn eliminate(
-    rows: Vec<Vec<Entry>>,
-    unknowns: usize,
-    field: Field,
-    record: &mut Record,
-    budget: &Budget,
-) -> Result<(), Halt> {
-    let mut places = vec![None; unknowns];
-    let mut columns = Vec::new();
-    for entry in rows.iter().flatten() {
-        places[entry.unknown as usize].get_or_insert_with(|| {
-            columns.push(Column { unknown: entry.unknown as usize, place: columns.len(), upper: Vec::new() });
-            columns.len() - 1
-        });
+/// An equation, written out over the unknowns of a [`Front`].
+#[derive(Clone, Default)]
+pub(super) struct Row {
+    pub(super) equation: usize,
+    pub(super) residues: Vec<u64>,
+    pub(super) estimates: Vec<f32>,
+    /// The multipliers of the pivots' rows.
+    lower: Vec<u64>,
+}
+
+impl Row {
+    /// Starts over with these residues and estimates.
+    pub(super) fn reset(&mut self, equation: usize, entries: impl Iterator<Item = (u64, f32)> + Clone) {
+        self.equation = equation;
+        self.lower.clear();
+        self.residues.clear();
+        self.residues.extend(entries.clone().map(|entry| entry.0));
+        self.estimates.clear();
+        self.estimates.extend(entries.map(|entry| entry.1));
     }
-    let width = columns.len();
-    let mut core = Core { field, columns, inverses: Vec::new(), estimates: Vec::new() };
-    let mut rows =
-        rows.into_iter().enumerate().filter(|(_, row)| !row.is_empty()).map(|(equation, entries)| {
-            let mut row =
-                Row { equation, residues: vec![0; width], estimates: vec![0.0; width], lower: Vec::new() };
-            for entry in entries {
-                let place = places[entry.unknown as usize].unwrap_or_default();
-                (row.residues[place], row.estimates[place]) = (entry.residue, entry.estimate);
-            }
-            row
-        });
-    while core.inverses.len() < width {
-        let mut panel: Vec<Row> = rows.by_ref().take(PANEL).collect();
-        if panel.is_empty() {
-            break;
-        }
-        let rank = core.inverses.len();
-        for start in (0..width).step_by(POLL_COLUMNS) {
-            budget.check()?;
-            core.update(&mut panel, start..width.min(start + POLL_COLUMNS), 0);
-        }
-        for mut row in panel {
-            core.update(std::slice::from_mut(&mut row), rank..width, rank);
-            core.pivot(row, record);
-        }
-    }
-    Ok(())
 }
 
 struct Column {
@@ -70,35 +45,83 @@ struct Column {
     upper: Vec<u64>,
 }
 
-struct Row {
-    equation: usize,
-    residues: Vec<u64>,
-    estimates: Vec<f32>,
-    /// The multipliers of the pivots' rows.
-    lower: Vec<u64>,
-}
-
-struct Core {
+/// Consecutive pivots whose rows lie within one set of unknowns.
+pub(super) struct Front {
     field: Field,
     /// The pivots' columns in order, and then the others.
     columns: Vec<Column>,
+    /// So many first columns may take a pivot.
+    eligible: usize,
     inverses: Vec<u64>,
-    /// The estimates of each pivot's row.
+    /// The estimates of each pivot's row, over the pivot's own.
     estimates: Vec<Vec<f32>>,
 }
 
-impl Core {
+impl Front {
+    pub(super) fn new(field: Field, unknowns: &[u32], eligible: usize) -> Self {
+        let column = |(place, &unknown)| Column {
+            unknown: unknown as usize,
+            place,
+            upper: Vec::with_capacity(eligible),
+        };
+        let columns = unknowns.iter().enumerate().map(column).collect();
+        Self { field, columns, eligible, inverses: Vec::new(), estimates: Vec::new() }
+    }
+
+    /// How many more pivots there may be.
+    pub(super) fn room(&self) -> usize {
+        self.eligible - self.inverses.len()
+    }
+
+    /// Takes a pivot from each row that has one to offer.
+    pub(super) fn extend(
+        &mut self,
+        panel: &mut [Row],
+        record: &mut Record,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
+        let rank = self.inverses.len();
+        self.update_all(panel, budget)?;
+        for row in panel {
+            self.update(std::slice::from_mut(row), rank..self.columns.len(), rank);
+            self.pivot(row, record);
+        }
+        Ok(())
+    }
+
+    /// Eliminates the pivots' unknowns from rows that stay active.
+    pub(super) fn apply(&self, panel: &mut [Row], record: &mut Record, budget: &Budget) -> Result<(), Halt> {
+        self.update_all(panel, budget)?;
+        for row in panel {
+            record_lower(row, record);
+            self.columns[..self.inverses.len()].iter().for_each(|column| row.residues[column.place] = 0);
+        }
+        Ok(())
+    }
+
+    fn update_all(&self, panel: &mut [Row], budget: &Budget) -> Result<(), Halt> {
+        for start in (0..self.columns.len()).step_by(POLL_COLUMNS) {
+            budget.check()?;
+            self.update(panel, start..self.columns.len().min(start + POLL_COLUMNS), 0);
+        }
+        Ok(())
+    }
+
     /// Applies the pivots from `first` on to some columns, all earlier columns being done.
     fn update(&self, rows: &mut [Row], columns: Range<usize>, first: usize) {
         let field = self.field;
+        if first == self.inverses.len() {
+            return;
+        }
         for k in columns {
             let Column { place, ref upper, .. } = self.columns[k];
+            let (upper, pivot) = (&upper[first..], self.inverses.get(k).zip(self.estimates.get(k)));
             for row in rows.iter_mut() {
-                let sum = field.dot(0, &row.lower[first..], &upper[first..], |value| value);
+                let sum = field.dot(0, &row.lower[first..], upper, |value| value);
                 row.residues[place] = field.add(row.residues[place], sum);
-                if let (Some(&inverse), Some(source)) = (self.inverses.get(k), self.estimates.get(k)) {
+                if let Some((&inverse, source)) = pivot {
                     row.lower.push(field.mul(row.residues[place], field.neg(inverse)));
-                    let factor = ratio(row.estimates[place], source[place]);
+                    let factor = row.estimates[place];
                     row.estimates
                         .iter_mut()
                         .zip(source)
@@ -108,12 +131,12 @@ impl Core {
         }
     }
 
-    /// Pivots on the largest entry of an updated row, unless the row has vanished.
-    fn pivot(&mut self, row: Row, record: &mut Record) {
+    /// Pivots on the largest eligible entry of an updated row, unless they have all vanished.
+    fn pivot(&mut self, row: &Row, record: &mut Record) {
         let (field, rank) = (self.field, self.inverses.len());
-        let size = |k: &usize| row.estimates[self.columns[*k].place].abs();
-        let candidates = (rank..self.columns.len()).filter(|&k| row.residues[self.columns[k].place] != 0);
-        let Some(best) = candidates.reduce(|best, k| if size(&k) > size(&best) { k } else { best }) else {
+        let size = |k: usize| row.estimates[self.columns[k].place].abs();
+        let candidates = (rank..self.eligible).filter(|&k| row.residues[self.columns[k].place] != 0);
+        let Some(best) = candidates.reduce(|best, k| if size(k) > size(best) { k } else { best }) else {
             return;
         };
         self.columns.swap(rank, best);
@@ -124,12 +147,23 @@ impl Core {
 
         let scaled =
             |column: &Column| (column.unknown, field.mul(row.residues[column.place], field.neg(inverse)));
+        record_lower(row, record);
         record.upper.push(others.iter().map(scaled).filter(|entry| entry.1 != 0));
-        let steps = (record.pivots.len() - rank) as u32..;
-        let lower = steps.zip(row.lower).map(|(step, value)| (row.equation as u32, step, value));
-        record.lower.extend(lower.filter(|entry| entry.2 != 0));
         record.pivots.push(Pivot { equation: row.equation, unknown, inverse });
         self.inverses.push(inverse);
-        self.estimates.push(row.estimates);
+        let scale = ratio(1.0, row.estimates[place]);
+        self.estimates.push(row.estimates.iter().map(|estimate| estimate * scale).collect());
     }
+}
+
+/// Records the multipliers of the latest pivots.
+fn record_lower(row: &Row, record: &mut Record) {
+    let steps = (record.pivots.len() - row.lower.len()) as u32..;
+    let lower = steps.zip(&row.lower).map(|(step, &value)| (row.equation as u32, step, value));
+    record.lower.extend(lower.filter(|entry| entry.2 != 0));
+}
+
+/// A quotient of estimates, or zero where rounding or range has left them meaningless.
+pub(super) fn ratio(a: f32, b: f32) -> f32 {
+    Some(a / b).filter(|ratio| ratio.is_finite()).unwrap_or(0.0)
 }

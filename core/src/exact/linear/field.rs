@@ -10,6 +10,9 @@ pub(super) const PRIME_BITS: usize = 60;
 /// So many products of residues, and two more, stay below `p·R`.
 const SHORT_SUM: usize = (1 << (64 - PRIME_BITS)) - 2;
 
+/// So many products of residues, and `p·R`, stay below `R²`.
+const LONG_SUM: usize = (SHORT_SUM + 1) << (64 - PRIME_BITS);
+
 /// The integers modulo a prime. Residues lie in `0..p`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field {
@@ -97,14 +100,18 @@ impl Field {
         if a.len() <= SHORT_SUM {
             return self.reduce(add(start, a, keys));
         }
-        // A run adds less than 8pR, and the sum is brought below pR after each.
-        let runs = a.chunks(8 * SHORT_SUM).zip(keys.chunks(8 * SHORT_SUM));
-        self.reduce(runs.fold(start, |sum, (a, keys)| {
-            let sum = add(sum, a, keys);
-            let high =
-                [8, 4, 2, 1].iter().fold((sum >> 64) as u64, |x, k| x.min(x.wrapping_sub(k * self.prime)));
-            u128::from(high) << 64 | u128::from(sum as u64)
-        }))
+        // The prime is so near 2⁶⁰ that a sum's top four bits tell how many times to take off pR,
+        // all but once.
+        let shrink = |sum: u128| {
+            let high = (sum >> 64) as u64 - (sum >> (64 + PRIME_BITS)) as u64 * self.prime;
+            u128::from(high.min(high.wrapping_sub(self.prime))) << 64 | u128::from(sum as u64)
+        };
+        let (mut sum, mut a, mut keys) = (start, a, keys);
+        while a.len() > LONG_SUM {
+            sum = shrink(add(sum, &a[..LONG_SUM], keys));
+            (a, keys) = (&a[LONG_SUM..], &keys[LONG_SUM..]);
+        }
+        self.reduce(shrink(add(sum, a, keys)))
     }
 
     /// `R²/a`, for a nonzero residue: [`mul`](Self::mul) by it divides by `a` and leaves a factor `R`.
@@ -144,6 +151,16 @@ pub(super) fn wide(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
 }
 
+/// A fixed pseudo-random function: two rounds of a folded product.
+#[inline]
+pub(super) fn scramble(seed: u64) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    (0..2).fold(seed, |x, _| {
+        let product = wide(x, GOLDEN_RATIO);
+        product as u64 ^ (product >> 64) as u64
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -161,7 +178,7 @@ mod tests {
     fn sums_of_the_largest_products_do_not_overflow() {
         let field = Field::nth(0);
         let minus_one = field.prime - 1;
-        for length in 0..500 {
+        for length in 0..800 {
             let terms = vec![minus_one; length];
             let sum = field.dot(2 * wide(minus_one, minus_one), &terms, &terms, |b| b);
             assert_eq!(field.times_r(sum), length as u64 + 2);

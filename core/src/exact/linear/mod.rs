@@ -9,6 +9,7 @@
 //! Nothing here is a proof. A prime that divides a minor can lower the rank, and an answer is
 //! checked only modulo a second prime.
 
+mod buckets;
 mod dense;
 mod dixon;
 mod factors;
@@ -143,7 +144,7 @@ impl<'a> Elimination<'a> {
             let field = self.factors.field;
             let residues: Vec<i128> = own_rhs.iter().map(|value| field.of_integer(value).into()).collect();
             self.factors.solve(0..self.rank(), &residues, &mut digits);
-            self.check_dependent(field, rhs, 1, |position| digits[position])?;
+            self.check_dependent(field, rhs, 1, budget, |position| digits[position])?;
         }
 
         let mut poll = Poll::new(budget);
@@ -167,7 +168,7 @@ impl<'a> Elimination<'a> {
         let Fractions { numerators: found, denominator } = values.finish(budget)?;
 
         let (witness, mut residues) = (self.witness, vec![None; self.rank()]);
-        self.check_dependent(witness, rhs, witness.of_integer(&denominator), |position| {
+        self.check_dependent(witness, rhs, witness.of_integer(&denominator), budget, |position| {
             *residues[position].get_or_insert_with(|| witness.of_integer(&found[position]))
         })?;
         let mut numerators = vec![Integer::zero(); self.equations.rows()];
@@ -227,18 +228,16 @@ impl<'a> Elimination<'a> {
         field: Field,
         rhs: &[Integer],
         denominator: u64,
+        budget: &Budget,
         mut numerator: impl FnMut(usize) -> u64,
     ) -> Result<(), Unsolved> {
-        let consistent = self.dependent.iter().all(|&k| {
+        let mut poll = Poll::new(budget);
+        self.dependent.iter().try_for_each(|&k| {
+            poll.tick()?;
             let entries = self.equations.column(k).filter(|&(j, _)| self.is_pivot(j));
-            holds(
-                field,
-                entries.map(|(j, a)| (field.of_dyadic(a), numerator(self.positions[j]))),
-                &rhs[k],
-                denominator,
-            )
-        });
-        consistent.then_some(()).ok_or(Unsolved::Inconsistent)
+            let terms = entries.map(|(j, a)| (field.of_dyadic(a), numerator(self.positions[j])));
+            holds(field, terms, &rhs[k], denominator).then_some(()).ok_or(Unsolved::Inconsistent)
+        })
     }
 }
 

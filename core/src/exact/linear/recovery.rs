@@ -8,7 +8,7 @@
 use num_traits::{One, Signed, Zero};
 
 use super::dixon::Lifting;
-use super::field::{PRIME_BITS, wide};
+use super::field::{PRIME_BITS, scramble, wide};
 use super::numerators::Numerators;
 use super::radix::Radix;
 use super::tearing::Block;
@@ -121,13 +121,4 @@ impl<'a> Expansion<'a> {
         }
         Ok(Some(values))
     }
-}
-
-/// A fixed pseudo-random function: two rounds of a folded product.
-fn scramble(seed: u64) -> u64 {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-    (0..2).fold(seed, |x, _| {
-        let product = wide(x, GOLDEN_RATIO);
-        product as u64 ^ (product >> 64) as u64
-    })
 }

@@ -35,10 +35,10 @@ impl<T> Rows<T> {
     }
 
     pub(super) fn push(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
-        for (index, value) in entries {
+        entries.into_iter().for_each(|(index, value)| {
             self.indices.push(index as u32);
             self.values.push(value);
-        }
+        });
         self.starts.push(self.indices.len());
     }
 

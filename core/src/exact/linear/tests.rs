@@ -85,3 +85,143 @@ fn solves_systems_of_any_shape_rank_and_size_of_entry() {
         assert_eq!(solve_checked(&elimination, &rhs).err(), expected);
     }
 }
+
+fn small(table: &[&[i64]]) -> SparseMatrix<Dyadic> {
+    matrix(table[0].len(), &table.iter().map(|row| row.iter().map(|&a| a.into()).collect()).collect())
+}
+
+#[test]
+fn an_unlucky_prime_costs_one_retry() {
+    let prime = Field::nth(0).prime as i64;
+    let equations = small(&[&[1, 1], &[1, 1 + prime]]);
+    let [unlucky, lucky] =
+        [0, 1].map(|attempt| Elimination::new(&equations, attempt, &Budget::default()).unwrap());
+    assert_eq!([unlucky.rank(), lucky.rank()], [1, 2]);
+    // The second right-hand side is consistent modulo the prime, so only the witness refuses it.
+    for rhs in [[1, 2], [2, 2 + prime]].map(|rhs| rhs.map(Integer::from)) {
+        assert_eq!(solve_checked(&unlucky, &rhs), Err(Unsolved::Inconsistent));
+        assert!(solve_checked(&lucky, &rhs).is_ok());
+    }
+}
+
+#[test]
+fn keeps_entries_that_the_prime_divides() {
+    let prime = Field::nth(0).prime as i64;
+    let equations = small(&[&[1, 2, 0], &[prime, 3, 1], &[0, -prime, 5]]);
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert!(solve_checked(&elimination, &[1, 2, 3].map(Integer::from)).is_ok());
+}
+
+#[test]
+fn prefers_large_pivots() {
+    for row in [[1, 1000, 2], [1000, 1, 2], [2, 1, -1000]] {
+        let equations = small(&[&row]);
+        let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+        assert!((0..3).all(|j| elimination.is_pivot(j) == (row[j].abs() == 1000)));
+    }
+}
+
+/// The symmetric matrix with these entries in one triangle. Of repeated ones the first counts.
+fn symmetric(size: usize, entries: impl Iterator<Item = (usize, usize, i64)>) -> SparseMatrix<Dyadic> {
+    let mut entries: Vec<_> = entries.flat_map(|(i, j, a)| [(i, j, a), (j, i, a)]).collect();
+    entries.sort_by_key(|&(i, j, _)| (i, j));
+    entries.dedup_by_key(|&mut (i, j, _)| (i, j));
+    let entries = entries.into_iter().map(|(i, j, a)| (i, j, Dyadic::from_i128(a.into())));
+    SparseMatrix::from_triplets(size, size, entries.collect()).unwrap()
+}
+
+fn laplacian(side: usize) -> SparseMatrix<Dyadic> {
+    let size = side * side;
+    let across = (0..size).filter(|k| k % side > 0).map(|k| (k, k - 1, -1));
+    let down = (side..size).map(|k| (k, k - side, -1));
+    symmetric(size, (0..size).map(|k| (k, k, 4)).chain(across).chain(down))
+}
+
+/// Solves for small random right-hand sides, of which some make the combination miss a factor.
+fn solve_some(elimination: &Elimination, count: usize) {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for _ in 0..count {
+        let rhs: Vec<Integer> = (0..elimination.equations.columns()).map(|_| random(&mut rng, 8)).collect();
+        solve_checked(elimination, &rhs).unwrap();
+    }
+}
+
+#[test]
+fn a_grid_fills_in_little_and_tears_along_a_side() {
+    let equations = laplacian(20);
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    // The natural order would take 40 products per unknown.
+    assert!(elimination.factors.work(0..400) < 25 * 400);
+    assert!(elimination.blocks[0].torn.len() <= 30);
+    solve_some(&elimination, 10);
+}
+
+#[test]
+fn dense_borders_cause_no_fill() {
+    let (size, mut rng) = (400, ChaCha8Rng::seed_from_u64(3));
+    let diagonal = (2..size).map(|k| (k, k, 1 + k as i64 % 7));
+    let borders = (2..size).flat_map(|k| [0, 1].map(|border| (border, k, rng.random_range(1..4))));
+    let equations = symmetric(size, diagonal.chain(borders));
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert!(elimination.factors.work(0..size) < 10 * size);
+    solve_some(&elimination, 3);
+}
+
+#[test]
+fn independent_blocks_are_lifted_apart() {
+    let pairs = (0..50)
+        .flat_map(|k| [(2 * k, 2 * k, 3 + k as i64), (2 * k, 2 * k + 1, 2), (2 * k + 1, 2 * k + 1, 5)]);
+    let equations = symmetric(100, pairs);
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert_eq!(elimination.blocks.len(), 50);
+    solve_some(&elimination, 20);
+}
+
+#[test]
+fn finds_long_answers() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let table = (0..6).map(|_| (0..6).map(|_| random(&mut rng, 3000)).collect()).collect();
+    solve_some(&Elimination::new(&matrix(6, &table), 0, &Budget::default()).unwrap(), 1);
+}
+
+#[test]
+fn obeys_the_budget() {
+    let equations = laplacian(3);
+    let spent = Budget { interrupt: Some(std::sync::Arc::new(true.into())), ..Budget::default() };
+    assert_eq!(Elimination::new(&equations, 0, &spent).err(), Some(Halt::Interrupted));
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert_eq!(elimination.solve(&vec![Integer::one(); 9], &spent), Err(Unsolved::Halted(Halt::Interrupted)));
+}
+
+#[test]
+fn finds_the_rank_of_overlapping_dense_blocks() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    for case in 0..12 {
+        // Four blocks, each of low rank in its own 12 unknowns, share 4 more.
+        let mut table = Table::new();
+        for block in 0..4 {
+            let own = 12 * block..12 * block + 12;
+            let basis: Table = (0..rng.random_range(5..13))
+                .map(|_| (0..52).map(|_| random(&mut rng, 6)).collect())
+                .collect();
+            for _ in 0..10 + case {
+                let weights: Vec<Integer> = basis.iter().map(|_| random(&mut rng, 6)).collect();
+                let mix = |j: usize| {
+                    basis.iter().zip(&weights).fold(Integer::zero(), |sum, (row, w)| sum + &row[j] * w)
+                };
+                let shared = [(); 4].map(|()| random(&mut rng, 12));
+                table.push(
+                    (0..48)
+                        .map(|j| if own.contains(&j) { mix(j) } else { Integer::zero() })
+                        .chain(shared)
+                        .collect(),
+                );
+            }
+        }
+        let equations = matrix(52, &table);
+        let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+        assert_eq!(elimination.rank(), reference_rank(table));
+        let planted: Vec<Integer> = (0..52).map(|_| random(&mut rng, 20)).collect();
+        solve_checked(&elimination, &product(&equations, &planted)).unwrap();
+    }
+}

@@ -4,11 +4,17 @@
 //! `(r − 1)(c − 1)` among a few of the shortest rows and columns. Residues say nothing of size, so
 //! each entry carries a float that undergoes the same operations, and ties go to the largest.
 
-use std::collections::HashMap;
+mod fronts;
 
-use super::dense;
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use smallvec::SmallVec;
+
+use super::buckets::{ABSENT, Buckets};
+use super::dense::ratio;
 use super::factors::{Pivot, Record};
-use super::field::Field;
+use super::field::{Field, scramble};
 use super::rows::Rows;
 use crate::budget::{Budget, Halt};
 use crate::scalar::{Dyadic, Ring, Wide};
@@ -18,18 +24,19 @@ use crate::sparse::SparseMatrix;
 const SEARCHED_LINES: usize = 4;
 /// The dense kernel takes over when this share of the active part is filled.
 const DENSE_SHARE: f64 = 0.6;
+/// A filled block with fewer rows or columns is not worth writing out densely.
+const FRONT_SIDE: usize = 8;
 /// A row is indexed rather than scanned when it is this many times longer than the pivot's.
 const INDEX_RATIO: usize = 32;
 /// The number of entries visited between two looks at the budget.
 const POLL_WORK: usize = 1 << 18;
-const ABSENT: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub(super) unknown: u32,
+struct Entry {
+    unknown: u32,
     /// The entry's real value, roughly, with its equation scaled to a largest entry of one.
-    pub(super) estimate: f32,
-    pub(super) residue: u64,
+    estimate: f32,
+    residue: u64,
 }
 
 /// Eliminates until no nonzero residue is left.
@@ -50,17 +57,13 @@ pub(super) fn eliminate(
     let mut leading = entries == equations.values().len();
     while let Some((row, column, cost)) = active.search() {
         let area = active.row_counts.lines as f64 * active.column_counts.lines as f64;
-        if cost > 64 && active.entries as f64 >= DENSE_SHARE * area {
-            dense::eliminate(active.rows, equations.rows(), field, &mut record, budget)?;
+        if cost >= FRONT_SIDE.pow(2) as u64 && active.entries as f64 >= DENSE_SHARE * area {
+            active.finish_densely(&mut record, budget)?;
             break;
         }
         leading &= active.column_counts.count[column] == 1;
         record.singletons += usize::from(leading);
-        active.pivot(row, column, &mut record);
-        if active.work > POLL_WORK {
-            active.work = 0;
-            budget.check()?;
-        }
+        active.pivot(row, column, &mut record, budget)?;
     }
     Ok(record)
 }
@@ -70,16 +73,16 @@ struct Active {
     field: Field,
     rows: Vec<Vec<Entry>>,
     /// Where each unknown stands in a long row, so that a dense row costs no scan per pivot.
-    indexes: Vec<Option<HashMap<u32, u32>>>,
+    indexes: Vec<Option<HashMap<u32, u32, BuildHasherDefault<UnknownHasher>>>>,
     /// The rows of each column. Those that have lost their entry are dropped only when met.
     columns: Vec<Vec<u32>>,
     row_counts: Buckets,
     column_counts: Buckets,
     entries: usize,
-    /// Where each unknown stands in the pivot's row.
+    /// Where each unknown stands in the pivot's row, or in the dense block.
     places: Vec<u32>,
-    /// The last row that was found to share each entry of the pivot's row.
-    shared: Vec<u32>,
+    /// Where each unknown of the pivot's row stands in the row last located.
+    spots: Vec<u32>,
     work: usize,
 }
 
@@ -101,7 +104,7 @@ impl Active {
                 sizes.extend(values.map(|value| (value / largest).to_float::<f64>()));
             }
             let scale = sizes.iter().fold(1.0, |largest, size| size.abs().max(largest)).recip();
-            let mut row = Vec::with_capacity(sizes.len() + 2);
+            let mut row = Vec::with_capacity(sizes.len() + 3);
             for ((unknown, value), size) in equations.column(k).zip(&sizes) {
                 let residue = field.of_dyadic(value);
                 if residue != 0 {
@@ -123,7 +126,7 @@ impl Active {
             column_counts: Buckets::new(counts, rows.len()),
             entries: rows.iter().map(Vec::len).sum(),
             places: vec![ABSENT; columns.len()],
-            shared: Vec::new(),
+            spots: Vec::new(),
             work: 0,
             rows,
             columns,
@@ -179,12 +182,10 @@ impl Active {
     }
 
     /// Pivots on the row's largest entry among those whose columns are no longer than `column`.
-    fn pivot(&mut self, row: usize, column: usize, record: &mut Record) {
+    fn pivot(&mut self, row: usize, column: usize, record: &mut Record, budget: &Budget) -> Result<(), Halt> {
         let field = self.field;
-        let mut source = std::mem::take(&mut self.rows[row]);
-        self.indexes[row] = None;
-        self.row_counts.set(row, 0);
-        self.entries -= source.len();
+        let mut source = self.take_row(row);
+        self.spend(source.len(), budget)?;
         let counts = &self.column_counts.count;
         let mut at = source.iter().position(|entry| entry.unknown as usize == column).unwrap_or_default();
         for (k, entry) in source.iter().enumerate() {
@@ -205,28 +206,58 @@ impl Active {
             self.column_counts.unlink(entry.unknown as usize);
             self.column_counts.count[entry.unknown as usize] -= 1;
         }
-        self.shared.clear();
-        self.shared.resize(source.len(), ABSENT);
+        self.places[unknown] = source.len() as u32;
+        self.column_counts.unlink(unknown);
+        let (first_operation, mut cancelled) = (record.lower.len(), false);
+        let mut zeros = SmallVec::new();
         for target in std::mem::take(&mut self.columns[unknown]) {
             let i = target as usize;
             self.choose_access(i, source.len() + 1);
-            let Some(at) = self.find(i, pivot.unknown) else { continue };
-            let before = self.rows[i].len();
-            let entry = self.remove(i, at);
+            self.locate(i, source.iter().chain([&pivot]).map(|entry| entry.unknown), source.len() + 1);
+            let (at, before) = (self.spots[source.len()] as usize, self.rows[i].len());
+            let Some(&entry) = self.rows[i].get(at) else { continue };
             let multiplier = scaled(entry.residue);
             record.lower.push((target, record.pivots.len() as u32, multiplier));
-            self.add_multiple(i, &source, multiplier, ratio(-entry.estimate, pivot.estimate));
+            zeros.clear();
+            self.add_multiple(i, &source, multiplier, ratio(-entry.estimate, pivot.estimate), &mut zeros);
+            cancelled |= !zeros.is_empty();
+            zeros.push(at);
+            self.remove_zeros(i, &mut zeros);
             self.entries = self.entries + self.rows[i].len() - before;
             self.row_counts.set(i, self.rows[i].len() as u32);
-            self.work += source.len() + 16;
+            self.spend(source.len(), budget)?;
         }
-        self.column_counts.set(unknown, 0);
+        (self.column_counts.count[unknown], self.places[unknown]) = (0, ABSENT);
+        record.upper.push(source.iter().map(|entry| (entry.unknown as usize, scaled(entry.residue))));
+        record.pivots.push(Pivot { equation: row, unknown, inverse });
+        let operations = &record.lower[first_operation..];
+        if !cancelled && source.len().min(operations.len()) >= FRONT_SIDE {
+            let targets = operations.iter().map(|operation| operation.0 as usize).collect();
+            self.eliminate_within(targets, &source, record, budget)?;
+        }
         for entry in &source {
             self.places[entry.unknown as usize] = ABSENT;
             self.column_counts.link(entry.unknown as usize);
         }
-        record.upper.push(source.iter().map(|entry| (entry.unknown as usize, scaled(entry.residue))));
-        record.pivots.push(Pivot { equation: row, unknown, inverse });
+        Ok(())
+    }
+
+    /// Counts an operation on a row, and looks at the budget now and then.
+    fn spend(&mut self, entries: usize, budget: &Budget) -> Result<(), Halt> {
+        self.work += entries + 16;
+        if self.work < POLL_WORK {
+            return Ok(());
+        }
+        self.work = 0;
+        budget.check()
+    }
+
+    /// Takes a row out, but leaves its columns' counts to the caller.
+    fn take_row(&mut self, i: usize) -> Vec<Entry> {
+        self.indexes[i] = None;
+        self.row_counts.set(i, 0);
+        self.entries -= self.rows[i].len();
+        std::mem::take(&mut self.rows[i])
     }
 
     /// Builds or drops a row's index. The two thresholds differ, so that it does not come and go.
@@ -248,103 +279,74 @@ impl Active {
         entry
     }
 
-    /// Adds a multiple of the pivot's row to row `i`.
-    fn add_multiple(&mut self, i: usize, source: &[Entry], multiplier: u64, estimate: f32) {
-        let (field, row, stamp) = (self.field, &mut self.rows[i], i as u32);
-        let mut cancelled = Vec::new();
-        let mut update = |at: usize, entry: &mut Entry, k: usize| {
-            entry.residue = field.add(entry.residue, field.mul(multiplier, source[k].residue));
-            entry.estimate += estimate * source[k].estimate;
-            self.shared[k] = stamp;
-            if entry.residue == 0 {
-                cancelled.push(at);
-            }
-        };
+    /// Sets `spots` for row `i` and the `count` unknowns that have a place, given in that order.
+    fn locate(&mut self, i: usize, unknowns: impl Iterator<Item = u32>, count: usize) {
+        self.spots.clear();
         if let Some(index) = &self.indexes[i] {
-            for (k, entry) in source.iter().enumerate() {
-                if let Some(&at) = index.get(&entry.unknown) {
-                    update(at as usize, &mut row[at as usize], k);
-                }
+            self.spots.extend(unknowns.map(|unknown| index.get(&unknown).copied().unwrap_or(ABSENT)));
+        } else {
+            // Other unknowns go to a spare spot: a branch here could not be predicted.
+            self.spots.resize(count + 1, ABSENT);
+            let (spots, places) = (&mut self.spots[..], &self.places[..]);
+            for (entry, at) in self.rows[i].iter().zip(0..) {
+                spots[count.min(places[entry.unknown as usize] as usize)] = at;
             }
-        } else if !source.is_empty() {
-            for (at, entry) in row.iter_mut().enumerate() {
-                let k = self.places[entry.unknown as usize];
-                if k != ABSENT {
-                    update(at, entry, k as usize);
+            self.spots.pop();
+        }
+    }
+
+    /// Adds a multiple of the pivot's row to the located row `i`, and lists the entries that cancel.
+    fn add_multiple(
+        &mut self,
+        i: usize,
+        source: &[Entry],
+        multiplier: u64,
+        estimate: f32,
+        zeros: &mut SmallVec<[usize; 4]>,
+    ) {
+        let (field, row) = (self.field, &mut self.rows[i]);
+        let before = row.len();
+        for (entry, &at) in source.iter().zip(&self.spots) {
+            let (residue, estimate) = (field.mul(multiplier, entry.residue), estimate * entry.estimate);
+            if let Some(sum) = row.get_mut(at as usize) {
+                sum.residue = field.add(sum.residue, residue);
+                sum.estimate += estimate;
+                if sum.residue == 0 {
+                    zeros.push(at as usize);
                 }
+            } else {
+                row.push(Entry { unknown: entry.unknown, estimate, residue });
             }
         }
-        for (entry, _) in source.iter().zip(&self.shared).filter(|&(_, &shared)| shared != stamp) {
-            if let Some(index) = &mut self.indexes[i] {
-                index.insert(entry.unknown, row.len() as u32);
-            }
-            let residue = field.mul(multiplier, entry.residue);
-            row.push(Entry { unknown: entry.unknown, estimate: estimate * entry.estimate, residue });
-            self.columns[entry.unknown as usize].push(stamp);
+        for (entry, at) in row[before..].iter().zip(before as u32..) {
+            self.columns[entry.unknown as usize].push(i as u32);
             self.column_counts.count[entry.unknown as usize] += 1;
+            if let Some(index) = &mut self.indexes[i] {
+                index.insert(entry.unknown, at);
+            }
         }
-        cancelled.sort_unstable();
-        for &at in cancelled.iter().rev() {
+    }
+
+    /// Removes entries whose columns are out of their buckets.
+    fn remove_zeros(&mut self, i: usize, places: &mut [usize]) {
+        places.sort_unstable();
+        for &at in places.iter().rev() {
             let entry = self.remove(i, at);
             self.column_counts.count[entry.unknown as usize] -= 1;
         }
     }
 }
 
-/// A quotient of estimates, or zero where rounding or range has left them meaningless.
-pub(super) fn ratio(a: f32, b: f32) -> f32 {
-    Some(a / b).filter(|ratio| ratio.is_finite()).unwrap_or(0.0)
-}
+/// Hashes an unknown's number in a few cycles.
+#[derive(Default)]
+struct UnknownHasher(u64);
 
-/// The nonempty rows or columns, in a doubly linked list for each count of entries.
-struct Buckets {
-    count: Vec<u32>,
-    heads: Vec<u32>,
-    next: Vec<u32>,
-    previous: Vec<u32>,
-    lines: usize,
-}
-
-impl Buckets {
-    fn new(count: Vec<u32>, largest: usize) -> Self {
-        let links = vec![ABSENT; count.len()];
-        let mut buckets =
-            Self { count, heads: vec![ABSENT; largest + 1], next: links.clone(), previous: links, lines: 0 };
-        (0..buckets.count.len()).rev().for_each(|line| buckets.link(line));
-        buckets
+impl Hasher for UnknownHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |key, &byte| key.rotate_right(8) ^ u64::from(byte) << 24);
     }
 
-    fn first(&self, count: usize) -> u32 {
-        self.heads.get(count).copied().unwrap_or(ABSENT)
-    }
-
-    fn set(&mut self, line: usize, count: u32) {
-        self.unlink(line);
-        self.count[line] = count;
-        self.link(line);
-    }
-
-    fn link(&mut self, line: usize) {
-        if self.count[line] > 0 {
-            let next = std::mem::replace(&mut self.heads[self.count[line] as usize], line as u32);
-            (self.previous[line], self.next[line]) = (ABSENT, next);
-            if next != ABSENT {
-                self.previous[next as usize] = line as u32;
-            }
-            self.lines += 1;
-        }
-    }
-
-    /// Takes a nonempty line out of its list.
-    fn unlink(&mut self, line: usize) {
-        let (previous, next) = (self.previous[line], self.next[line]);
-        match previous {
-            ABSENT => self.heads[self.count[line] as usize] = next,
-            _ => self.next[previous as usize] = next,
-        }
-        if next != ABSENT {
-            self.previous[next as usize] = previous;
-        }
-        self.lines -= 1;
+    fn finish(&self) -> u64 {
+        scramble(self.0)
     }
 }
