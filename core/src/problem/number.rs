@@ -62,5 +62,6 @@ macro_rules! from {
 from!(i32, i64, i128, u32, u64, u128, usize => |value| Value::Finite(Integer::from(*value).into()));
 from!(Integer => |value| Value::Finite(value.clone().into()));
 from!(Rational, BigRational => |value| Value::Finite(value.to_rational()));
-from!(f32, f64 => |value| Value::from_float(f64::from(*value)));
+from!(f32 => |value| Value::from_float(f64::from(*value)));
+from!(f64 => |value| Value::from_float(*value));
 from!(&str, String => |text| Value::from_text(text));

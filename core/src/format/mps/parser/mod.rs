@@ -1,17 +1,15 @@
-//! Reads the sections of an MPS file, line by line.
+//! Follows the sections of an MPS file, and hands each line to its section's rule in [`records`].
+
+mod records;
 
 use std::collections::HashMap;
 
-use num_traits::{One, Zero};
-
-use super::draft::{Column, Draft, Once, Quadratic, Relation, Row, repeated};
+use super::draft::{Draft, Once, Quadratic};
 use super::fields::{Fields, Layout};
 use crate::format::Loaded;
 use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::problem::triangle::Position;
 use crate::scalar::decimal::quoted;
-use crate::{Rational, Sense};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -244,187 +242,6 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn sense(&mut self, text: &str) -> Result<(), Fault> {
-        let sense = match text.to_ascii_uppercase().as_str() {
-            "MAX" | "MAXIMIZE" => Sense::Maximize,
-            "MIN" | "MINIMIZE" => Sense::Minimize,
-            _ => refuse!(Syntax, "expected MAX, MAXIMIZE, MIN or MINIMIZE, but found {}", quoted(text)),
-        };
-        self.draft.sense.set(sense, self.context.line, || "OBJSENSE".into())
-    }
-
-    fn declare_row(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
-        let &[kind, name] = fields else { return Err(misshapen("a row's type and its name", fields)) };
-        let relation = match kind {
-            "N" | "n" => None,
-            "E" | "e" => Some(Relation::Equal),
-            "L" | "l" => Some(Relation::AtMost),
-            "G" | "g" => Some(Relation::AtLeast),
-            _ => refuse!(Syntax, "{} is not a type of row; use N, E, L or G", quoted(kind)),
-        };
-        let target = relation.map_or(Target::Dropped, |_| Target::Constraint(self.draft.rows.len()));
-        if let Some((_, first)) = self.rows.insert(name, (target, self.context.line)) {
-            return Err(repeated(&format!("row {}", quoted(name)), first, self.context.line));
-        }
-        match relation {
-            Some(relation) => {
-                self.draft.rows.push(Row { name, relation, rhs: Once::default(), range: Once::default() })
-            }
-            None => self.free_rows.push(name),
-        }
-        Ok(())
-    }
-
-    fn column_entries(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
-        if let [.., marker, kind] = fields
-            && marker.eq_ignore_ascii_case("'MARKER'")
-            && !self.rows.contains_key(marker)
-        {
-            return match kind.to_ascii_uppercase().as_str() {
-                "'INTORG'" => self.context.integrality(),
-                "'INTEND'" => Ok(()),
-                "'SOSORG'" | "'SOSEND'" => Err(unsupported("special ordered sets")),
-                _ => refuse!(Syntax, "{} is not a marker; use 'INTORG' or 'INTEND'", quoted(kind)),
-            };
-        }
-        let (name, pairs) = named_pairs(fields, "a column, then one or two pairs of a row and a number")?;
-        let columns = &mut self.draft.columns;
-        // A column's lines nearly always come together, which saves looking it up.
-        let j = match columns.last() {
-            Some(last) if last.name == name => columns.len() - 1,
-            _ => *self.columns.entry(name).or_insert_with(|| {
-                columns.push(Column { name, ..Column::default() });
-                columns.len() - 1
-            }),
-        };
-        let line = self.context.line;
-        for &[row, value] in pairs {
-            let (target, value) = (self.row(row)?, self.context.coefficient(value)?);
-            let column = &mut self.draft.columns[j];
-            match target {
-                Target::Constraint(i) => column.entries.push((i, line, value)),
-                Target::Objective => {
-                    column.cost.set(value, line, || format!("the cost of column {}", quoted(name)))?
-                }
-                Target::Dropped => {}
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes in a line of RHS or RANGES.
-    fn row_values(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
-        const SHAPE: &str = "an optional set, then one or two pairs of a row and a number";
-        let (set, pairs) = match *fields {
-            [set, row] if !self.rows.contains_key(set) && self.rows.contains_key(row) => {
-                return Err(misshapen(SHAPE, fields));
-            }
-            [_, _] | [_, _, _, _] => ("", fields.as_chunks().0),
-            _ => named_pairs(fields, SHAPE)?,
-        };
-        let (used, is_rhs, line) = (self.is_first_set(set), self.section == Section::Rhs, self.context.line);
-        for &[name, text] in pairs {
-            let what = || {
-                format!("the {} of row {}", if is_rhs { "right-hand side" } else { "range" }, quoted(name))
-            };
-            match self.row(name)? {
-                Target::Constraint(i) if used => {
-                    let row = &mut self.draft.rows[i];
-                    let slot = if is_rhs { &mut row.rhs } else { &mut row.range };
-                    slot.set(self.context.side(text)?, line, what)?;
-                }
-                Target::Objective if used && is_rhs => {
-                    self.draft.constant.set(-self.context.coefficient(text)?, line, what)?;
-                }
-                target => {
-                    self.context.side(text)?;
-                    if used && target == Target::Objective {
-                        self.context
-                            .warn(Topic::ObjectiveRange, || "a range on the objective is ignored".into());
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn bound(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
-        let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
-        let needs_value = match kind.as_str() {
-            "LO" | "UP" | "FX" | "LI" | "UI" => true,
-            "FR" | "MI" | "PL" | "BV" => false,
-            "SC" | "SI" => return Err(unsupported("semicontinuous variables")),
-            _ => refuse!(Syntax, "{} is not a type of bound; use LO, UP, FX, FR, MI or PL", quoted(&kind)),
-        };
-        // Both the set and a needless value may be left out, so the names tell three fields apart.
-        let known = |name| self.columns.contains_key(name);
-        let (set, name, value) = match *fields {
-            [_, set, name, value] => (set, name, Some(value)),
-            [_, name, value] if needs_value && (known(name) || !known(value)) => ("", name, Some(value)),
-            [_, name, value] if known(name) && !known(value) => ("", name, Some(value)),
-            [_, set, name] if !needs_value => (set, name, None),
-            [_, name] if !needs_value => ("", name, None),
-            _ => return Err(misshapen("a type of bound, an optional set, a column and a number", fields)),
-        };
-        let (j, value) = (self.column(name)?, value.map(|text| self.context.side(text)).transpose()?);
-        if !self.is_first_set(set) {
-            return Ok(());
-        }
-        if matches!(kind.as_str(), "LI" | "UI" | "BV") {
-            self.context.integrality()?;
-        }
-        // For each bound: whether the line sets it, and if so whether to a finite value.
-        let (lower, upper) = match (kind.as_str(), value) {
-            ("LO" | "LI", Some(value)) => (Some(value.lower(name)?), None),
-            ("UP" | "UI", Some(value)) => (None, Some(value.upper(name)?)),
-            ("FX", Some(value)) => (Some(value.clone().lower(name)?), Some(value.upper(name)?)),
-            ("BV", _) => (Some(Some(Rational::zero())), Some(Some(Rational::one()))),
-            ("MI", _) => (Some(None), None),
-            ("PL", _) => (None, Some(None)),
-            _ => (Some(None), Some(None)),
-        };
-        let column = &mut self.draft.columns[j];
-        for (slot, value, which) in [(&mut column.lower, lower, "lower"), (&mut column.upper, upper, "upper")]
-        {
-            if let Some(value) = value {
-                slot.set(value, self.context.line, || {
-                    format!("the {which} bound of column {}", quoted(name))
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn hessian_entries(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
-        let (name, pairs) = named_pairs(fields, "a column, then one or two pairs of a column and a number")?;
-        let row = self.column(name)?;
-        for &[other, value] in pairs {
-            let position = Position { row, column: self.column(other)?, origin: self.context.line };
-            self.draft.hessian.push((position, self.context.coefficient(value)?));
-        }
-        Ok(())
-    }
-
-    /// Whether a line belongs to its section's first set. A blank name continues the set before it.
-    fn is_first_set(&mut self, name: &'a str) -> bool {
-        let (index, section) = match self.section {
-            Section::Rhs => (0, "RHS"),
-            Section::Ranges => (1, "RANGES"),
-            _ => (2, "BOUNDS"),
-        };
-        let (first, current) = self.sets[index].get_or_insert((name, name));
-        if !name.is_empty() && std::mem::replace(current, name) != name && name != *first {
-            self.context.warn(Topic::OtherSet(section), || {
-                format!(
-                    "the {section} set {} is ignored: only the first, {}, is used",
-                    quoted(name),
-                    quoted(first)
-                )
-            });
-        }
-        first == current
-    }
-
     fn row(&self, name: &str) -> Result<Target, Fault> {
         match self.rows.get(name) {
             Some(&(target, _)) => Ok(target),
@@ -433,29 +250,6 @@ impl<'a> Parser<'a> {
             }
         }
     }
-
-    fn column(&self, name: &str) -> Result<usize, Fault> {
-        match self.columns.get(name) {
-            Some(&j) => Ok(j),
-            None => refuse!(
-                UnknownName,
-                "unknown column {}; correct the name, or list it in COLUMNS",
-                quoted(name)
-            ),
-        }
-    }
-}
-
-/// Splits fields into a name and one or two pairs.
-fn named_pairs<'f, 'a>(fields: &'f [&'a str], shape: &str) -> Result<(&'a str, &'f [[&'a str; 2]]), Fault> {
-    match fields {
-        [name, pairs @ ..] if matches!(pairs.len(), 2 | 4) => Ok((name, pairs.as_chunks().0)),
-        _ => Err(misshapen(shape, fields)),
-    }
-}
-
-fn misshapen(shape: &str, fields: &[&str]) -> Fault {
-    Fault::new(ReadErrorKind::Syntax, format!("expected {shape}, but found {}", quoted(&fields.join(" "))))
 }
 
 fn unsupported(what: &str) -> Fault {
