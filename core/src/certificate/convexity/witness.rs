@@ -48,7 +48,7 @@ impl Reduction {
             }
             kept[row] = false;
         }
-        if !product(matrix, &self.kernel, budget)?.values().is_empty() {
+        if !product(matrix, &self.kernel, Part::Whole, budget)?.values().is_empty() {
             return Ok(false);
         }
         let mut rest = principal(matrix, &(0..size).filter(|&i| kept[i]).collect::<Vec<_>>());
@@ -77,11 +77,19 @@ pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
 /// `XᵀMX`.
 pub(super) fn congruent(matrix: &Matrix, change: &Matrix, budget: &Budget) -> Result<Matrix, Halt> {
     let transposed = change.transposed().map(|_, _, &value| value.clone());
-    product(&transposed, &product(matrix, change, budget)?, budget)
+    let upper = product(&transposed, &product(matrix, change, Part::Whole, budget)?, Part::Upper, budget)?;
+    Ok(upper.mirrored().map(|_, _, &value| value.clone()))
+}
+
+/// The entries of a product that are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Whole,
+    Upper,
 }
 
 /// The exact product, without its zeros.
-pub(super) fn product(left: &Matrix, right: &Matrix, budget: &Budget) -> Result<Matrix, Halt> {
+pub(super) fn product(left: &Matrix, right: &Matrix, part: Part, budget: &Budget) -> Result<Matrix, Halt> {
     let mut result = Matrix::zeros(left.rows(), 0);
     // Each entry's terms are gathered first, because one dot product is far cheaper than many sums.
     let mut terms = vec![Vec::new(); left.rows()];
@@ -89,7 +97,7 @@ pub(super) fn product(left: &Matrix, right: &Matrix, budget: &Budget) -> Result<
     for j in 0..right.columns() {
         budget.check()?;
         for (k, factor) in right.column(j) {
-            for (i, value) in left.column(k) {
+            for (i, value) in left.column(k).take_while(|&(i, _)| part == Part::Whole || i <= j) {
                 if terms[i].is_empty() {
                     rows.push(i);
                 }

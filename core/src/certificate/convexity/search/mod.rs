@@ -16,7 +16,7 @@ use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
 use self::split::{Split, Vector};
-use super::witness::{Matrix, Reduction, Witness, congruent, curves_down, product};
+use super::witness::{Matrix, Part, Reduction, Witness, congruent, curves_down, product};
 use super::{cholesky, principal};
 use crate::budget::{Budget, Halt};
 use crate::exact::linear::{Elimination, Unsolved};
@@ -71,7 +71,7 @@ fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
             Err(Exit::Down(vector)) => return Err(Exit::Down(embed(embed(vector, &basis), &rows))),
             outcome => outcome?,
         };
-        if let Some(kernel) = lift_kernel(&rest, &elimination, &others, budget)? {
+        if let Some(kernel) = lift_kernel(&rest, (&basis, &others), attempt, budget)? {
             kernel.into_iter().for_each(|vector| reduction.kernel.push_column(embed(vector, &rows)));
             reduction.removed.extend(others.iter().map(|&j| rows[j]));
             return Ok(reduction);
@@ -87,8 +87,9 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
     for j in (0..matrix.columns()).filter(|&j| split.doubtful[j]) {
         budget.check()?;
         let flattest = split.flattest(j);
-        match flattest.to_short_integers() {
-            Some(guess) if times(matrix, &guess, budget)?.is_empty() => {
+        let is_null = |guess: &Vector| times(matrix, guess, budget).is_ok_and(|image| image.is_empty());
+        match flattest.guesses().find(is_null) {
+            Some(guess) => {
                 reduction.kernel.push_column(guess);
                 reduction.removed.push(j);
             }
@@ -134,22 +135,33 @@ fn precondition(mut matrix: Matrix, budget: &Budget) -> Result<Vec<Matrix>, Exit
 /// An exact null vector for each row in `others`; or none, if the prime hid some of the rank.
 fn lift_kernel(
     matrix: &Matrix,
-    elimination: &Elimination,
-    others: &[usize],
+    (basis, others): (&[usize], &[usize]),
+    attempt: usize,
     budget: &Budget,
 ) -> Result<Option<Vec<Vector>>, Halt> {
     let mut kernel = Vec::with_capacity(others.len());
+    if others.is_empty() {
+        return Ok(Some(kernel));
+    }
+    // With factors of the nonsingular part alone, a solve's cost depends on the rank and not the size.
+    let part = principal(matrix, basis);
+    let elimination = Elimination::new(&part, attempt, budget)?;
     for &j in others {
-        let mut column = vec![Integer::zero(); matrix.rows()];
-        matrix.column(j).for_each(|(i, value)| column[i] = -value.to_integer(0));
-        let mut solution = match elimination.solve(&column, budget) {
+        let mut column = vec![Integer::zero(); basis.len()];
+        for (i, value) in matrix.column(j) {
+            if let Ok(k) = basis.binary_search(&i) {
+                column[k] = -value.to_integer(0);
+            }
+        }
+        let solution = match elimination.solve(&column, budget) {
             Ok(solution) => solution,
             Err(Unsolved::Halted(halt)) => return Err(halt),
             Err(_) => return Ok(None),
         };
-        solution.numerators[j] = solution.denominator;
-        let entries = solution.numerators.iter().map(Dyadic::from).enumerate();
-        let vector: Vector = entries.filter(|(_, value)| !value.is_zero()).collect();
+        let entries = basis.iter().zip(&solution.numerators).chain([(&j, &solution.denominator)]);
+        let mut vector: Vector =
+            entries.filter(|(_, value)| !value.is_zero()).map(|(&i, value)| (i, value.into())).collect();
+        vector.sort_by_key(|&(row, _)| row);
         if !times(matrix, &vector, budget)?.is_empty() {
             return Ok(None);
         }
@@ -186,7 +198,10 @@ fn diagonal(matrix: &Matrix) -> Vec<Wide> {
 fn times(matrix: &Matrix, vector: &Vector, budget: &Budget) -> Result<Vector, Halt> {
     let mut column = Matrix::zeros(matrix.columns(), 0);
     column.push_column(vector.iter().cloned());
-    Ok(product(matrix, &column, budget)?.column(0).map(|(i, value)| (i, value.clone())).collect())
+    Ok(product(matrix, &column, Part::Whole, budget)?
+        .column(0)
+        .map(|(i, value)| (i, value.clone()))
+        .collect())
 }
 
 /// A vector over the principal part `rows`, as one over the whole.

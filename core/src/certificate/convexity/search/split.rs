@@ -23,10 +23,8 @@ const LEAST_SHIFT: f64 = 4096.0 * f64::EPSILON;
 const LEAST_PIVOT: f64 = 1.0 / (1 << 26) as f64;
 /// A pivot so large that its row no longer touches the others.
 const SET_ASIDE: f64 = 1e100;
-/// The relative error that a guess allows a solve with `P`: some `10⁶` roundings.
-const NOISE: f64 = f64::EPSILON * (1 << 22) as f64;
-/// Beyond this denominator, some fraction lies within the noise of every number.
-const LARGEST_DENOMINATOR: f64 = (1 << 15) as f64;
+/// The correct bits that guesses assume in a solve with `P`, whose condition is not known.
+const ACCURACIES: [i32; 3] = [30, 20, 10];
 
 /// A sparse vector, by increasing index.
 pub(super) type Vector = Vec<(usize, Dyadic)>;
@@ -126,13 +124,18 @@ impl Flattest<'_> {
         self.above(f64::EPSILON).map(|(i, value)| (i, Dyadic::from_wide(self.unscaled(i, value)))).collect()
     }
 
-    /// A multiple with short integer entries, if the vector lies that near to one.
-    pub(super) fn to_short_integers(&self) -> Option<Vector> {
-        let noise = NOISE * self.scaled.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
+    /// Multiples with short integer entries that the vector lies near to, the nearest first.
+    pub(super) fn guesses(&self) -> impl Iterator<Item = Vector> {
+        ACCURACIES.into_iter().filter_map(|bits| self.to_short_integers(0.5_f64.powi(bits)))
+    }
+
+    fn to_short_integers(&self, error: f64) -> Option<Vector> {
+        let noise = error * self.scaled.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
         let times = |factor: f64, i, value| factor * self.unscaled(i, value).to_float::<f64>();
         let mut common = 1.0;
         for (i, value) in self.above(noise) {
-            let limit = LARGEST_DENOMINATOR / common;
+            // Beyond this denominator, some fraction lies within the noise of every number.
+            let limit = error.sqrt().recip() / common;
             common *= denominator(times(common, i, value), times(common, i, noise), limit)?;
         }
         let round = |(i, value)| (i, Dyadic::from_i128(times(common, i, value).round() as i128));
