@@ -64,7 +64,7 @@ impl<F: Real> Ldl<F> {
         let (upper, _) = compress(dimension, entries, |i, j| (i.min(j), i.max(j)));
         let mut parameters = CholeskySymbolicParams::default();
         if F::PRECISION == Precision::F64x2 {
-            // In faer 0.24.4 the dense double-double product panics on some shapes of supernode.
+            // faer 0.24.4 has no blocked product in double-double, and panics on a wide supernode.
             parameters.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
         }
         let symbolic =
@@ -125,18 +125,23 @@ impl<F: Real> Ldl<F> {
         self.cost_in_solves
     }
 
-    /// Factorises `K + diag(shift)`, and counts the pivots that had to be replaced.
+    /// Factorises `K + diag(shift)`.
     ///
-    /// A pivot of the wrong sign, or smaller than `least_pivot`, is rounding noise. A huge one
-    /// takes its place, which makes that unknown zero instead of spreading the noise (Wright 1999).
-    pub(crate) fn factorise(&mut self, shift: &[F], least_pivot: f64) -> Result<usize, Breakdown> {
+    /// A pivot of the wrong sign, or smaller than `least_pivot`, is rounding noise, and one of
+    /// the size `substitute` takes its place.
+    pub(crate) fn factorise(
+        &mut self,
+        shift: &[F],
+        least_pivot: f64,
+        substitute: f64,
+    ) -> Result<(), Breakdown> {
         for (k, &row) in self.order.iter().enumerate() {
             self.values[self.pattern.col_ptr()[k] as usize] = self.diagonal[k] + shift[row as usize];
         }
         let matrix = SparseColMatRef::new(self.pattern.as_ref(), &self.values);
         let repair = LdltRegularization {
             dynamic_regularization_signs: Some(&self.signs),
-            dynamic_regularization_delta: huge(),
+            dynamic_regularization_delta: F::from_f64(substitute),
             dynamic_regularization_epsilon: F::from_f64(least_pivot),
         };
         let (factors, stack) = (&mut self.factors, MemStack::new(&mut self.scratch));
@@ -167,7 +172,7 @@ impl<F: Real> Ldl<F> {
                 outcome
             }
         };
-        outcome.map(|info| info.dynamic_regularization_count).map_err(|_| Breakdown)
+        outcome.map(drop).map_err(|_| Breakdown)
     }
 
     /// Overwrites `vector` with `(K + Δ)⁻¹ vector`.
@@ -212,11 +217,6 @@ impl<F: Real> Ldl<F> {
         }
         x.iter().zip(&self.order).for_each(|(&x, &row)| vector[row as usize] = x);
     }
-}
-
-/// A diagonal entry that makes its unknown zero, to working precision, and overflows nothing.
-pub(crate) fn huge<F: Float>() -> F {
-    F::from_f64(F::PRECISION.epsilon().powi(-3))
 }
 
 /// The pattern of the diagonal and of `entries`, each moved by `place`, and where each lies in it.

@@ -70,7 +70,6 @@ fn solves_problems_dense_enough_for_supernodes() {
 }
 
 #[test]
-#[ignore = "fails until the stopping rule is sharper"]
 fn solves_problems_with_parts_missing() {
     assert_solves(&dense(&[], &[], &[], &[], &[]));
     assert_solves(&dense(&[], &[], &[vec![]], &[0.0], &[]));
@@ -82,7 +81,6 @@ fn solves_problems_with_parts_missing() {
 }
 
 #[test]
-#[ignore = "fails until the stopping rule is sharper"]
 fn finds_a_stationary_point_of_an_indefinite_problem() {
     for seed in 0..20 {
         let mut qp = SINGULAR.grow(seed);
@@ -93,7 +91,6 @@ fn finds_a_stationary_point_of_an_indefinite_problem() {
 }
 
 #[test]
-#[ignore = "fails until the stopping rule is sharper"]
 fn recognises_infeasible_and_unbounded_problems() {
     let (row, positive, free) = (vec![1.0, 1.0], [(0.0, INF); 2], [(-INF, INF); 2]);
     let flat = [vec![1.0, -1.0], vec![-1.0, 1.0]];
@@ -110,7 +107,6 @@ fn recognises_infeasible_and_unbounded_problems() {
 }
 
 #[test]
-#[ignore = "fails until the stopping rule is sharper"]
 fn does_not_mistake_a_distant_solution_for_none() {
     let positive = [(0.0, INF); 2];
     for (qp, expected) in [

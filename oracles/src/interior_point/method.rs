@@ -5,17 +5,33 @@ use std::mem::swap;
 use qprefine::oracle::{Answer, Claim};
 
 use super::kkt::Kkt;
-use super::point::{Bound, Pair, Point, Residuals};
+use super::point::{Bound, Pair, Point, Residuals, rounding};
 use super::progress::Progress;
+use super::rays;
 use super::regularisation::Regularisation;
 use super::settings::Settings;
-use super::{rays, start};
+use super::start::Start;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{column_dot, largest, size, weighted_norm};
 
+/// The share of the present infeasibility that a linear solve may leave. Its errors are measured
+/// in this unit.
+const FORCING: f64 = 0.01;
+/// A solve has failed if a full step along it would not halve the infeasibility.
+const FAILED_SOLVE: f64 = 0.5 / FORCING;
+/// After a predictor this accurate, the correctors' residuals are not worth computing.
+const CLEAN_SOLVE: f64 = 1e-4;
 /// How often one iteration strengthens the regularisation before it gives up.
 const MAX_ATTEMPTS: usize = 12;
+/// A step under this length is short, and one over its complement is long.
+const SHORT_STEP: f64 = 0.1;
+/// This many short steps in a row are a jam.
+const JAM: u64 = 3;
+/// A ray ends the solve if it excludes solutions up to `ε^−STRONG_RAY` times the point's size.
+const STRONG_RAY: f64 = 0.45;
+/// The same for a ray that only has to explain a stall.
+const WEAK_RAY: f64 = 0.25;
 
 pub(super) struct Method<'a, F> {
     problem: &'a Scaled<'a, F>,
@@ -23,8 +39,7 @@ pub(super) struct Method<'a, F> {
     bounds: Vec<Bound<F>>,
     kkt: Kkt<'a, F>,
     regularisation: Regularisation,
-    /// The sizes of `s` and `z` at the start.
-    scale: Pair,
+    start: Start<F>,
     point: Point<F>,
     residuals: Residuals<F>,
     direction: Point<F>,
@@ -33,23 +48,24 @@ pub(super) struct Method<'a, F> {
     /// The change of `s ∘ z` at which the direction aims.
     targets: Vec<F>,
     inverse_slacks: Vec<F>,
+    /// How many of the latest steps in a row were short.
+    short_steps: u64,
 }
 
 impl<'a, F: Real> Method<'a, F> {
     pub(super) fn new(problem: &'a Scaled<'a, F>, ldl: &'a mut Ldl<F>, settings: Settings) -> Self {
         let ((n, m), bounds) = (problem.shape(), Bound::all(problem));
         let zeros = Point::zeros(n, m, bounds.len());
-        let (mut kkt, mut point) = (Kkt::new(problem, ldl), zeros.clone());
-        let distance = start::estimate(problem, &mut kkt, &settings, &mut point);
-        let margin = settings.start_margin;
-        let scale = Pair { primal: margin * distance.primal, dual: margin * distance.dual };
-        start::centre(problem, &bounds, scale, &mut point);
+        let (mut kkt, mut point) =
+            (Kkt::new(problem, ldl, settings.refinement_steps as usize), zeros.clone());
+        let start = Start::new(problem, &bounds, &mut kkt, &settings, &mut point);
         Self {
             problem,
             settings,
             kkt,
-            regularisation: Regularisation::new(settings.regularisation, scale, F::PRECISION.epsilon()),
-            scale,
+            regularisation: Regularisation::new(settings.regularisation, start.scale, F::PRECISION.epsilon()),
+            start,
+            short_steps: 0,
             point,
             residuals: Residuals::zeros(n, m, bounds.len()),
             targets: zeros.s.clone(),
@@ -67,17 +83,24 @@ impl<'a, F: Real> Method<'a, F> {
         let claim = loop {
             self.residuals.measure(self.problem, &self.bounds, &self.point);
             progress.record(&self.point, &self.residuals, self.remaining());
-            if let Some(claim) = self.divergence() {
+            if progress.is_converged() {
+                break Claim::Optimal;
+            }
+            if progress.is_idle()
+                && let Some(claim) = self.divergence(STRONG_RAY)
+            {
                 break claim;
             }
-            if progress.is_finished() {
-                break progress.claim();
+            let is_stuck = progress.is_stalled() || self.short_steps >= JAM;
+            if is_stuck && !progress.is_acceptable() && self.restart() {
+                progress.start_afresh();
+                continue;
             }
             if iterations >= self.settings.max_iterations || is_spent(iterations) {
                 break Claim::Stopped;
             }
-            if self.iterate().is_err() {
-                break progress.claim();
+            if progress.is_stalled() || self.iterate().is_err() {
+                break self.verdict(&progress);
             }
             iterations += 1;
         };
@@ -86,77 +109,94 @@ impl<'a, F: Real> Method<'a, F> {
 
     fn iterate(&mut self) -> Result<(), Breakdown> {
         self.linearise();
-        self.predict()?;
-        let target_mu = self.correct();
-        self.improve_centrality(target_mu);
+        let must_refine = self.predict()? > CLEAN_SOLVE;
+        let target_mu = self.correct(must_refine);
+        self.improve_centrality(target_mu, must_refine);
         let step = self.step_lengths();
         self.point.advance(&self.direction, step);
         self.regularisation.adapt(self.bias());
+        self.short_steps = if step.min() < SHORT_STEP { self.short_steps + 1 } else { 0 };
         Ok(())
     }
 
     /// The share of the start's infeasibility and gap that is left.
     fn remaining(&self) -> f64 {
-        let Pair { primal, dual } = self.residuals.infeasibility;
-        largest([primal / self.scale.primal, dual / self.scale.dual, self.remaining_gap()])
+        let (left, scale) = (self.residuals.infeasibility, self.start.scale);
+        largest([left.primal / scale.primal, left.dual / scale.dual, self.residuals.mu / scale.product()])
     }
 
-    fn remaining_gap(&self) -> f64 {
-        self.residuals.mu / (self.scale.primal * self.scale.dual)
+    /// The infeasibility, or `share` of that which would be in step with `μ` if that is more.
+    fn tolerable_infeasibility(&self, share: f64) -> Pair {
+        let (left, scale, mu) = (self.residuals.infeasibility, self.start.scale, share * self.residuals.mu);
+        Pair { primal: left.primal.max(mu / scale.dual), dual: left.dual.max(mu / scale.primal) }
     }
 
-    fn divergence(&self) -> Option<Claim> {
-        let Pair { primal, dual } = self.residuals.infeasibility;
-        let (problem, point, gap) = (self.problem, &self.point, self.remaining_gap());
-        // On the way to a solution, infeasibility falls at least as fast as the gap.
-        if self.residuals.relative_error <= self.settings.acceptable {
+    /// Starts again on a larger scale, if there is cause to.
+    fn restart(&mut self) -> bool {
+        let is_enlarged = self.start.enlarge(self.problem, &self.bounds, &mut self.point);
+        if is_enlarged {
+            self.regularisation =
+                Regularisation::new(self.settings.regularisation, self.start.scale, F::PRECISION.epsilon());
+            self.short_steps = 0;
+        }
+        is_enlarged
+    }
+
+    /// Looks for a ray that excludes all solutions up to `ε^−strictness` times the point's size.
+    fn divergence(&self, strictness: f64) -> Option<Claim> {
+        let (problem, point) = (self.problem, &self.point);
+        let reach = F::PRECISION.epsilon().powf(-strictness);
+        if self.residuals.error <= self.settings.acceptable {
             None
-        } else if primal > gap * self.scale.primal
-            && [&self.direction.y, &point.y].iter().any(|v| rays::shows_infeasible(problem, point, v))
+        } else if [&self.direction.y, &point.y]
+            .iter()
+            .any(|v| rays::shows_infeasible(problem, point, v, reach))
         {
             Some(Claim::Infeasible)
-        } else if dual > 0.0 && rays::shows_unbounded(problem, point, &self.direction.x) {
-            Some(Claim::Unbounded)
         } else {
-            None
+            rays::shows_unbounded(problem, point, &self.direction.x, reach).then_some(Claim::Unbounded)
         }
     }
 
-    /// Sets the barrier's diagonal, and how accurately each equation must be solved: to a small
-    /// share of the present infeasibility, or of that which would match the present gap.
+    /// The claim when the method can do no more.
+    fn verdict(&self, progress: &Progress<F>) -> Claim {
+        if progress.is_acceptable() {
+            Claim::Optimal
+        } else {
+            self.divergence(WEAK_RAY).unwrap_or(Claim::Inaccurate)
+        }
+    }
+
+    /// Sets the barrier's diagonal, and how accurately each equation must be solved.
     fn linearise(&mut self) {
+        let (tolerable, floor) = (self.tolerable_infeasibility(FORCING), self.settings.tolerance / 10.0);
+        for (k, weight) in self.kkt.weights.iter_mut().enumerate() {
+            let residual = if k < self.point.x.len() { tolerable.dual } else { tolerable.primal };
+            *weight = ((FORCING * residual).max(floor) + rounding::<F>(self.residuals.magnitudes[k])).recip();
+        }
         self.kkt.barrier.fill(F::zero());
         for (k, bound) in self.bounds.iter().enumerate() {
             self.inverse_slacks[k] = F::one() / self.point.s[k];
             self.kkt.barrier[bound.variable] += self.point.z[k] * self.inverse_slacks[k];
-        }
-        let (share, gap) = (0.01, self.remaining_gap() * 0.01);
-        let floor = self.settings.tolerance * 0.1;
-        let primal = (share * self.residuals.infeasibility.primal.max(gap * self.scale.primal)).max(floor);
-        let dual = (share * self.residuals.infeasibility.dual.max(gap * self.scale.dual)).max(floor);
-        let noise = 4.0 * F::PRECISION.epsilon();
-        for (k, weight) in self.kkt.weights.iter_mut().enumerate() {
-            let allowed = if k < self.point.x.len() { dual } else { primal };
-            *weight = (allowed + noise * self.residuals.magnitudes[k]).recip();
-        }
-        // An error that is small beside a bound's multiplier is absorbed by it.
-        for (bound, &z) in self.bounds.iter().zip(&self.point.z) {
+            // An error that is small beside a bound's multiplier is absorbed by it.
             let weight = &mut self.kkt.weights[bound.variable];
-            *weight = weight.min((1e-4 * size(z)).recip());
+            *weight = weight.min((FORCING * FORCING * size(self.point.z[k])).recip());
         }
     }
 
-    /// Factorises and finds the direction that aims at `μ = 0`, with more regularisation if
-    /// the factors are too poor for that.
-    fn predict(&mut self) -> Result<(), Breakdown> {
+    /// Factorises and finds the direction that aims at `μ = 0`, with more regularisation if the
+    /// factors are too poor for that. Returns the error of the unrefined solve.
+    fn predict(&mut self) -> Result<f64, Breakdown> {
         for k in 0..self.bounds.len() {
             self.targets[k] = -self.point.s[k] * self.point.z[k];
         }
         for _ in 0..MAX_ATTEMPTS {
             if self.kkt.factorise(self.regularisation.rho, self.regularisation.delta).is_ok() {
-                let error = self.find_direction(true);
-                if error <= 50.0 {
-                    return Ok(());
+                self.solve_newton();
+                let error = self.kkt.refine();
+                if error.after <= FAILED_SOLVE {
+                    self.read_direction();
+                    return Ok(error.before);
                 }
             }
             self.regularisation.strengthen();
@@ -166,73 +206,86 @@ impl<'a, F: Real> Method<'a, F> {
 
     /// Mehrotra's corrector: aims at a `μ` that is the smaller the better the predictor did, and
     /// cancels the predictor's second-order term. Returns that `μ`.
-    fn correct(&mut self) -> f64 {
+    fn correct(&mut self, must_refine: bool) -> f64 {
         if self.bounds.is_empty() {
             return 0.0;
         }
         let (mu, step) = (self.residuals.mu, self.point.longest_step(&self.direction));
-        let target_mu = mu * (self.point.mu_after(&self.direction, step) / mu).min(1.0).powi(3);
+        let mehrotra = (self.point.mu_after(&self.direction, step) / mu).min(1.0).powi(3);
+        // While regularisation holds feasibility back, μ waits: ahead, it would pin the wrong bounds.
+        let bias = self.bias();
+        let held_back = (FORCING * bias.primal.max(bias.dual)).min(1.0);
+        let target_mu = mu * mehrotra.max(held_back * held_back / 2.0);
         // After a short predictor its second-order term is a wild extrapolation.
-        let shorter = step.primal.min(step.dual);
-        let trust = F::from_f64(if shorter < 0.1 { (step.primal * step.dual).powf(0.5) } else { 1.0 });
+        let trust = F::from_f64(if step.min() < SHORT_STEP { step.product().sqrt() } else { 1.0 });
         for k in 0..self.bounds.len() {
             self.targets[k] += F::from_f64(target_mu) - trust * self.direction.s[k] * self.direction.z[k];
         }
-        self.find_direction(false);
+        self.find_direction(must_refine);
         target_mu
     }
 
     /// Gondzio's correctors: pull the products that would block a longer step towards `target_mu`.
-    fn improve_centrality(&mut self, target_mu: f64) {
-        let mut step = self.point.longest_step(&self.direction);
-        let (low, high) = (0.1 * target_mu, 10.0 * target_mu);
+    fn improve_centrality(&mut self, target_mu: f64, must_refine: bool) {
+        const LEAST_GAIN: f64 = 1.02;
+        let (low, high) = (target_mu / 10.0, target_mu * 10.0);
         for _ in 0..self.settings.correctors {
-            if step.primal.min(step.dual) > 0.9 {
+            let step = self.point.longest_step(&self.direction);
+            if step.min() > 1.0 - SHORT_STEP {
                 break;
             }
-            let longer = |length: f64| (1.5 * length + 0.1).min(1.0);
+            let longer = |length: f64| (1.5 * length + SHORT_STEP).min(1.0);
             let trial = Pair { primal: longer(step.primal), dual: longer(step.dual) };
             for k in 0..self.bounds.len() {
                 let product = self.point.product_after(&self.direction, trial, k);
                 self.targets[k] += F::from_f64((product.max(low).min(high) - product).max(-high));
             }
             swap(&mut self.direction, &mut self.fallback);
-            self.find_direction(false);
-            let corrected = self.point.longest_step(&self.direction);
-            if corrected.primal * corrected.dual < 1.02 * step.primal * step.dual {
+            self.find_direction(must_refine);
+            if self.point.longest_step(&self.direction).product() < LEAST_GAIN * step.product() {
                 swap(&mut self.direction, &mut self.fallback);
                 break;
             }
-            step = corrected;
         }
     }
 
-    /// Solves Newton's equations for the present targets, and returns their weighted residual.
-    fn find_direction(&mut self, _first: bool) -> f64 {
-        let Self { kkt, point, residuals, direction, targets, inverse_slacks, .. } = self;
-        let n = point.x.len();
+    fn find_direction(&mut self, must_refine: bool) {
+        self.solve_newton();
+        if must_refine {
+            self.kkt.refine();
+        }
+        self.read_direction();
+    }
+
+    /// Solves Newton's equations for the present targets, with `Δs` and `Δz` eliminated.
+    fn solve_newton(&mut self) {
+        let Self { kkt, point, residuals, targets, inverse_slacks, .. } = self;
         kkt.rhs.iter_mut().zip(&residuals.dual).for_each(|(rhs, &residual)| *rhs = -residual);
-        kkt.rhs[n..].copy_from_slice(&residuals.rows);
+        kkt.rhs[point.x.len()..].copy_from_slice(&residuals.rows);
         for (k, bound) in self.bounds.iter().enumerate() {
             kkt.rhs[bound.variable] +=
                 bound.sign * (targets[k] - point.z[k] * residuals.bounds[k]) * inverse_slacks[k];
         }
         kkt.solve();
-        let error = kkt.refine(self.settings.refinement_steps);
-        direction.x.copy_from_slice(&kkt.solution[..n]);
-        direction.y.iter_mut().zip(&kkt.solution[n..]).for_each(|(y, &value)| *y = -value);
+    }
+
+    /// Completes the linear system's solution to a direction.
+    fn read_direction(&mut self) {
+        let Self { kkt, point, residuals, direction, targets, inverse_slacks, .. } = self;
+        let (x, minus_y) = kkt.solution.split_at(point.x.len());
+        direction.x.copy_from_slice(x);
+        direction.y.iter_mut().zip(minus_y).for_each(|(y, &value)| *y = -value);
         for (k, bound) in self.bounds.iter().enumerate() {
-            direction.s[k] = bound.sign * direction.x[bound.variable] + residuals.bounds[k];
+            direction.s[k] = bound.sign * x[bound.variable] + residuals.bounds[k];
             direction.z[k] = (targets[k] - point.z[k] * direction.s[k]) * inverse_slacks[k];
         }
-        error
     }
 
     /// Unequal steps add `(αₚ − α_d)QΔx` to the dual residual, so they are taken only where
     /// that costs less than it gains.
     fn step_lengths(&self) -> Pair {
         let step = self.point.damped_step(&self.direction);
-        let (hessian, common) = (&self.problem.matrices.hessian, step.primal.min(step.dual));
+        let (hessian, common) = (&self.problem.matrices.hessian, step.min());
         if step.primal == step.dual || hessian.values().is_empty() {
             return step;
         }
@@ -240,12 +293,8 @@ impl<'a, F: Real> Method<'a, F> {
             (1.0 - step.dual) * self.residuals.dual[j].to_f64()
                 + (step.primal - step.dual) * column_dot(hessian, j, &self.direction.x).0.to_f64()
         }));
-        let tolerable = self.residuals.infeasibility.dual.max(0.1 * self.remaining_gap() * self.scale.dual);
-        if dual_after <= 1.0 * (1.0 - common) * tolerable {
-            step
-        } else {
-            Pair { primal: common, dual: common }
-        }
+        let tolerable = self.tolerable_infeasibility(10.0).dual;
+        if dual_after <= (1.0 - common) * tolerable { step } else { Pair { primal: common, dual: common } }
     }
 
     /// The residuals `δΔy` and `ρΔx` that the regularisation leaves, over those that are tolerable.

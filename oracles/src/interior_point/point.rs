@@ -34,6 +34,16 @@ pub(super) struct Pair {
     pub(super) dual: f64,
 }
 
+impl Pair {
+    pub(super) fn min(self) -> f64 {
+        self.primal.min(self.dual)
+    }
+
+    pub(super) fn product(self) -> f64 {
+        self.primal * self.dual
+    }
+}
+
 /// A point, or a direction. `s` and `z` have an entry per [`Bound`].
 #[derive(Clone)]
 pub(super) struct Point<F> {
@@ -79,16 +89,16 @@ impl<F: Float> Point<F> {
     /// Mehrotra's step lengths: stop where the blocking pair's product is a small share of the
     /// mean. Near a solution they tend to 1, which a fixed fraction of the way would not.
     pub(super) fn damped_step(&self, direction: &Self) -> Pair {
-        let share: f64 = 0.05;
-        let least: f64 = 0.9;
-        // Any nearer to the boundary, and rounding could cross it.
-        let most = 1.0 - F::PRECISION.epsilon().max(f64::EPSILON).powf(0.5);
+        const SHARE: f64 = 0.05;
+        const LEAST_FRACTION: f64 = 0.9;
+        // Any nearer to the boundary, and rounding could cross it. Step lengths are `f64`.
+        let most = 1.0 - F::PRECISION.epsilon().max(f64::EPSILON).sqrt();
         let longest = self.longest_step(direction);
-        let product = share * self.mu_after(direction, longest);
+        let product = SHARE * self.mu_after(direction, longest);
         let length = |values: &[F], changes: &[F], partner: &dyn Fn(usize) -> f64| {
             blocking(values, changes).map_or(1.0, |(k, length)| {
                 let fraction = 1.0 - product / (partner(k).abs() * values[k].to_f64());
-                (length * fraction.max(least).min(most)).min(1.0)
+                (length * fraction.max(LEAST_FRACTION).min(most)).min(1.0)
             })
         };
         let s_after = |k: usize| self.s[k].to_f64() + longest.primal * direction.s[k].to_f64();
@@ -109,6 +119,11 @@ fn blocking<F: Float>(values: &[F], changes: &[F]) -> Option<(usize, f64)> {
         }
     }
     first.map(|k| (k, length))
+}
+
+/// The rounding error to expect of a sum whose terms' sizes add up to `magnitude`.
+pub(super) fn rounding<F: Float>(magnitude: f64) -> f64 {
+    4.0 * F::PRECISION.epsilon() * magnitude
 }
 
 /// The residuals of the optimality conditions at a point.
@@ -148,9 +163,8 @@ impl<F: Float> Residuals<F> {
 
     pub(super) fn measure(&mut self, problem: &Scaled<'_, F>, bounds: &[Bound<F>], point: &Point<F>) {
         let (matrices, (n, m)) = (problem.matrices, problem.shape());
-        let beyond_rounding = |residual: F, magnitude: f64| {
-            (size(residual) - 4.0 * F::PRECISION.epsilon() * magnitude).max(0.0)
-        };
+        let beyond_rounding =
+            |residual: F, magnitude: f64| (size(residual) - rounding::<F>(magnitude)).max(0.0);
         let (mut error, mut relative_error, mut primal) = (0.0, 0.0, 0.0);
         for i in 0..m {
             let (activity, magnitude) = column_dot(&matrices.transpose, i, &point.x);

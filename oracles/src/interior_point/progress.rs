@@ -6,16 +6,34 @@ use qprefine::scalar::Float;
 use super::point::{Point, Residuals};
 use super::settings::Settings;
 
+/// A measure has progressed when it is under this share of its value at the last progress.
+const PROGRESS: f64 = 0.8;
+/// Near the end, an iteration pays if it takes the error or `μ` under this share.
+const GAIN: f64 = 0.5;
+/// Near the rounding error, it pays only if it takes the error under this share.
+const FAST_GAIN: f64 = 0.2;
+/// This many iterations in a row that do not pay end an acceptable solve.
+const SLOW_ITERATIONS: u64 = 2;
+/// The error may be due to `μ` while that is above this share of the error's square.
+const MU_SHARE: f64 = 1e-4;
+
 pub(super) struct Progress<F> {
     settings: Settings,
+    /// The best point, and its errors.
     x: Vec<F>,
     y: Vec<F>,
     error: f64,
     relative_error: f64,
-    /// The error and the distance along the central path when either last fell.
+    /// No larger error is acceptable, however large the point: diverging iterates would pass.
+    ceiling: f64,
+    /// The error, and the share of the path that remained, when each last progressed.
     marks: [f64; 2],
+    /// The iterations since either did.
     idle: u64,
+    /// The iterations since one paid.
     slow: u64,
+    is_fast: bool,
+    mu: f64,
 }
 
 impl<F: Float> Progress<F> {
@@ -27,45 +45,64 @@ impl<F: Float> Progress<F> {
             y,
             error: unknown,
             relative_error: unknown,
+            ceiling: unknown,
             marks: [unknown; 2],
             idle: 0,
             slow: 0,
+            is_fast: true,
+            mu: unknown,
         }
     }
 
     /// Takes note of a point, which has `remaining` of the start's infeasibility and gap left.
     pub(super) fn record(&mut self, point: &Point<F>, residuals: &Residuals<F>, remaining: f64) {
-        self.slow = if residuals.error < 0.3 * self.error { 0 } else { self.slow + 1 };
-        if residuals.error < self.error {
+        let Residuals { error, mu, .. } = *residuals;
+        if self.ceiling.is_infinite() {
+            self.ceiling = self.settings.acceptable.sqrt() * error.max(1.0);
+        }
+        // The error rests at a tiny slack or multiplier until μ is small enough to tell it from zero.
+        let is_closing = mu < GAIN * self.mu && mu > MU_SHARE * error * error;
+        self.slow = if is_closing || error < GAIN * self.error { 0 } else { self.slow + 1 };
+        (self.is_fast, self.mu) = (error < FAST_GAIN * self.error, mu);
+        if error < self.error {
             self.x.copy_from_slice(&point.x);
             self.y.copy_from_slice(&point.y);
-            (self.error, self.relative_error) = (residuals.error, residuals.relative_error);
+            (self.error, self.relative_error) = (error, residuals.relative_error);
         }
         self.idle += 1;
-        for (mark, value) in self.marks.iter_mut().zip([residuals.error, remaining]) {
-            if value < 0.8 * *mark {
+        for (mark, value) in self.marks.iter_mut().zip([error, remaining]) {
+            if value < PROGRESS * *mark {
                 (*mark, self.idle) = (value, 0);
             }
         }
     }
 
-    /// Whether to stop: at the tolerance, near it once convergence is slow, or at a stall.
-    pub(super) fn is_finished(&self) -> bool {
-        self.error <= self.settings.tolerance
-            || (self.relative_error <= self.settings.tolerance && self.slow >= 1)
-            || (self.is_acceptable()
-                && self.slow >= 2
-                && (self.error <= self.settings.acceptable || self.idle >= 2))
-            || self.idle >= self.settings.patience
+    /// Forgets the path so far, but not its best point.
+    pub(super) fn start_afresh(&mut self) {
+        (self.marks, self.idle, self.slow, self.mu) = ([f64::INFINITY; 2], 0, 0, f64::INFINITY);
     }
 
-    fn is_acceptable(&self) -> bool {
-        self.relative_error <= self.settings.acceptable
+    /// Whether the best point is at the tolerance, or near it and no longer improving.
+    pub(super) fn is_converged(&self) -> bool {
+        let Settings { tolerance, acceptable, .. } = self.settings;
+        let is_at_rounding = self.relative_error <= tolerance && !self.is_fast;
+        let is_slow =
+            self.slow >= SLOW_ITERATIONS && (self.error <= acceptable || self.idle >= SLOW_ITERATIONS);
+        self.error <= tolerance || (self.is_acceptable() && (is_at_rounding || is_slow))
     }
 
-    /// What the best point deserves when the method can do no more.
-    pub(super) fn claim(&self) -> Claim {
-        if self.is_acceptable() { Claim::Optimal } else { Claim::Inaccurate }
+    /// Whether the best point counts as optimal.
+    pub(super) fn is_acceptable(&self) -> bool {
+        self.relative_error <= self.settings.acceptable && self.error <= self.ceiling
+    }
+
+    /// Whether the latest iteration made no progress.
+    pub(super) fn is_idle(&self) -> bool {
+        self.idle > 0
+    }
+
+    pub(super) fn is_stalled(&self) -> bool {
+        self.idle >= self.settings.patience
     }
 
     pub(super) fn into_answer(self, claim: Claim, iterations: u64) -> Answer<F> {

@@ -1,8 +1,8 @@
 //! Recognises the directions along which the iterates of an unsolvable problem diverge.
 //!
 //! A float direction is never an exact certificate, but it does exclude every solution within some
-//! radius. A claim is made only if that radius dwarfs the current point, so that a feasible problem
-//! with large solutions is not mistaken.
+//! radius. A claim is made only if that radius is `reach` times the current point, so that a feasible
+//! problem with large solutions is not mistaken.
 
 use qprefine::scalar::Float;
 
@@ -10,14 +10,18 @@ use super::point::Point;
 use crate::equilibrate::Scaled;
 use crate::linear::{column_dot, norm, size};
 
-/// The share of a sum's terms that must survive cancellation, and the reciprocal of the factor by
-/// which the excluded radius must exceed the point: half of the digits.
+/// The share of a sum's terms that must survive cancellation: half of the digits.
 fn margin<F: Float>() -> f64 {
     F::PRECISION.epsilon().sqrt()
 }
 
 /// Whether `vᵀb > vᵀAx` for every `x` within the bounds (Farkas).
-pub(super) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, point: &Point<F>, v: &[F]) -> bool {
+pub(super) fn shows_infeasible<F: Float>(
+    problem: &Scaled<'_, F>,
+    point: &Point<F>,
+    v: &[F],
+    reach: f64,
+) -> bool {
     let (mut gap, mut magnitude, mut violation) = (0.0, norm(v), 0.0);
     let mut add = |term: f64| (gap, magnitude) = (gap + term, magnitude + term.abs());
     v.iter().zip(&problem.rhs).for_each(|(&v, &b)| add((v * b).to_f64()));
@@ -27,14 +31,19 @@ pub(super) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, point: &Point<
         if bound.is_finite() {
             add(-(slope * bound).to_f64());
         } else {
-            violation += size(slope);
+            violation += size(slope) * (1.0 + size(point.x[j]));
         }
     }
-    margin::<F>() * (gap - margin::<F>() * magnitude) > violation * (1.0 + norm(&point.x))
+    gap - margin::<F>() * magnitude > reach * violation
 }
 
 /// Whether `cᵀd < 0`, `Qd = 0` and `Ad = 0`, and no bound blocks `d`.
-pub(super) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, point: &Point<F>, d: &[F]) -> bool {
+pub(super) fn shows_unbounded<F: Float>(
+    problem: &Scaled<'_, F>,
+    point: &Point<F>,
+    d: &[F],
+    reach: f64,
+) -> bool {
     let (matrices, (n, m)) = (problem.matrices, problem.shape());
     let (mut descent, mut magnitude, mut curvature, mut violation) = (0.0, norm(d), 0.0, 0.0);
     for j in 0..n {
@@ -45,7 +54,7 @@ pub(super) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, point: &Point<F
             violation += size(d[j]);
         }
     }
-    let allowance = margin::<F>() * (descent - margin::<F>() * magnitude);
+    let allowance = (descent - margin::<F>() * magnitude) / reach;
     let multipliers = 1.0 + norm(&point.y).max(norm(&problem.cost));
     if allowance <= violation * multipliers {
         return false;

@@ -6,8 +6,12 @@
 
 use super::point::Pair;
 
-/// The most by which a weight changes at once.
-const MAX_CHANGE: f64 = 100.0;
+/// The most by which a weight falls at once.
+const FALL: f64 = 100.0;
+/// The factor by which a weight rises after a failure, and the most by which it does otherwise.
+const RISE: f64 = 10.0;
+/// The floor sinks by this factor per iteration, since the trouble that set it may have passed.
+const FORGETTING: f64 = 2.0;
 
 pub(super) struct Regularisation {
     pub(super) rho: f64,
@@ -21,26 +25,25 @@ pub(super) struct Regularisation {
 impl Regularisation {
     /// Weights of the given size, for variables and multipliers of the given scales.
     pub(super) fn new(weight: f64, scale: Pair, epsilon: f64) -> Self {
-        let balance = (scale.dual / scale.primal).powf(1.0);
+        let balance = scale.dual / scale.primal;
         let (rho, delta) = (weight * balance, weight / balance);
         Self { rho, delta, initial: (rho, delta), least_product: 0.0, epsilon }
     }
 
     /// Answers a failed solve.
     pub(super) fn strengthen(&mut self) {
-        let factor = 10.0;
-        (self.rho, self.delta) = (self.rho * factor, self.delta * factor);
+        (self.rho, self.delta) = (self.rho * RISE, self.delta * RISE);
         self.least_product = self.rho * self.delta;
     }
 
     /// Adapts to a step that left `bias` times the tolerable residuals.
     pub(super) fn adapt(&mut self, bias: Pair) {
         let next = |weight: f64, bias: f64, initial: f64| {
-            (weight / (bias * 1.0).clamp(0.1, MAX_CHANGE)).min(initial).max(initial * self.epsilon)
+            (weight / bias.clamp(RISE.recip(), FALL)).min(initial).max(initial * self.epsilon)
         };
         let (rho, delta) =
             (next(self.rho, bias.dual, self.initial.0), next(self.delta, bias.primal, self.initial.1));
-        self.least_product /= 2.0;
+        self.least_product /= FORGETTING;
         let lift = (self.least_product / (rho * delta)).sqrt().max(1.0);
         (self.rho, self.delta) = (rho * lift, delta * lift);
     }

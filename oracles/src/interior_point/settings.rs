@@ -7,6 +7,9 @@ use crate::options::{count, fraction, unknown};
 
 const KEYS: &[&str] = &["tolerance", "max_iterations", "regularisation", "correctors", "refinement_steps"];
 
+/// Refinement steps keep two vectors each, and neither they nor correctors gain after this many.
+const MAX_EXTRA_SOLVES: u64 = 50;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Options {
     tolerance: Option<f64>,
@@ -25,6 +28,8 @@ pub(super) struct Settings {
     pub(super) max_iterations: u64,
     /// The iterations without progress that make a stall.
     pub(super) patience: u64,
+    /// The most times to start again on a larger scale.
+    pub(super) restarts: u64,
     pub(super) regularisation: f64,
     pub(super) correctors: u64,
     pub(super) refinement_steps: u64,
@@ -36,10 +41,10 @@ impl Options {
     pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
         match key {
             "tolerance" => self.tolerance = Some(fraction(key, value)?),
-            "max_iterations" => self.max_iterations = Some(count(key, value)?),
+            "max_iterations" => self.max_iterations = Some(count(key, value, u64::MAX)?),
             "regularisation" => self.regularisation = Some(fraction(key, value)?),
-            "correctors" => self.correctors = Some(count(key, value)?),
-            "refinement_steps" => self.refinement_steps = Some(count(key, value)?),
+            "correctors" => self.correctors = Some(count(key, value, MAX_EXTRA_SOLVES)?),
+            "refinement_steps" => self.refinement_steps = Some(count(key, value, MAX_EXTRA_SOLVES)?),
             _ => return Err(unknown(key, KEYS)),
         }
         Ok(())
@@ -52,17 +57,19 @@ impl Options {
         // The last quarter of the digits is lost to the condition of even a benign problem.
         let tolerance = self.tolerance.unwrap_or(epsilon.powf(0.75));
         // A corrector costs a solve and saves a fraction of a factorisation.
-        let affordable = [3.0, 30.0, 100.0].iter().filter(|&&cost| cost_in_solves > cost).count() as u64 + 0;
+        let affordable = [3.0, 30.0, 100.0].iter().filter(|&&cost| cost_in_solves > cost).count() as u64;
         Settings {
             tolerance,
             // Without strict complementarity the error is only the square root of μ.
             acceptable: tolerance.max(epsilon.powf(0.375)),
             max_iterations: self.max_iterations.unwrap_or(if is_reliable { 500 } else { 200 }),
             patience: if is_reliable { 30 } else { 10 },
-            regularisation: self.regularisation.unwrap_or(epsilon.powf(0.5)),
+            restarts: if is_reliable { 5 } else { 3 },
+            // A quasi-definite factorisation is stable while ρδ is at least ε.
+            regularisation: self.regularisation.unwrap_or(epsilon.sqrt()),
             correctors: self.correctors.unwrap_or(affordable + 2 * u64::from(is_reliable)),
             refinement_steps: self.refinement_steps.unwrap_or(if is_reliable { 10 } else { 3 }),
-            start_margin: if is_reliable { 1e3 } else { 10.0 },
+            start_margin: if is_reliable { 1e3 } else { 5.0 },
         }
     }
 }

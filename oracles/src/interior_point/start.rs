@@ -6,16 +6,67 @@
 //! tiny multiplier, and a large cost a tiny slack. The point is perfectly centred, and its
 //! residuals have the size of the natural residual.
 
+use qprefine::scalar::Float;
+
 use super::kkt::Kkt;
 use super::point::{Bound, Pair, Point};
 use super::settings::Settings;
 use crate::equilibrate::Scaled;
 use crate::ldl::Real;
-use crate::linear::{add_multiple, column_dot, largest, norm};
-use qprefine::scalar::Float;
+use crate::linear::{add_multiple, column_dot, largest, norm, size};
+
+/// How many times farther from the bounds to start again than the point has travelled, and the
+/// least growth of `μ` that makes starting again worth its cost.
+const RESTART_MARGIN: f64 = 100.0;
+
+/// Where, and on what scale, the method started.
+pub(super) struct Start<F> {
+    /// The size of `s` and of `z` at a bound that is neither far nor costly.
+    pub(super) scale: Pair,
+    origin: Vec<F>,
+    restarts_left: u64,
+}
+
+impl<F: Real> Start<F> {
+    /// Makes `point` the starting point.
+    pub(super) fn new(
+        problem: &Scaled<'_, F>,
+        bounds: &[Bound<F>],
+        kkt: &mut Kkt<'_, F>,
+        settings: &Settings,
+        point: &mut Point<F>,
+    ) -> Self {
+        let (distance, margin) = (estimate(problem, kkt, settings, point), settings.start_margin);
+        let scale = Pair { primal: margin * distance.primal, dual: margin * distance.dual };
+        centre(problem, bounds, scale, point);
+        Self { scale, origin: point.x.clone(), restarts_left: settings.restarts }
+    }
+
+    /// Centres `point` anew if it has outgrown the scale, and tells whether it had.
+    ///
+    /// An infeasible method jams against the bounds if its start is small beside the solution.
+    pub(super) fn enlarge(
+        &mut self,
+        problem: &Scaled<'_, F>,
+        bounds: &[Bound<F>],
+        point: &mut Point<F>,
+    ) -> bool {
+        let travelled = largest(point.x.iter().zip(&self.origin).map(|(&x, &origin)| size(x - origin)));
+        let scale = Pair {
+            primal: self.scale.primal.max(RESTART_MARGIN * travelled),
+            dual: self.scale.dual.max(RESTART_MARGIN * norm(&point.y)),
+        };
+        let has_outgrown = self.restarts_left > 0 && scale.product() > RESTART_MARGIN * self.scale.product();
+        if has_outgrown {
+            (self.scale, self.restarts_left) = (scale, self.restarts_left - 1);
+            centre(problem, bounds, scale, point);
+        }
+        has_outgrown
+    }
+}
 
 /// Sets `x` and `y`, and estimates how far each is from a solution.
-pub(super) fn estimate<F: Real>(
+fn estimate<F: Real>(
     problem: &Scaled<'_, F>,
     kkt: &mut Kkt<'_, F>,
     settings: &Settings,
@@ -41,9 +92,8 @@ pub(super) fn estimate<F: Real>(
     for j in 0..n {
         let (below, above) = problem.room(j, point.x[j]);
         let gradient = reduced_cost(problem, point, j).to_f64();
-        let reach = 0.0 * primal;
         let curvature = column_dot(&matrices.hessian, j, &kkt.solution).0;
-        kkt.rhs[j] = F::from_f64(gradient.min(below + reach).max(-above - reach)) + curvature;
+        kkt.rhs[j] = F::from_f64(gradient.min(below).max(-above)) + curvature;
     }
     add_multiple(&mut point.x, F::one(), &kkt.solution[..n]);
     let dual = norm(&kkt.rhs);
@@ -51,26 +101,16 @@ pub(super) fn estimate<F: Real>(
     point.y.copy_from_slice(&kkt.solution[n..]);
     let dual = largest([dual, norm(&point.y)]);
 
-    let floor = F::PRECISION.epsilon().powf(0.25) * primal.max(dual);
-    let usable = |size: f64| {
-        if size > floor {
-            size
-        } else if floor > 0.0 {
-            primal.max(dual).min(1.0).max(floor)
-        } else {
-            1.0
-        }
-    };
+    // An estimate that vanishes beside the other says nothing, as when b = 0 or c = 0.
+    let larger = primal.max(dual);
+    let floor = F::PRECISION.epsilon().powf(0.25) * larger;
+    let guess = if larger > 0.0 { larger.min(1.0).max(floor) } else { 1.0 };
+    let usable = |size: f64| if size > floor { size } else { guess };
     Pair { primal: usable(primal), dual: usable(dual) }
 }
 
 /// Sets `s` and `z` so that every product is `scale.primal · scale.dual`.
-pub(super) fn centre<F: Real>(
-    problem: &Scaled<'_, F>,
-    bounds: &[Bound<F>],
-    scale: Pair,
-    point: &mut Point<F>,
-) {
+fn centre<F: Real>(problem: &Scaled<'_, F>, bounds: &[Bound<F>], scale: Pair, point: &mut Point<F>) {
     for (k, bound) in bounds.iter().enumerate() {
         let multiplier = (bound.sign * reduced_cost(problem, point, bound.variable)).to_f64().max(0.0);
         let difference = bound.distance(&point.x).to_f64().max(0.0) / scale.primal - multiplier / scale.dual;
