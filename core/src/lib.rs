@@ -1,4 +1,20 @@
 //! Exact quadratic programming by iterative refinement of any floating-point solver.
+//!
+//! A [`Problem`] is
+//!
+//! ```text
+//! minimise or maximise  ½xᵀQx + cᵀx + c₀   subject to   lhs ≤ Ax ≤ rhs,   l ≤ x ≤ u
+//! ```
+//!
+//! A [`Refiner`] hands it to a float solver, an [`Oracle`](oracle::Oracle), and measures the
+//! error of the answer exactly. That error is itself the solution of a quadratic program with
+//! the same matrices, which is [scaled up](scaling) and handed to the oracle in turn (Weber,
+//! Sager and Gleixner, *Math. Prog. Comp.* 11, 2019). Once the iterate shows which constraints
+//! are active, their equations are solved in integers. The result is a [`Solution`], which only
+//! [exact verification](certificate) can make.
+//!
+//! This crate knows no solver. `qprefine-oracles` has ours, with a one-line `solve`, and
+//! `qprefine-plugin` loads others.
 
 #![forbid(unsafe_code)]
 
@@ -8,8 +24,12 @@ mod exact;
 pub mod format;
 pub mod oracle;
 pub mod problem;
+pub mod refine;
 pub mod scalar;
+pub mod scaling;
 pub mod sparse;
 
+pub use certificate::{Solution, Status, verify};
 pub use problem::{Bounds, Problem, Sense};
+pub use refine::{Refiner, Settings};
 pub use scalar::{Integer, Rational};

@@ -15,6 +15,7 @@
 mod context;
 mod diagnostics;
 mod mps;
+mod solution;
 mod text;
 
 use std::fs::File;
@@ -27,6 +28,7 @@ use crate::Problem;
 use diagnostics::Fault;
 pub use diagnostics::{ReadError, ReadErrorKind, Warning};
 pub use mps::write::{WriteError, write_qps};
+pub use solution::{SolutionFileError, read_solution, write_solution};
 
 /// Choices that a file cannot make for itself. The default refuses whatever is in doubt.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -155,6 +155,16 @@ fn power_of_ten(exponent: usize) -> UBig {
 /// # Ok::<(), qprefine::scalar::NumberError>(())
 /// ```
 pub fn to_decimal(value: &Rational, significant_digits: usize) -> String {
+    rounded(value, significant_digits, false)
+}
+
+/// Like [`to_decimal`], but rounded away from zero, so that it bounds the size of `value`.
+/// Zero is `0`.
+pub fn to_decimal_above(value: &Rational, significant_digits: usize) -> String {
+    if value.is_zero() { "0".into() } else { rounded(value, significant_digits, true) }
+}
+
+fn rounded(value: &Rational, significant_digits: usize, away_from_zero: bool) -> String {
     let count = significant_digits.max(1);
     if value.is_zero() {
         return scientific("", &"0".repeat(count), 0);
@@ -179,7 +189,8 @@ pub fn to_decimal(value: &Rational, significant_digits: usize) -> String {
         }
     };
     let twice = remainder << 1;
-    if twice > denominator || (twice == denominator && digits.bit(0)) {
+    let nearest_is_above = twice > denominator || (twice == denominator && digits.bit(0));
+    if nearest_is_above || (away_from_zero && !twice.is_zero()) {
         digits += 1_u8;
     }
     if digits == beyond {

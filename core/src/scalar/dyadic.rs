@@ -105,6 +105,10 @@ impl Ring for Dyadic {
     fn to_wide(&self) -> Wide {
         let limb = |k: usize| self.limbs.len().checked_sub(k).map_or(0, |at| self.limbs[at]);
         let Some(top) = self.limbs.last() else { return Wide::ZERO };
+        if self.limbs.len() == 1 {
+            let size = Wide::from_bits((*top).into()).shifted(i64::from(self.position) * 64);
+            return if self.negative { -size } else { size };
+        }
         let shift = top.leading_zeros();
         let bits =
             (u128::from(*top) << 64 | u128::from(limb(2))) << shift | u128::from(limb(3)) << shift >> 64;

@@ -109,6 +109,20 @@ impl Neg for &Integer {
     }
 }
 
+macro_rules! power {
+    ($($Base:ty),*) => {$(
+        impl num_traits::Pow<u32> for $Base {
+            type Output = Integer;
+
+            fn pow(self, exponent: u32) -> Integer {
+                Integer(IBig::pow(&self.0, exponent as usize))
+            }
+        }
+    )*};
+}
+
+power!(Integer, &Integer);
+
 impl Zero for Integer {
     fn zero() -> Self {
         Self(IBig::zero())

@@ -18,7 +18,7 @@ use std::ops::Neg;
 
 use num_traits::{Num, One, Zero};
 
-pub use decimal::{NumberError, parse_rational, to_decimal, to_exact_text};
+pub use decimal::{NumberError, parse_rational, to_decimal, to_decimal_above, to_exact_text};
 pub use dyadic::Dyadic;
 pub use float::{DoubleDouble, Float, Precision};
 pub use integer::Integer;

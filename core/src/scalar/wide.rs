@@ -59,6 +59,9 @@ impl Wide {
 
     /// The value of `bits`, rounded.
     pub(crate) fn from_bits(bits: u128) -> Self {
+        if bits < 1 << f64::MANTISSA_DIGITS {
+            return Self::from_float(bits as u64 as f64);
+        }
         // Halving leaves room for the leading part to round up.
         let shift = u32::from(bits.leading_zeros() < 2) * 2;
         let bits = ((bits >> shift) | u128::from(shift > 0 && bits & 3 != 0)) as i128;
@@ -145,8 +148,8 @@ impl From<f64> for Wide {
 
 impl From<&Integer> for Wide {
     fn from(value: &Integer) -> Self {
-        let size = if let Ok(small) = i128::try_from(&value.0) {
-            Self::from_bits(small.unsigned_abs())
+        let size = if let Ok(small) = i64::try_from(&value.0) {
+            Self::from_bits(small.unsigned_abs().into())
         } else {
             let magnitude = value.magnitude();
             let shift = magnitude.bit_len().saturating_sub(126);
@@ -292,18 +295,37 @@ impl Display for Wide {
 
 impl Serialize for Wide {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&format_args!("{self:.6}"))
+        let text = format!("{self:.15}");
+        let Some((digits, exponent)) = text.split_once('e') else { return serializer.serialize_str(&text) };
+        serializer
+            .collect_str(&format_args!("{}e{exponent}", digits.trim_end_matches('0').trim_end_matches('.')))
     }
 }
 
 impl<'de> Deserialize<'de> for Wide {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let text = String::deserialize(deserializer)?;
-        let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        match (digits.parse::<f64>(), exponent.parse::<i32>()) {
-            (Ok(digits), Ok(exponent)) if !digits.is_nan() => {
-                Ok(Self::from(digits) * Self::power_of_ten(exponent.into()))
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "a number, or one in quotes")]
+        enum Stored {
+            Float(f64),
+            Text(String),
+        }
+        let text = match Stored::deserialize(deserializer)? {
+            Stored::Float(value) => format!("{value:e}"),
+            Stored::Text(text) => text,
+        };
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+        // Digits after the point move into the exponent, so that no float rounds them.
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        match (format!("{whole}{fraction}").parse::<i128>(), exponent.parse::<i32>()) {
+            (Ok(digits), Ok(exponent)) => {
+                let (digits, exponent) =
+                    (Self::from(&Integer::from(digits)), i64::from(exponent) - fraction.len() as i64);
+                let power = Self::power_of_ten(exponent.abs());
+                Ok(if exponent < 0 { digits / power } else { digits * power })
             }
+            _ if text == "inf" => Ok(Self::INFINITY),
+            _ if text == "-inf" => Ok(-Self::INFINITY),
             _ => Err(serde::de::Error::custom(format!("`{text}` is not a number"))),
         }
     }

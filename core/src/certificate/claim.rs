@@ -1,0 +1,88 @@
+//! Claims made elsewhere, such as in a solution file, and whether they hold.
+
+use num_traits::Signed;
+
+use super::{Convexity, Point, Solution, Status};
+use crate::budget::Budget;
+use crate::problem::Problem;
+use crate::refine::Violations;
+use crate::scalar::{Rational, Wide};
+
+/// A claim about a problem, with its evidence. It is nothing until [`verify`] accepts it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// What is claimed.
+    pub status: Status,
+    /// The evidence.
+    pub point: Point,
+    /// The objective claimed for the point, if any.
+    pub objective: Option<Rational>,
+    /// Upper bounds claimed for the point's violations, if any.
+    pub violations: Option<Violations<Rational>>,
+    /// What is claimed of convexity, beyond what the status implies.
+    pub convexity: Convexity,
+}
+
+impl Certificate {
+    /// The claim that `point` has this status.
+    pub fn new(status: Status, point: Point) -> Self {
+        Self { status, point, objective: None, violations: None, convexity: Convexity::Unproved }
+    }
+}
+
+/// Why a claim does not hold.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// The status is `undecided`.
+    #[error("the status `undecided` claims nothing")]
+    NoClaim,
+    /// The point does not fit the problem.
+    #[error("the point must have one entry per variable and row, and a positive denominator")]
+    Shape,
+    /// The point violates the KKT conditions by more than is claimed.
+    #[error("the violations are larger than claimed: primal {}, dual {}, complementarity {}", .0.primal, .0.dual, .0.complementarity)]
+    Violated(Violations<Wide>),
+    /// The objective at the point differs from the one claimed, by this much.
+    #[error("the objective at the point differs from the one claimed by {0}")]
+    Objective(Wide),
+    /// What is proved of convexity, given here, is not what is claimed.
+    #[error("convexity is {0}, which is not what is claimed")]
+    Convexity(Convexity),
+}
+
+/// Checks every claim of a certificate in exact arithmetic, and proves convexity if one needs it.
+///
+/// The solution that it returns may be stronger than the claim: a point offered as `stationary`
+/// for a convex problem comes back `optimal`.
+pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, Rejection> {
+    let Certificate { status, point, objective, violations, convexity } = certificate;
+    if status == Status::Undecided {
+        return Err(Rejection::NoClaim);
+    }
+    if (point.x.len(), point.y.len()) != (problem.variables(), problem.rows())
+        || !point.denominator.is_positive()
+    {
+        return Err(Rejection::Shape);
+    }
+    let solution = Solution::at(problem, point);
+    let (found, value) = solution.violations().zip(solution.objective()).ok_or(Rejection::NoClaim)?;
+    let within = |most: &Violations<Rational>| {
+        found.primal <= most.primal
+            && found.dual <= most.dual
+            && found.complementarity <= most.complementarity
+    };
+    if !(status == Status::Approximate || solution.is_exact()) || !violations.as_ref().is_none_or(within) {
+        return Err(Rejection::Violated(found.map(|violation| violation.into())));
+    }
+    if let Some(claimed) = objective.filter(|claimed| claimed != value) {
+        return Err(Rejection::Objective(Wide::from(&(value - claimed))));
+    }
+    let solution = solution.with_convexity(problem, &Budget::default());
+    let holds = |claimed: Convexity| claimed == Convexity::Unproved || claimed == solution.convexity();
+    if !holds(convexity) || (status == Status::Optimal && !holds(Convexity::Proved)) {
+        return Err(Rejection::Convexity(solution.convexity()));
+    }
+    Ok(solution)
+}

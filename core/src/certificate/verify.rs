@@ -1,0 +1,143 @@
+//! The exact check of a point. With the convexity proof, this is all that must be trusted.
+//!
+//! It reads the user's own problem, and shares nothing with the solving but big integers and the
+//! sparse matrix type. Every quantity is kept times the point's denominator `d`, so that the long
+//! numbers are only ever multiplied by the problem's short ones.
+
+use num_integer::Integer as _;
+use num_traits::{One, Signed, Zero};
+
+use super::Point;
+use crate::problem::{Bounds, Problem, Sense};
+use crate::refine::Violations;
+use crate::scalar::{Integer, Rational};
+
+/// A fraction with a short positive denominator, not reduced: no gcd touches its numerator.
+#[derive(Clone)]
+struct Sum {
+    numerator: Integer,
+    denominator: Integer,
+}
+
+impl Sum {
+    fn of(numerator: Integer) -> Self {
+        Self { numerator, denominator: Integer::one() }
+    }
+
+    /// Adds `numerator / denominator × factor`.
+    fn add(&mut self, numerator: &Integer, denominator: &Integer, factor: &Integer) {
+        if numerator.is_zero() || factor.is_zero() {
+            return;
+        }
+        if !self.denominator.is_multiple_of(denominator) {
+            let widening = denominator / self.denominator.gcd(denominator);
+            self.numerator *= &widening;
+            self.denominator *= widening;
+        }
+        self.numerator += numerator * (&self.denominator / denominator) * factor;
+    }
+
+    /// The sum plus `Σ coefficient × vector[index]`.
+    fn plus<'a>(mut self, terms: impl Iterator<Item = (usize, &'a Rational)>, vector: &[Integer]) -> Self {
+        terms.for_each(|(index, coefficient)| {
+            self.add(coefficient.numer(), coefficient.denom(), &vector[index])
+        });
+        self
+    }
+
+    /// The sum less `side × d`.
+    fn beyond(&self, side: &Rational, d: &Integer) -> Self {
+        let mut difference = self.clone();
+        difference.add(&-side.numer(), side.denom(), d);
+        difference
+    }
+
+    /// Raises the sum to `|other|` if that is larger.
+    fn raise_to(&mut self, other: &Self) {
+        if other.numerator.abs() * &self.denominator > &self.numerator * &other.denominator {
+            *self = Self { numerator: other.numerator.abs(), denominator: other.denominator.clone() };
+        }
+    }
+
+    fn over(self, divisor: &Integer) -> Rational {
+        Rational::new(self.numerator, self.denominator * divisor)
+    }
+}
+
+/// The sums over all constraints, each of which keeps a value `v` between two sides and has a
+/// multiplier `w`.
+struct Tally<'a> {
+    d: &'a Integer,
+    sense: Sense,
+    violations: Violations<Sum>,
+    /// `Σ w·side`, where the side is the one to which `w` belongs, or zero if that is infinite.
+    at_sides: Sum,
+    /// `Σ w·(v − side)`, which takes no long product at a KKT point.
+    off_sides: Sum,
+}
+
+impl Tally<'_> {
+    fn count(&mut self, value: Sum, multiplier: Sum, bounds: &Bounds) {
+        let Bounds { lower, upper } = bounds.map(|side| value.beyond(side, self.d));
+        let below = lower.iter().filter(|gap| gap.numerator.is_negative());
+        let above = upper.iter().filter(|gap| gap.numerator.is_positive());
+        below.chain(above).for_each(|excess| self.violations.primal.raise_to(excess));
+
+        let w = &multiplier.numerator;
+        if w.is_zero() {
+            return;
+        }
+        let belongs_to_lower = w.is_positive() == (self.sense == Sense::Minimize);
+        let held = if belongs_to_lower {
+            bounds.lower.as_ref().zip(lower)
+        } else {
+            bounds.upper.as_ref().zip(upper)
+        };
+        if let Some((side, gap)) = held {
+            let (product, denominator) = (&gap.numerator * w, gap.denominator * &multiplier.denominator);
+            self.violations.complementarity.add(&Integer::one(), &denominator, &product.abs());
+            self.off_sides.add(&Integer::one(), &denominator, &product);
+            self.at_sides.add(side.numer(), &(side.denom() * &multiplier.denominator), w);
+        } else {
+            self.violations.dual.raise_to(&multiplier);
+            self.off_sides.add(&value.numerator, &(value.denominator * &multiplier.denominator), w);
+        }
+    }
+}
+
+/// The exact violations of the KKT conditions at a point of the right shape, and its objective.
+pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>, Rational) {
+    let Point { x, y, denominator: d } = point;
+    let zero = || Sum::of(Integer::zero());
+    let violations = Violations { primal: zero(), dual: zero(), complementarity: zero() };
+    let mut tally = Tally { d, sense: problem.sense, violations, at_sides: zero(), off_sides: zero() };
+
+    let rows = problem.matrix.transposed();
+    for (i, sides) in problem.row_bounds.iter().enumerate() {
+        let activity = zero().plus(rows.column(i).map(|(j, &a)| (j, a)), x);
+        tally.count(activity, Sum::of(y[i].clone()), sides);
+    }
+    let hessian = problem.hessian.mirrored();
+    for (j, bounds) in problem.variable_bounds.iter().enumerate() {
+        // z = Qx − (Aᵀy − c).
+        let mut reduced_cost = zero().plus(problem.matrix.column(j), y).beyond(&problem.cost[j], d);
+        reduced_cost.numerator = -reduced_cost.numerator;
+        let reduced_cost = reduced_cost.plus(hessian.column(j).map(|(i, &q)| (i, q)), x);
+        tally.count(Sum::of(x[j].clone()), reduced_cost, bounds);
+    }
+
+    // Since Σ w·v = xᵀz + yᵀAx = xᵀQx + cᵀx, twice the objective is Σ w·v + cᵀx + 2c₀.
+    let Tally { violations, at_sides, off_sides, .. } = tally;
+    let mut twice = at_sides.plus(problem.cost.iter().enumerate(), x);
+    twice.add(problem.constant.numer(), problem.constant.denom(), &(d + d));
+    let objective = if off_sides.numerator.is_zero() {
+        twice.over(&(d + d))
+    } else {
+        twice.numerator *= d;
+        twice.add(&off_sides.numerator, &off_sides.denominator, &Integer::one());
+        twice.over(&((d + d) * d))
+    };
+    let Violations { primal, dual, complementarity } = violations;
+    let complementarity = complementarity.over(&(d * d));
+    (Violations { primal: primal.over(d), dual: dual.over(d), complementarity }, objective)
+}

@@ -1,0 +1,160 @@
+//! Decides when to solve a face exactly, and which, and hands the result to verification.
+
+use std::collections::HashSet;
+
+use num_integer::Integer as _;
+use num_traits::{One, Zero};
+
+use super::face::{Face, Guess};
+use super::linear::Unsolved;
+use super::system::{System, Vertex, cut};
+use crate::budget::Budget;
+use crate::certificate::{Point, Solution};
+use crate::problem::{Problem, Sense};
+use crate::refine::algorithm::{Finisher, Measured};
+use crate::refine::forms::{Forms, Iterate};
+use crate::refine::journal::Journal;
+use crate::refine::residuals::Residuals;
+use crate::refine::{Finish, Phase, Stop};
+use crate::scalar::{Dyadic, Integer, Ring};
+
+/// A face looks settled when this many bits separate what vanishes from what does not.
+const SETTLED_BITS: f64 = 4.0;
+
+/// How often a face whose solution violates inequalities is amended before refining further.
+const MAX_REPAIRS: usize = 2;
+
+/// What came of solving one face.
+enum Trial {
+    Verified,
+    /// The face's equations have no solution.
+    Empty,
+    /// Their solution violates inequalities.
+    Outside(Residuals),
+}
+
+/// The exact finish of one solve.
+pub(crate) struct ExactFinish<'a> {
+    problem: &'a Problem,
+    forms: &'a Forms<Dyadic>,
+    mode: Finish,
+    budget: &'a Budget,
+    /// The face that the previous iterate pointed to.
+    previous: Option<Face>,
+    /// The number of systems solved. Each takes a new prime, so an unlucky one costs one retry.
+    attempts: usize,
+    solution: Option<Solution>,
+}
+
+impl Finisher<Dyadic> for ExactFinish<'_> {
+    fn finish(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
+        match self.mode {
+            Finish::Face => self.round_to_face(current, journal),
+            Finish::Never => Ok(false),
+        }
+    }
+}
+
+impl<'a> ExactFinish<'a> {
+    pub(crate) fn new(
+        problem: &'a Problem,
+        forms: &'a Forms<Dyadic>,
+        mode: Finish,
+        budget: &'a Budget,
+    ) -> Self {
+        Self { problem, forms, mode, budget, previous: None, attempts: 0, solution: None }
+    }
+
+    pub(crate) fn into_solution(self) -> Option<Solution> {
+        self.solution
+    }
+
+    fn round_to_face(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
+        let Some(scaling) = current.scaling() else { return Ok(false) };
+        let is_equality = &self.forms.is_equality;
+        let guess = Guess::new(&current.residuals, scaling, is_equality);
+        let is_repeated = self.previous.replace(guess.strict.clone()).as_ref() == Some(&guess.strict);
+        if guess.clarity < SETTLED_BITS && !is_repeated {
+            return Ok(false);
+        }
+        // Digits below the iterate's own error would only lengthen the answer.
+        let noise = (guess.error * self.forms.unit.to_wide()).parts().1;
+        let n = self.forms.variables();
+        let near = |k: usize| {
+            cut(&current.iterate.values[k], noise - if k < n { scaling.primal(k) } else { scaling.dual(k) })
+        };
+
+        let mut tried = HashSet::new();
+        let mut candidates = [guess.degenerate, guess.strict];
+        'repairs: for _ in 0..=MAX_REPAIRS {
+            for face in candidates.into_iter().filter(|face| tried.insert(face.clone())) {
+                match self.try_face(&face, &near, journal)? {
+                    Trial::Verified => return Ok(true),
+                    Trial::Empty => {}
+                    Trial::Outside(residuals) => {
+                        candidates =
+                            [false, true].map(|exchange| face.repaired(&residuals, is_equality, exchange));
+                        continue 'repairs;
+                    }
+                }
+            }
+            break;
+        }
+        Ok(false)
+    }
+
+    fn try_face(
+        &mut self,
+        face: &Face,
+        near: &dyn Fn(usize) -> Dyadic,
+        journal: &mut Journal<'_>,
+    ) -> Result<Trial, Stop> {
+        self.attempts += 1;
+        let vertex = match System::new(self.forms, face).solve(near, self.attempts - 1, self.budget, journal)
+        {
+            Ok(vertex) => vertex,
+            Err(Unsolved::Halted(halt)) => return Err(halt.into()),
+            Err(_) => return Ok(Trial::Empty),
+        };
+        journal.enter(Phase::Verification);
+        let residuals = self.forms.residuals(&vertex.to_iterate());
+        if !residuals.violations().max().is_zero() {
+            return Ok(Trial::Outside(residuals));
+        }
+        let solution = Solution::at(self.problem, vertex.into_point(self.problem, self.forms));
+        self.solution = Some(solution).filter(Solution::is_exact);
+        Ok(if self.solution.is_some() { Trial::Verified } else { Trial::Empty })
+    }
+}
+
+/// An iterate as integers over one denominator, in the problem's own sense.
+pub(crate) fn to_point(problem: &Problem, forms: &Forms<Dyadic>, iterate: &Iterate<Dyadic>) -> Point {
+    let shift = iterate.values.iter().map(Dyadic::fraction_bits).max().unwrap_or(0) as i64;
+    let numerators = iterate.values.iter().map(|value| value.to_integer(shift)).collect();
+    Vertex { numerators, denominator: iterate.weight.to_integer(shift) }.into_point(problem, forms)
+}
+
+impl Vertex {
+    fn into_point(self, problem: &Problem, forms: &Forms<Dyadic>) -> Point {
+        let Self { numerators: mut x, denominator } = self;
+        // Only the unit and powers of two can be common to all, so this gcd stays short.
+        let unit = forms.unit.to_integer(0);
+        let mut common = &unit << denominator.0.trailing_zeros().unwrap_or(0);
+        for numerator in x.iter().filter(|numerator| !numerator.is_zero()) {
+            if common.is_one() {
+                break;
+            }
+            common = common.gcd(&(numerator % &common));
+        }
+        if !common.is_one() {
+            x.iter_mut().for_each(|numerator| *numerator /= &common);
+        }
+        let y = x.split_off(problem.variables());
+        let y = if problem.sense == Sense::Maximize {
+            y.into_iter().map(|value| -value).collect::<Vec<Integer>>()
+        } else {
+            y
+        };
+        Point { x, y, denominator: denominator * unit / common }
+    }
+}

@@ -1,0 +1,21 @@
+//! Iterative refinement: call an oracle, measure its error exactly, zoom in, and repeat.
+//!
+//! [`Refiner`] sets up a solve. The loop itself, Algorithm 1 of the paper, is in `algorithm.rs`.
+
+pub(crate) mod algorithm;
+mod consult;
+pub(crate) mod forms;
+pub(crate) mod journal;
+mod record;
+mod refiner;
+pub(crate) mod residuals;
+mod settings;
+pub(crate) mod standard;
+#[cfg(test)]
+mod tests;
+mod window;
+
+pub use record::{Attempt, Event, Observer, Phase, Record, Round, Stop};
+pub use refiner::{Approximation, Outcome, Refiner};
+pub use residuals::{Residual, Violations};
+pub use settings::{Finish, Settings, SettingsError};

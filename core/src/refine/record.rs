@@ -1,0 +1,192 @@
+//! What happened during a solve: the record that is kept, and the events that observers see.
+
+use std::fmt::{self, Display};
+
+use serde::{Deserialize, Serialize};
+
+use super::Violations;
+use crate::budget::Halt;
+use crate::oracle::Claim;
+use crate::scalar::{Precision, Wide};
+
+/// Why the oracle was called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Attempt {
+    /// The first call of a round.
+    First,
+    /// The same problem again, with the oracle's reliable options.
+    Resolve,
+    /// The problem at a smaller scale.
+    Backstep,
+    /// The same problem through a wider window.
+    Widened,
+}
+
+/// One call of an oracle, and its effect.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Round {
+    /// The number of solves accepted before this one: 0 for the first solve.
+    pub number: u32,
+    /// Why the oracle was called.
+    pub attempt: Attempt,
+    /// The oracle's name.
+    pub oracle: String,
+    /// The oracle's precision.
+    pub precision: Precision,
+    /// The scale factor `√σ`, which is the paper's `Δ`.
+    pub scale: Wide,
+    /// What the oracle believed of its answer, if it had one.
+    pub claim: Option<Claim>,
+    /// The violations that the answer leads to, if it was well formed.
+    pub violations: Option<Violations<Wide>>,
+    /// Why the answer was not accepted, or `None` if it was.
+    pub failure: Option<String>,
+    /// The oracle's iterations.
+    pub iterations: u64,
+    /// The oracle's time in this call.
+    pub oracle_seconds: f64,
+    /// The time since the solve began.
+    pub elapsed_seconds: f64,
+}
+
+/// Why the refinement ended.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// It found an answer without any violation.
+    Exact,
+    /// The violations are within the tolerance.
+    Tolerance,
+    /// It reached the limit on refinements.
+    RefinementLimit,
+    /// It reached the time limit.
+    TimeLimit,
+    /// It was interrupted.
+    Interrupted,
+    /// The oracle made no more progress; the text is its last failure.
+    Stalled(String),
+}
+
+impl Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exact => f.write_str("the answer is exact"),
+            Self::Tolerance => f.write_str("the tolerance is reached"),
+            Self::RefinementLimit => f.write_str("the limit on refinements is reached"),
+            Self::TimeLimit => f.write_str("the time limit is reached"),
+            Self::Interrupted => f.write_str("interrupted"),
+            Self::Stalled(failure) => write!(f, "no more progress: {failure}"),
+        }
+    }
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::TimeLimit => Self::TimeLimit,
+            Halt::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
+/// A part of the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Phase {
+    /// Clearing denominators and rounding the matrices.
+    Setup,
+    /// Waiting for an oracle.
+    Oracle,
+    /// Measuring an iterate and choosing the scaling.
+    Residuals,
+    /// Factorising the face's equations modulo a prime.
+    Elimination,
+    /// Lifting their solution to the rationals.
+    Lifting,
+    /// Checking the answer exactly.
+    Verification,
+    /// Proving or refuting convexity.
+    Convexity,
+}
+
+impl Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The record of a whole solve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// Every call of an oracle, accepted or not.
+    pub rounds: Vec<Round>,
+    /// Why the refinement ended.
+    pub stop: Stop,
+    /// The wall time spent in each phase.
+    pub phase_seconds: std::collections::BTreeMap<Phase, f64>,
+}
+
+impl Record {
+    /// The oracle solves accepted after the first.
+    pub fn refinements(&self) -> usize {
+        self.rounds.iter().filter(|round| round.failure.is_none()).count().saturating_sub(1)
+    }
+
+    /// The oracle solves at a reduced scale.
+    pub fn backsteps(&self) -> usize {
+        self.rounds.iter().filter(|round| round.attempt == Attempt::Backstep).count()
+    }
+
+    /// The oracle solves repeated with reliable options.
+    pub fn resolves(&self) -> usize {
+        self.rounds.iter().filter(|round| round.attempt == Attempt::Resolve).count()
+    }
+
+    /// The iterations of all oracle solves.
+    pub fn oracle_iterations(&self) -> u64 {
+        self.rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
+    }
+
+    /// The time that the oracles themselves took.
+    pub fn oracle_seconds(&self) -> f64 {
+        self.rounds.iter().fold(0.0, |sum, round| sum + round.oracle_seconds)
+    }
+
+    /// The time spent outside the oracles, nearly all of it in exact arithmetic.
+    pub fn exact_seconds(&self) -> f64 {
+        self.phase_seconds.iter().filter(|(phase, _)| **phase != Phase::Oracle).map(|(_, time)| time).sum()
+    }
+
+    /// The wall time of the solve.
+    pub fn total_seconds(&self) -> f64 {
+        self.phase_seconds.values().sum()
+    }
+}
+
+/// Something that an [`Observer`] is told as it happens.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A phase begins.
+    Phase(Phase),
+    /// A call of an oracle has been judged.
+    Round(&'a Round),
+}
+
+/// Watches a solve, to log it or to show progress. Any `FnMut(Event)` is an observer.
+pub trait Observer {
+    /// Takes note of one event.
+    fn observe(&mut self, event: Event<'_>);
+}
+
+impl<F: FnMut(Event<'_>)> Observer for F {
+    fn observe(&mut self, event: Event<'_>) {
+        self(event);
+    }
+}

@@ -1,0 +1,96 @@
+//! How far an iterate is from optimal: its residuals, and the violations that sum them up.
+
+use serde::{Deserialize, Serialize};
+
+use crate::scalar::Wide;
+
+/// What an iterate leaves undone at one variable or row, in the sense of minimising.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Residual {
+    /// The lower side less the value, the paper's `l̂`: positive if violated, −∞ if absent.
+    pub lower: Wide,
+    /// The upper side less the value: negative if violated, +∞ if absent.
+    pub upper: Wide,
+    /// A variable's reduced cost `ĉ`, or a row's `y`. A positive one belongs to the lower side.
+    pub multiplier: Wide,
+}
+
+impl Residual {
+    /// By how much the value exceeds a side.
+    pub fn infeasibility(&self) -> Wide {
+        self.lower.max(-self.upper).max(Wide::ZERO)
+    }
+
+    /// The distance to the side to which the multiplier belongs.
+    pub fn gap(&self) -> Wide {
+        if self.multiplier > Wide::ZERO { self.lower } else { self.upper }.abs()
+    }
+
+    /// The natural residual `clamp(−ĉ, l̂, û)`: the step to `clamp(x − ĉ, l, u)`.
+    ///
+    /// It vanishes just when bounds, signs and complementarity all hold.
+    pub fn natural(&self) -> Wide {
+        (-self.multiplier).min(self.upper).max(self.lower)
+    }
+
+    /// The residual with its sides multiplied by `2^primal` and its multiplier by `2^dual`.
+    pub(crate) fn shifted(&self, primal: i64, dual: i64) -> Self {
+        Self {
+            lower: self.lower.shifted(primal),
+            upper: self.upper.shifted(primal),
+            multiplier: self.multiplier.shifted(dual),
+        }
+    }
+}
+
+/// The residuals of all variables and rows.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Residuals {
+    /// The variables, then the rows.
+    pub(crate) constraints: Vec<Residual>,
+    pub(crate) variables: usize,
+}
+
+impl Residuals {
+    /// Lines 6, 8 and 10 of Algorithm 1.
+    pub(crate) fn violations(&self) -> Violations<Wide> {
+        let mut total = Violations { primal: Wide::ZERO, dual: Wide::ZERO, complementarity: Wide::ZERO };
+        for residual in &self.constraints {
+            total.primal = total.primal.max(residual.infeasibility());
+            let (size, gap) = (residual.multiplier.abs(), residual.gap());
+            if gap.is_finite() {
+                total.complementarity = total.complementarity + size * gap;
+            } else {
+                total.dual = total.dual.max(size);
+            }
+        }
+        total
+    }
+}
+
+/// The violations of the KKT conditions, on the user's problem and unscaled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Violations<T> {
+    /// The largest excess over a row's side or a variable's bound.
+    pub primal: T,
+    /// The largest multiplier that belongs to an infinite side.
+    pub dual: T,
+    /// The sum of `|multiplier × distance to its side|`.
+    pub complementarity: T,
+}
+
+impl<T> Violations<T> {
+    /// The largest of the three.
+    pub fn max(&self) -> &T
+    where
+        T: Ord,
+    {
+        (&self.primal).max(&self.dual).max(&self.complementarity)
+    }
+
+    /// The three with `f` applied.
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Violations<U> {
+        Violations { primal: f(&self.primal), dual: f(&self.dual), complementarity: f(&self.complementarity) }
+    }
+}

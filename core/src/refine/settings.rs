@@ -1,0 +1,94 @@
+//! The settings of the refinement.
+
+use serde::{Deserialize, Serialize};
+
+use crate::scalar::Wide;
+use crate::scaling::ScalingKind;
+
+/// When and how the refinement tries for an exact answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Finish {
+    /// Round to the optimal face, as soon as an iterate shows it.
+    #[default]
+    Face,
+    /// Only refine, which is how oracles are measured.
+    Never,
+}
+
+/// The settings of the refinement. The default aims at the exact answer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Stop once all three violations are at most this. Zero asks for the exact answer.
+    pub tolerance: Wide,
+    /// When and how to try for an exact answer.
+    pub finish: Finish,
+    /// The scaling strategy, unless the [`Refiner`](crate::Refiner) is given one of your own.
+    pub scaling: ScalingKind,
+    /// The most oracle solves to accept after the first: the paper's `k_max`.
+    pub max_refinements: u32,
+    /// The most backsteps in one round: the paper's `l_max`.
+    pub max_backsteps: u32,
+    /// The most by which the scale factor grows in one round: the paper's `α`.
+    pub max_scale_growth: f64,
+    /// The size to which scaled bounds and costs are clamped. Infinity turns the window off.
+    pub window: Wide,
+    /// The limit on wall time, in seconds.
+    pub time_limit: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            tolerance: Wide::ZERO,
+            finish: Finish::default(),
+            scaling: ScalingKind::default(),
+            max_refinements: 200,
+            max_backsteps: 6,
+            max_scale_growth: 1e40,
+            window: Wide::from(1024.0),
+            time_limit: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Settings that refine to `tolerance` and do not try for an exact answer.
+    pub fn to_tolerance(tolerance: impl Into<Wide>) -> Self {
+        Self { tolerance: tolerance.into(), finish: Finish::Never, ..Self::default() }
+    }
+
+    /// Checks that each value is in its range.
+    pub fn validate(&self) -> Result<(), SettingsError> {
+        let require = |holds: bool, setting: &'static str, range: &'static str| {
+            if holds { Ok(()) } else { Err(SettingsError { setting, range }) }
+        };
+        require(
+            self.tolerance >= Wide::ZERO && self.tolerance.is_finite(),
+            "tolerance",
+            "finite and not negative",
+        )?;
+        require(
+            self.max_scale_growth >= 2.0 && self.max_scale_growth.is_finite(),
+            "max_scale_growth",
+            "finite and at least 2",
+        )?;
+        require(self.window > Wide::ONE, "window", "greater than 1")?;
+        require(
+            self.time_limit.is_none_or(|seconds| seconds >= 0.0),
+            "time_limit",
+            "a number of seconds, not negative",
+        )
+    }
+}
+
+/// A setting is outside its range.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the setting `{setting}` must be {range}")]
+pub struct SettingsError {
+    setting: &'static str,
+    range: &'static str,
+}

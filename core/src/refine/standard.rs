@@ -1,0 +1,95 @@
+//! The refined problem, in the standard form that oracles take.
+//!
+//! With the residuals `b̂`, `ĉ`, `l̂`, `û` of an iterate and a scaling `(S, R, σ)`, it is
+//!
+//! ```text
+//! min ½x̂ᵀ(σSQS)x̂ + (σSĉ)ᵀx̂   subject to   (RAS)x̂ = Rb̂,   S⁻¹l̂ ≤ x̂ ≤ S⁻¹û
+//! ```
+//!
+//! and its solution corrects the iterate by `Sx̂` and `Rŷ/σ`. An inequality row becomes an
+//! equation with a slack variable, which starts at the row's activity and costs the row's `y`.
+
+use super::forms::Forms;
+use super::residuals::Residuals;
+use super::window::Window;
+use crate::oracle::{Qp, Reuse};
+use crate::scalar::{Float, Ring, Wide};
+use crate::scaling::Scaling;
+use crate::sparse::SparseMatrix;
+
+/// The matrices of the standard form, unscaled.
+pub(crate) struct StandardForm {
+    /// The upper triangle of `Q`, without the slacks' empty columns.
+    pub(crate) hessian: SparseMatrix<Wide>,
+    /// `A`, without the slacks' columns.
+    pub(crate) matrix: SparseMatrix<Wide>,
+    /// The constraint that each column stands for: the variables, then the inequality rows.
+    pub(crate) columns: Vec<usize>,
+}
+
+impl StandardForm {
+    pub(crate) fn new<R: Ring>(forms: &Forms<R>) -> Self {
+        let (n, total) = (forms.variables(), forms.constraints());
+        let (mut hessian, mut matrix) = (SparseMatrix::zeros(n, 0), SparseMatrix::zeros(total - n, 0));
+        for j in 0..n {
+            let value = |coefficient: &R| coefficient.to_wide() / forms.factors[j];
+            let column = forms.coefficients.column(j);
+            hessian.push_column(column.clone().take_while(|&(k, _)| k <= j).map(|(k, v)| (k, value(v))));
+            matrix.push_column(column.skip_while(|&(k, _)| k < n).map(|(k, v)| (k - n, -value(v))));
+        }
+        let columns = (0..total).filter(|&k| k < n || !forms.is_equality[k]).collect();
+        Self { hessian, matrix, columns }
+    }
+
+    /// The refined problem, seen through the window and rounded to floats.
+    pub(crate) fn refined<F: Float>(
+        &self,
+        residuals: &Residuals,
+        scaling: &Scaling,
+        window: Window,
+    ) -> Qp<F> {
+        let (n, m, width) = (self.matrix.columns(), self.matrix.rows(), self.columns.len());
+        let zoom = |k: usize| scaling.primal(k);
+        let mut hessian = SparseMatrix::zeros(width, 0);
+        let mut matrix = self.matrix.map(|i, j, value| finite(value.shifted(zoom(n + i) - zoom(j))));
+        for j in 0..n {
+            let column = self.hessian.column(j);
+            hessian
+                .push_column(column.map(|(i, value)| (i, finite(value.shifted(scaling.dual(i) - zoom(j))))));
+        }
+        let scaled = |k: usize| scaling.apply(k, &residuals.constraints[k]);
+        let mut rhs: Vec<F> = (0..m).map(|i| finite(scaled(n + i).lower)).collect();
+        for &k in &self.columns[n..] {
+            hessian.push_column([]);
+            matrix.push_column([(k - n, -F::one())]);
+            rhs[k - n] = F::zero();
+        }
+        let mut qp = Qp { hessian, matrix, rhs, cost: Vec::new(), lower: Vec::new(), upper: Vec::new() };
+        for residual in self.columns.iter().map(|&k| window.clamp(scaled(k))) {
+            qp.cost.push(finite(residual.multiplier));
+            qp.lower.push(residual.lower.to_float::<F>().min(largest()));
+            qp.upper.push(residual.upper.to_float::<F>().max(-largest::<F>()));
+        }
+        qp
+    }
+
+    /// What the refined problems under two scalings have in common.
+    pub(crate) fn reuse(&self, before: &Scaling, now: &Scaling) -> Reuse {
+        let mut changes =
+            (0..self.matrix.columns() + self.matrix.rows()).map(|k| now.primal(k) - before.primal(k));
+        let common = changes.next().unwrap_or(0);
+        let same_hessian = self.hessian.values().is_empty() || now.objective - before.objective == 2 * common;
+        if same_hessian && changes.all(|change| change == common) { Reuse::Matrices } else { Reuse::Pattern }
+    }
+}
+
+/// The size at which numbers saturate: near the top of the float's range, with room for sums.
+fn largest<F: Float>() -> F {
+    let beyond_f32 = F::from_f64(f64::MAX / 1e8);
+    if beyond_f32.is_finite() { beyond_f32 } else { F::from_f64(f64::from(f32::MAX) / 1e4) }
+}
+
+/// The nearest float, but never an infinite one.
+fn finite<F: Float>(value: Wide) -> F {
+    value.to_float::<F>().min(largest()).max(-largest::<F>())
+}

@@ -1,0 +1,85 @@
+//! What a scaling strategy may look at.
+
+use super::Scaling;
+use crate::refine::algorithm::Measured;
+use crate::refine::residuals::Residuals;
+use crate::refine::standard::StandardForm;
+use crate::refine::{Residual, Settings};
+use crate::scalar::{Ring, Wide};
+use crate::sparse::SparseMatrix;
+
+/// No exponent may exceed this, or a faulty strategy could make iterates of gigabytes.
+const MAX_EXPONENT: u64 = 1 << 24;
+
+/// The problem and the current iterate, as a [`ScalingStrategy`](super::ScalingStrategy) sees them.
+#[derive(Clone, Copy)]
+pub struct Situation<'a> {
+    form: &'a StandardForm,
+    pub(super) residuals: &'a Residuals,
+    previous: Option<&'a Scaling>,
+    step: Option<&'a [Wide]>,
+    settings: &'a Settings,
+}
+
+impl<'a> Situation<'a> {
+    pub(crate) fn new<R: Ring>(
+        form: &'a StandardForm,
+        current: &'a Measured<R>,
+        settings: &'a Settings,
+    ) -> Self {
+        let step = current.source.as_ref().map(|(_, correction)| &correction.step[..]);
+        Self { form, residuals: &current.residuals, previous: current.scaling(), step, settings }
+    }
+
+    /// The upper triangle of `Q`, negated for a maximisation.
+    pub fn hessian(&self) -> &'a SparseMatrix<Wide> {
+        &self.form.hessian
+    }
+
+    /// The constraint matrix `A`.
+    pub fn matrix(&self) -> &'a SparseMatrix<Wide> {
+        &self.form.matrix
+    }
+
+    /// The residual of each variable.
+    pub fn variables(&self) -> &'a [Residual] {
+        &self.residuals.constraints[..self.residuals.variables]
+    }
+
+    /// The residual of each row.
+    pub fn rows(&self) -> &'a [Residual] {
+        &self.residuals.constraints[self.residuals.variables..]
+    }
+
+    /// The scaling of the last accepted round, or `None` before the first solve.
+    pub fn previous(&self) -> Option<&'a Scaling> {
+        self.previous
+    }
+
+    /// The changes of `x` and of `y` in the last accepted round, or `None` before the first solve.
+    pub fn correction(&self) -> Option<(&'a [Wide], &'a [Wide])> {
+        self.step.map(|step| step.split_at(self.residuals.variables))
+    }
+
+    /// The scaling that changes nothing.
+    pub fn identity(&self) -> Scaling {
+        Scaling { variables: vec![0; self.variables().len()], rows: vec![0; self.rows().len()], objective: 0 }
+    }
+
+    /// Line 9 of Algorithm 1: `shape` times the common factor that brings the largest error to
+    /// just under 1, or as near as the limit on growth allows. The first solve is not zoomed.
+    pub fn zoom(&self, shape: &Scaling) -> Scaling {
+        let Some(previous) = self.previous else { return shape.clone() };
+        let growth =
+            self.settings.max_scale_growth.log2() + (previous.objective - shape.objective) as f64 / 2.0;
+        shape.zoomed((-shape.error(self.residuals).log2()).min(growth).floor() as i64)
+    }
+
+    /// Whether a strategy's choice fits the problem.
+    pub(crate) fn admits(&self, scaling: &Scaling) -> bool {
+        let mut exponents = scaling.variables.iter().chain(&scaling.rows).chain([&scaling.objective]);
+        scaling.variables.len() == self.variables().len()
+            && scaling.rows.len() == self.rows().len()
+            && exponents.all(|exponent| exponent.unsigned_abs() <= MAX_EXPONENT)
+    }
+}
