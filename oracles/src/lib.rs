@@ -12,9 +12,22 @@ mod linear;
 mod options;
 
 use qprefine::oracle::AnyOracle;
-use qprefine::scalar::{DoubleDouble, Precision};
+use qprefine::scalar::{DoubleDouble, Exact, Precision};
+use qprefine::{Problem, Refiner, Solution};
 
 pub use interior_point::InteriorPoint;
+
+/// Solves a problem exactly with default settings. For any other, use a [`Refiner`].
+///
+/// ```
+/// let problem = qprefine::Problem::builder(1).hessian([[3]]).cost(["-0.1"]).build()?;
+/// assert_eq!(qprefine_oracles::solve(&problem).x()[0].to_string(), "1/30");
+/// # Ok::<(), qprefine::problem::BuildError>(())
+/// ```
+pub fn solve<S: Exact>(problem: &Problem<S>) -> Solution {
+    let refiner = Refiner::new(InteriorPoint::<f64>::default());
+    refiner.solve(problem).expect("the default settings are valid").solution
+}
 
 /// The names that [`builtin`] knows.
 pub const BUILTIN: &[&str] = &[interior_point::NAME];

@@ -1,0 +1,55 @@
+//! Criterion benchmarks of the parts of a solve, and of the whole beside Clarabel.
+
+use std::time::Duration;
+
+use criterion::{BenchmarkId, Criterion};
+use qprefine::refine::Phase;
+use qprefine::{Problem, Refiner, Settings};
+use qprefine_experiments::benchmark::Baseline;
+use qprefine_experiments::generate::Planted;
+use qprefine_oracles::InteriorPoint;
+
+/// The time that `runs` solves spend in one phase, by their own records.
+fn time_in(phase: Phase, problem: &Problem, settings: &Settings, runs: u64) -> Duration {
+    let once = |_| {
+        let refiner = Refiner::new(InteriorPoint::<f64>::default()).settings(settings.clone());
+        refiner.solve(problem).expect("valid settings").record.phase_seconds[&phase]
+    };
+    Duration::from_secs_f64((0..runs).map(once).sum())
+}
+
+/// A banded problem whose answer, unlike a planted one, has thousands of digits.
+fn smoothing(n: usize) -> Problem {
+    let diagonal = (0..n).map(|j| (j, j, 3 + j as i64 % 5));
+    let builder = Problem::builder(n).sparse_hessian(diagonal.chain((1..n).map(|j| (j - 1, j, -1))));
+    builder.cost((0..n).map(|j| j as i64 * 7 % 13 - 14)).nonnegative().build().expect("the parts fit")
+}
+
+fn main() {
+    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
+    let (exact, to_1e_100) = (Settings::default(), Settings::to_tolerance(1e-100));
+    for size in [100, 1000] {
+        let (planted, long) = (Planted::new(size).generate(1).0, smoothing(size));
+        for (name, phase, problem, settings) in [
+            ("residuals", Phase::Residuals, &planted, &to_1e_100),
+            ("oracle", Phase::Oracle, &planted, &exact),
+            ("elimination", Phase::Elimination, &planted, &exact),
+            ("lifting", Phase::Lifting, &long, &exact),
+        ] {
+            criterion.bench_with_input(BenchmarkId::new(name, size), problem, |bencher, problem| {
+                bencher.iter_custom(|runs| time_in(phase, problem, settings, runs));
+            });
+        }
+        criterion.bench_with_input(BenchmarkId::new("exact solve", size), &planted, |bencher, problem| {
+            bencher.iter(|| qprefine_oracles::solve(problem));
+        });
+        criterion.bench_with_input(
+            BenchmarkId::new("clarabel", size),
+            &Baseline::new(&planted),
+            |bencher, baseline| {
+                bencher.iter(|| baseline.solve());
+            },
+        );
+    }
+    criterion.final_summary();
+}

@@ -1,0 +1,54 @@
+//! Loading a problem, with the flags that settle how to read a doubtful file.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use qprefine::Problem;
+use qprefine::format::{BothTriangles, ReadOptions, read, read_path};
+
+use crate::output::note;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct Reading {
+    /// Read each number as its nearest f64, for files that a floating-point program wrote
+    #[arg(long)]
+    nearest_f64: bool,
+    /// Read integer and binary variables as continuous ones
+    #[arg(long)]
+    relax_integrality: bool,
+    /// If QUADOBJ lists both (i, j) and (j, i): add the two, or take the section as the whole of Q
+    #[arg(long, value_name = "READING", value_parser = either(("sum", BothTriangles::Sum), ("whole", BothTriangles::Whole)))]
+    both_triangles: Option<BothTriangles>,
+}
+
+/// The parser of a flag that chooses between two readings.
+fn either<T: Copy + Send + Sync + 'static>(
+    first: (&'static str, T),
+    second: (&'static str, T),
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new([first.0, second.0])
+        .map(move |name| if name == first.0 { first.1 } else { second.1 })
+}
+
+impl Reading {
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.nearest_f64 = self.nearest_f64;
+        options.relax_integrality = self.relax_integrality;
+        options.both_triangles = self.both_triangles.unwrap_or_default();
+        options
+    }
+
+    /// Reads a file, or standard input for `-`, and shows the reader's warnings.
+    pub(crate) fn load(&self, path: &Path) -> Result<Problem> {
+        let loaded = if path == Path::new("-") {
+            read(std::io::stdin().lock(), "standard input", &self.options())?
+        } else {
+            read_path(path, &self.options())?
+        };
+        loaded.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        Ok(loaded.problem)
+    }
+}

@@ -1,0 +1,49 @@
+//! The `qprefine` command.
+
+mod benchmark;
+mod display;
+mod input;
+mod output;
+mod progress;
+mod solve;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Solves quadratic programs exactly, with a proof that anyone can check.
+#[derive(Parser)]
+#[command(name = "qprefine", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a problem exactly, or to a tolerance
+    Solve(solve::Args),
+    /// Check a solution file against its problem, in exact arithmetic
+    Verify(verify::Args),
+    /// Time exact solves by phase, beside one plain float solve by Clarabel
+    Benchmark(benchmark::Args),
+}
+
+/// Each command answers whether what was asked for was reached. An error is bad input or usage.
+fn main() -> ExitCode {
+    let reached = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Benchmark(args) => benchmark::run(&args),
+    };
+    match reached {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}

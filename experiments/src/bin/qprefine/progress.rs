@@ -1,0 +1,72 @@
+//! Shows a solve as it runs: a line per round and, on a terminal, the phase under way.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use qprefine::refine::{Attempt, Event, Observer, Round};
+
+use crate::output::note;
+
+pub(crate) struct Progress {
+    spinner: ProgressBar,
+    has_header: bool,
+}
+
+/// A spinner on standard error that names a phase and counts its seconds. It needs a terminal.
+pub(crate) fn spinner(phase: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg} {elapsed}")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let spinner = ProgressBar::new_spinner().with_style(style).with_message(phase);
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(200));
+    }
+    spinner
+}
+
+impl Progress {
+    pub(crate) fn new() -> Self {
+        Self { spinner: spinner("setup"), has_header: false }
+    }
+
+    fn show(&mut self, round: &Round) {
+        if !std::mem::replace(&mut self.has_header, true) {
+            self.line(format!("{} in {}", round.oracle, round.precision));
+            self.line("round     primal       dual  complement.      scale  iterations  seconds".into());
+        }
+        let [primal, dual, complementarity] = match round.violations {
+            Some(all) => {
+                [all.primal, all.dual, all.complementarity].map(|violation| format!("{violation:.1}"))
+            }
+            None => ["-"; 3].map(String::from),
+        };
+        let attempt = match round.attempt {
+            Attempt::Resolve => "  resolve",
+            Attempt::Backstep => "  backstep",
+            Attempt::Widened => "  wider window",
+            _ => "",
+        };
+        let failure =
+            round.failure.as_ref().map_or(String::new(), |failure| format!("  rejected: {failure}"));
+        self.line(format!(
+            "{:>5} {primal:>10} {dual:>10} {complementarity:>12} {:>10.1} {:>11} {:>8.3}{attempt}{failure}",
+            round.number, round.scale, round.iterations, round.elapsed_seconds,
+        ));
+    }
+
+    fn line(&self, text: String) {
+        self.spinner.suspend(|| note(text));
+    }
+}
+
+impl Observer for Progress {
+    fn observe(&mut self, event: Event<'_>) {
+        match event {
+            Event::Phase(phase) => {
+                self.spinner.reset_elapsed();
+                self.spinner.set_message(phase.to_string());
+            }
+            Event::Round(round) => self.show(round),
+            _ => {}
+        }
+    }
+}

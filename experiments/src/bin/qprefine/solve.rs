@@ -1,0 +1,146 @@
+//! `qprefine solve`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use anyhow::Result;
+use num_traits::Signed;
+use qprefine::certificate::Status;
+use qprefine::scalar::{Precision, parse_rational};
+use qprefine::scaling::ScalingKind;
+use qprefine::{Rational, Refiner, Settings};
+use qprefine_experiments::OracleSpec;
+
+use crate::display;
+use crate::input::Reading;
+use crate::output::{Destination, note, print};
+use crate::progress::{Progress, spinner};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The problem, gzipped or not; `-` is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    method: Method,
+    /// Write the solution and its proof to this file
+    #[arg(long, value_name = "OUT.json")]
+    solution: Option<PathBuf>,
+    /// Print the result as one JSON object, without the vectors
+    #[arg(long)]
+    json: bool,
+    /// Show no progress
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// How to solve.
+#[derive(clap::Args)]
+pub(crate) struct Method {
+    /// The float solver: a name such as interior-point, or the path of a plugin
+    #[arg(long, value_name = "SPEC")]
+    oracle: Option<OracleSpec>,
+    /// The oracle's float: f32, f64 or f64x2 (double-double)
+    #[arg(long)]
+    precision: Option<Precision>,
+    /// The scaling strategy: common or equilibrated
+    #[arg(long, value_name = "NAME")]
+    scaling: Option<ScalingKind>,
+    /// Refine until all three violations are at most T, instead of aiming at the exact answer
+    #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
+    tolerance: Option<Rational>,
+    /// Stop after this many oracle solves beyond the first
+    #[arg(long, value_name = "N")]
+    max_refinements: Option<u32>,
+    /// Stop after this long, with the best iterate so far
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+}
+
+fn parse_tolerance(text: &str) -> Result<Rational, String> {
+    let tolerance = parse_rational(text).map_err(|error| error.to_string())?;
+    if tolerance.is_negative() { Err("a tolerance cannot be negative".into()) } else { Ok(tolerance) }
+}
+
+pub(crate) fn parse_seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|seconds| *seconds >= 0.0).ok_or("expected a number of seconds, not negative")
+}
+
+impl Method {
+    fn settings(&self) -> Settings {
+        let mut settings = match self.tolerance.as_ref().filter(|tolerance| tolerance.is_positive()) {
+            Some(tolerance) => Settings::to_tolerance(tolerance),
+            None => Settings::default(),
+        };
+        settings.scaling = self.scaling.unwrap_or(settings.scaling);
+        settings.max_refinements = self.max_refinements.unwrap_or(settings.max_refinements);
+        settings.time_limit = self.time_limit;
+        settings
+    }
+
+    pub(crate) fn refiner<'a>(&self) -> Result<Refiner<'a>> {
+        let spec = self.oracle.clone().unwrap_or_else(|| "interior-point".into());
+        Ok(Refiner::from(spec.create(self.precision.unwrap_or(Precision::F64))?).settings(self.settings()))
+    }
+
+    /// Whether the solution is what was asked for.
+    pub(crate) fn is_met_by(&self, solution: &qprefine::Solution) -> bool {
+        match solution.status() {
+            Status::Undecided => false,
+            Status::Approximate => solution
+                .violations()
+                .zip(self.tolerance.as_ref())
+                .is_some_and(|(all, tolerance)| all.max() <= tolerance),
+            _ => true,
+        }
+    }
+}
+
+/// A flag that the first Ctrl-C sets. The second ends the process, for an oracle that ignores it.
+fn catch_interrupt() -> Arc<AtomicBool> {
+    const KILLED_BY_SIGINT: i32 = 130;
+    let flag = Arc::new(AtomicBool::new(false));
+    let seen = flag.clone();
+    let handler = move || {
+        if seen.swap(true, Ordering::Relaxed) {
+            std::process::exit(KILLED_BY_SIGINT);
+        }
+    };
+    if let Err(error) = ctrlc::set_handler(handler) {
+        note(format_args!("warning: Ctrl-C will not return the best iterate: {error}"));
+    }
+    flag
+}
+
+pub(crate) fn run(args: &Args) -> Result<bool> {
+    let destination = args.solution.as_deref().map(|path| Destination::new(path, &args.file)).transpose()?;
+    let mut refiner = args.method.refiner()?;
+    let start = Instant::now();
+    let problem = args.reading.load(&args.file)?;
+    let read_seconds = start.elapsed().as_secs_f64();
+
+    if !args.quiet {
+        refiner = refiner.observer(Progress::new());
+    }
+    let outcome = refiner.interrupt(catch_interrupt()).solve(&problem)?;
+    let (solution, record) = (&outcome.solution, &outcome.record);
+
+    let reached = args.method.is_met_by(solution);
+    if !reached {
+        note(format_args!("stopped short: {}", record.stop));
+    }
+    display::warning(solution).into_iter().for_each(note);
+    if args.json {
+        print(display::json(solution, record, read_seconds))?;
+    } else {
+        print(display::text(&problem, solution))?;
+    }
+    if let Some(destination) = destination {
+        let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
+        destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))?;
+    }
+    Ok(reached)
+}

@@ -1,0 +1,42 @@
+//! `qprefine verify`.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use qprefine::format::read_solution;
+
+use crate::display;
+use crate::input::Reading;
+use crate::output::{note, print};
+use crate::progress::spinner;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The problem, gzipped or not; `-` is standard input
+    file: PathBuf,
+    /// The solution file whose claim is to be checked
+    #[arg(value_name = "SOLUTION.json")]
+    solution: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub(crate) fn run(args: &Args) -> Result<bool> {
+    let problem = args.reading.load(&args.file)?;
+    let spinner = spinner("verifying");
+    let place = || args.solution.display().to_string();
+    let file = File::open(&args.solution).with_context(place)?;
+    let certificate = read_solution(&problem, file).with_context(place)?;
+    let claimed = certificate.status;
+    let verdict = qprefine::verify(&problem, certificate);
+    drop(spinner);
+    match &verdict {
+        Ok(solution) => {
+            display::warning(solution).into_iter().for_each(note);
+            print(format_args!("the claim `{claimed}` holds\n{}", display::text(&problem, solution)))?;
+        }
+        Err(rejection) => print(format_args!("the claim `{claimed}` does not hold: {rejection}"))?,
+    }
+    Ok(verdict.is_ok())
+}

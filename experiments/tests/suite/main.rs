@@ -1,0 +1,28 @@
+//! Tests of the whole product. They are one crate, because each test crate is linked on its own.
+
+mod command;
+mod planted;
+mod refinement;
+mod verification;
+
+use std::path::PathBuf;
+
+use proptest::test_runner::{Config, RngSeed};
+use qprefine::format::{ReadOptions, read_path};
+use qprefine::{Problem, Rational};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2019), failure_persistence: None, ..Config::default() }
+}
+
+fn example_path(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("examples/problems").join(name)
+}
+
+fn example(name: &str) -> Problem {
+    read_path(example_path(name), &ReadOptions::default()).unwrap().problem
+}
+
+fn number(text: &str) -> Rational {
+    qprefine::scalar::parse_rational(text).unwrap()
+}
