@@ -49,6 +49,7 @@ macro_rules! export {
             struct __QprefineExports;
 
             impl $crate::__private::Exports for __QprefineExports {
+                #[allow(clippy::needless_update, reason = "a plugin may list every precision")]
                 const CONSTRUCTORS: $crate::__private::Constructors = $crate::__private::Constructors {
                     $($precision: ::core::option::Option::Some(|| {
                         $crate::__private::Constructed::construct($constructor)
