@@ -4,6 +4,7 @@
 //! smaller of its gap and its multiplier is of the size of the error, and the larger, its
 //! *margin*, is not, unless both vanish in the limit.
 
+use crate::oracle::Activity;
 use crate::refine::Residual;
 use crate::refine::residuals::Residuals;
 use crate::scalar::Wide;
@@ -101,6 +102,17 @@ fn widest_gap(margins: &[f64]) -> (usize, f64) {
 }
 
 impl Face {
+    /// The face that a basis stands for.
+    pub(crate) fn of_basis(basis: &[Activity], is_equality: &[bool]) -> Self {
+        let condition = |(&place, &is_equality): (&Activity, &bool)| match place {
+            _ if is_equality => Condition::active(Side::Lower),
+            Activity::Lower => Condition::active(Side::Lower),
+            Activity::Upper => Condition::active(Side::Upper),
+            Activity::Free | Activity::Held => Condition::INACTIVE,
+        };
+        Self(basis.iter().zip(is_equality).map(condition).collect())
+    }
+
     /// The face with an equation for each inequality that `residuals` violate. With `exchange`,
     /// the constraint's other equation is dropped, as in a step of an active-set method.
     pub(crate) fn repaired(&self, residuals: &Residuals, is_equality: &[bool], exchange: bool) -> Self {

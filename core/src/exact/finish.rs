@@ -41,6 +41,8 @@ pub(crate) struct ExactFinish<'a> {
     budget: &'a Budget,
     /// The face that the previous iterate pointed to.
     previous: Option<Face>,
+    /// The rounds in a row that have left that face unchanged.
+    stalls: u32,
     /// The number of systems solved. Each takes a new prime, so an unlucky one costs one retry.
     attempts: usize,
     solution: Option<Solution>,
@@ -50,6 +52,7 @@ impl Finisher<Dyadic> for ExactFinish<'_> {
     fn finish(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
         match self.mode {
             Finish::Face => self.round_to_face(current, journal),
+            Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, journal),
             Finish::Never => Ok(false),
         }
     }
@@ -62,26 +65,47 @@ impl<'a> ExactFinish<'a> {
         mode: Finish,
         budget: &'a Budget,
     ) -> Self {
-        Self { problem, forms, mode, budget, previous: None, attempts: 0, solution: None }
+        Self { problem, forms, mode, budget, previous: None, stalls: 0, attempts: 0, solution: None }
     }
 
     pub(crate) fn into_solution(self) -> Option<Solution> {
         self.solution
     }
 
+    fn count_stalls(&mut self, face: &Face) {
+        self.stalls =
+            if self.previous.replace(face.clone()).as_ref() == Some(face) { self.stalls + 1 } else { 0 };
+    }
+
+    /// The paper's finish. A basis determines its solution, so each is solved only once.
+    fn solve_basis(
+        &mut self,
+        current: &Measured<Dyadic>,
+        min_stalls: u32,
+        journal: &mut Journal<'_>,
+    ) -> Result<bool, Stop> {
+        let Some(basis) = current.basis() else { return Ok(false) };
+        let face = Face::of_basis(basis, &self.forms.is_equality);
+        self.count_stalls(&face);
+        Ok(self.stalls == min_stalls && matches!(self.try_face(&face, &|_| None, journal)?, Trial::Verified))
+    }
+
     fn round_to_face(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
         let Some(scaling) = current.scaling() else { return Ok(false) };
         let is_equality = &self.forms.is_equality;
         let guess = Guess::new(&current.residuals, scaling, is_equality);
-        let is_repeated = self.previous.replace(guess.strict.clone()).as_ref() == Some(&guess.strict);
-        if guess.clarity < SETTLED_BITS && !is_repeated {
+        self.count_stalls(&guess.strict);
+        if guess.clarity < SETTLED_BITS && self.stalls == 0 {
             return Ok(false);
         }
         // Digits below the iterate's own error would only lengthen the answer.
         let noise = (guess.error * self.forms.unit.to_wide()).parts().1;
         let n = self.forms.variables();
         let near = |k: usize| {
-            cut(&current.iterate.values[k], noise - if k < n { scaling.primal(k) } else { scaling.dual(k) })
+            Some(cut(
+                &current.iterate.values[k],
+                noise - if k < n { scaling.primal(k) } else { scaling.dual(k) },
+            ))
         };
 
         let mut tried = HashSet::new();
@@ -106,7 +130,7 @@ impl<'a> ExactFinish<'a> {
     fn try_face(
         &mut self,
         face: &Face,
-        near: &dyn Fn(usize) -> Dyadic,
+        near: &dyn Fn(usize) -> Option<Dyadic>,
         journal: &mut Journal<'_>,
     ) -> Result<Trial, Stop> {
         self.attempts += 1;

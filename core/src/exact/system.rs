@@ -75,10 +75,11 @@ impl<'a> System<'a> {
         Self { forms, known, unknowns, conditions, equations }
     }
 
-    /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`.
+    /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`;
+    /// if that is `None`, the system counts as having no solution.
     pub(super) fn solve(
         mut self,
-        near: impl Fn(usize) -> Dyadic,
+        near: impl Fn(usize) -> Option<Dyadic>,
         attempt: usize,
         budget: &Budget,
         journal: &mut Journal<'_>,
@@ -87,7 +88,7 @@ impl<'a> System<'a> {
         let elimination = Elimination::new(&self.equations, attempt, budget).map_err(Unsolved::Halted)?;
         for (_, &k) in self.unknowns.iter().enumerate().filter(|&(unknown, _)| !elimination.is_pivot(unknown))
         {
-            self.known[k] = near(k);
+            self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;
         }
         let shift = self.known.iter().map(Dyadic::fraction_bits).max().unwrap_or(0);
         let one = Dyadic::one();

@@ -9,7 +9,7 @@ use super::forms::{Forms, Iterate};
 use super::journal::Journal;
 use super::record::{Attempt, Phase, Round, Stop};
 use super::residuals::{Residuals, Violations};
-use super::settings::Settings;
+use super::settings::{Acceptance, Settings};
 use super::standard::StandardForm;
 use super::window::Window;
 use crate::budget::Budget;
@@ -20,8 +20,10 @@ use crate::scaling::{Scaling, ScalingStrategy, Situation};
 /// A backstep divides the scale factor by `2⁷`, the power of two for two orders of magnitude.
 const BACKSTEP_BITS: i64 = 7;
 
-/// Violations are compared with the tolerance after rounding, so they must clear it by a hair.
-const TOLERANCE_MARGIN: f64 = 1.0 + 1e-12;
+/// Both numbers were rounded, so the violation must clear the tolerance by a hair.
+pub(crate) fn is_within(violation: Wide, tolerance: Wide) -> bool {
+    violation * Wide::from(1.0 + 1e-12) <= tolerance
+}
 
 /// The calls of an oracle without progress after which it is given up.
 const PATIENCE: u32 = 16;
@@ -119,7 +121,7 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
             if self.solves > 0 && finisher.finish(&self.current, self.journal)? {
                 return Ok(Stop::Exact);
             }
-            if violation * Wide::from(TOLERANCE_MARGIN) <= self.settings.tolerance {
+            if is_within(violation, self.settings.tolerance) {
                 return Ok(Stop::Tolerance);
             }
             // Line 3.
@@ -150,6 +152,11 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
     /// Line 14, with safeguards: after a failure, first a resolve and then backsteps.
     fn solve_with_backsteps(&mut self, mut scaling: Scaling) -> Result<Rc<Measured<R>>, Stop> {
         let (mut attempt, mut backsteps) = (Attempt::First, 0);
+        let may_resolve = self.settings.resolve && self.oracle.info.reliable_mode;
+        let floor = match self.settings.acceptance {
+            Acceptance::Claim => self.current.scaling().unwrap_or(&scaling).objective,
+            Acceptance::Progress => i64::MIN,
+        };
         loop {
             self.budget.check()?;
             let failure = match self.solve(&scaling, attempt) {
@@ -159,10 +166,14 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
             self.budget.check()?;
             attempt = match failure {
                 Failure::Oracle(OracleError::Unsupported(cause)) => return Err(Stop::Stalled(cause)),
-                _ if self.idle_calls >= PATIENCE => return Err(Stop::Stalled(failure.to_string())),
+                Failure::Idle => return Err(Stop::Stalled(failure.to_string())),
                 Failure::Cramped => Attempt::Widened,
-                _ if attempt != Attempt::Resolve && self.oracle.info.reliable_mode => Attempt::Resolve,
-                _ if backsteps < self.settings.max_backsteps => Attempt::Backstep,
+                _ if may_resolve && attempt != Attempt::Resolve => Attempt::Resolve,
+                _ if backsteps < self.settings.max_backsteps
+                    && scaling.objective - 2 * BACKSTEP_BITS >= floor =>
+                {
+                    Attempt::Backstep
+                }
                 _ => return Err(Stop::Stalled(failure.to_string())),
             };
             if attempt == Attempt::Backstep {
@@ -225,7 +236,7 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
         Measured::new(forms, Iterate { values, weight: one }, Some((scaling.clone(), correction)))
     }
 
-    /// Accepts a step that lowers the natural residual, and fits the window to it.
+    /// Accepts a step or not, and fits the window to it.
     fn judge(
         &mut self,
         next: Rc<Measured<R>>,
@@ -241,20 +252,23 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
             self.idle_calls = 0;
         }
         // A problem that has no feasible point within the window may have one outside it.
-        let is_cramped = is_cramped || (claim == Some(Claim::Infeasible) && self.solves > 0);
+        let is_cramped = is_cramped
+            || (claim == Some(Claim::Infeasible) && self.solves > 0 && self.settings.window.is_finite());
         if is_cramped {
             self.window.widen()
         } else {
             self.window.narrow()
         }
+        let by_claim = self.settings.acceptance == Acceptance::Claim;
         let is_better = scaling.error(&next.residuals) < scaling.error(&self.current.residuals);
         match claim {
-            _ if self.idle_calls >= PATIENCE => Err(Failure::NoGain),
-            _ if is_better => Ok(next),
-            Some(Claim::Optimal) if self.solves == 0 => Ok(next),
-            _ if is_cramped => Err(Failure::Cramped),
+            Some(Claim::Optimal) if by_claim || self.solves == 0 => Ok(next),
+            _ if !by_claim && self.idle_calls >= PATIENCE => Err(Failure::Idle),
+            _ if !by_claim && is_better => Ok(next),
+            _ if !by_claim && is_cramped => Err(Failure::Cramped),
             Some(Claim::Infeasible) => Err(Failure::Infeasible),
             Some(Claim::Unbounded) => Err(Failure::Unbounded),
+            _ if by_claim => Err(Failure::NotOptimal),
             _ => Err(Failure::NoGain),
         }
     }
@@ -273,4 +287,8 @@ enum Failure {
     Unbounded,
     #[error("the oracle's answer does not lower the residual")]
     NoGain,
+    #[error("the oracle does not call its answer optimal")]
+    NotOptimal,
+    #[error("{PATIENCE} calls of the oracle have not halved the violation")]
+    Idle,
 }

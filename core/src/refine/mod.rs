@@ -6,6 +6,7 @@ pub(crate) mod algorithm;
 mod consult;
 pub(crate) mod forms;
 pub(crate) mod journal;
+mod preset;
 mod record;
 mod refiner;
 pub(crate) mod residuals;
@@ -15,7 +16,8 @@ pub(crate) mod standard;
 mod tests;
 mod window;
 
+pub use preset::Preset;
 pub use record::{Attempt, Event, Observer, Phase, Record, Round, Stop};
 pub use refiner::{Approximation, Outcome, Refiner};
 pub use residuals::{Residual, Violations};
-pub use settings::{Finish, Settings, SettingsError};
+pub use settings::{Acceptance, Finish, Measure, Settings, SettingsError};

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use super::algorithm::{Finisher, Measured, Refinement};
+use super::algorithm::{Finisher, Measured, Refinement, is_within};
 use super::consult::Consultant;
 use super::forms::Forms;
 use super::journal::Journal;
 use super::{Observer, Phase, Record, Settings, SettingsError, Stop, Violations};
 use crate::budget::Budget;
-use crate::certificate::Solution;
+use crate::certificate::{Solution, Status};
 use crate::exact::{ExactFinish, to_point};
 use crate::oracle::{AnyOracle, Oracle};
 use crate::problem::{Problem, Sense};
@@ -28,6 +28,18 @@ pub struct Outcome {
     pub solution: Solution,
     /// What it took.
     pub record: Record,
+    tolerance: Wide,
+}
+
+impl Outcome {
+    /// Whether the solve reached what was asked for: an exact verdict, or verified violations
+    /// within the tolerance.
+    pub fn is_reached(&self) -> bool {
+        match (self.solution.status(), self.solution.violations()) {
+            (Status::Approximate, Some(violations)) => is_within(violations.max().into(), self.tolerance),
+            (status, _) => status != Status::Undecided,
+        }
+    }
 }
 
 /// The best iterate of a refinement in the scalar `S`. It proves nothing.
@@ -100,7 +112,7 @@ impl<'a> Refiner<'a> {
             Some(problem) => Cow::Borrowed(problem),
             None => Cow::Owned(problem.convert()),
         };
-        let forms = Forms::new(&problem);
+        let (forms, tolerance) = (Forms::new(&problem), self.settings.tolerance);
         let mut finish = ExactFinish::new(&problem, &forms, self.settings.finish, &budget);
         let (stop, best) = self.run(&forms, &mut finish, &budget, &mut journal);
         let solution = finish.into_solution().unwrap_or_else(|| {
@@ -114,7 +126,7 @@ impl<'a> Refiner<'a> {
         });
         journal.enter(Phase::Convexity);
         let solution = solution.with_convexity(&problem, &budget);
-        Ok(Outcome { solution, record: journal.close(stop) })
+        Ok(Outcome { solution, record: journal.close(stop), tolerance })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.

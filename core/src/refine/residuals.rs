@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::oracle::Activity;
 use crate::scalar::Wide;
 
 /// What an iterate leaves undone at one variable or row, in the sense of minimising.
@@ -32,6 +33,19 @@ impl Residual {
     /// It vanishes just when bounds, signs and complementarity all hold.
     pub fn natural(&self) -> Wide {
         (-self.multiplier).min(self.upper).max(self.lower)
+    }
+
+    /// The primal and the dual error, by the place in a basis or else by the natural residual.
+    pub(crate) fn errors(&self, place: Option<Activity>) -> (Wide, Wide) {
+        let is_fixed = self.lower == self.upper;
+        let wrong = |multiplier: Wide| if is_fixed { Wide::ZERO } else { multiplier.max(Wide::ZERO) };
+        match place {
+            Some(Activity::Lower) => (self.lower.abs(), wrong(-self.multiplier)),
+            Some(Activity::Upper) => (self.upper.abs(), wrong(self.multiplier)),
+            Some(Activity::Free | Activity::Held) => (self.infeasibility(), wrong(self.multiplier.abs())),
+            None if self.natural() == -self.multiplier => (self.infeasibility(), self.multiplier.abs()),
+            None => (self.natural().abs(), Wide::ZERO),
+        }
     }
 
     /// The residual with its sides multiplied by `2^primal` and its multiplier by `2^dual`.

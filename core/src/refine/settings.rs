@@ -13,8 +13,39 @@ pub enum Finish {
     /// Round to the optimal face, as soon as an iterate shows it.
     #[default]
     Face,
+    /// Solve the system of the oracle's basis, as the paper does. This fails if it is singular.
+    Basis {
+        /// How many rounds in a row must have left the basis unchanged: `ratfac minstalls`.
+        min_stalls: u32,
+    },
     /// Only refine, which is how oracles are measured.
     Never,
+}
+
+/// How the errors that set the scale are measured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Measure {
+    /// By the [natural residual](super::Residual::natural).
+    #[default]
+    Natural,
+    /// By the oracle's basis, as the paper does: a basic variable must have no reduced cost, and a
+    /// nonbasic one a cost of the right sign. Without a basis, by the natural residual.
+    Basis,
+}
+
+/// Which answers of the oracle become the next iterate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Acceptance {
+    /// Those that lower the natural residual.
+    #[default]
+    Progress,
+    /// Those that the oracle calls optimal, as in the paper. Backsteps then never go below the
+    /// scale of the previous round.
+    Claim,
 }
 
 /// The settings of the refinement. The default aims at the exact answer.
@@ -28,6 +59,12 @@ pub struct Settings {
     pub finish: Finish,
     /// The scaling strategy, unless the [`Refiner`](crate::Refiner) is given one of your own.
     pub scaling: ScalingKind,
+    /// How the errors that set the scale are measured.
+    pub measure: Measure,
+    /// Which answers become the next iterate.
+    pub acceptance: Acceptance,
+    /// Whether a failed solve is repeated with the oracle's reliable options before a backstep.
+    pub resolve: bool,
     /// The most oracle solves to accept after the first: the paper's `k_max`.
     pub max_refinements: u32,
     /// The most backsteps in one round: the paper's `l_max`.
@@ -46,6 +83,9 @@ impl Default for Settings {
             tolerance: Wide::ZERO,
             finish: Finish::default(),
             scaling: ScalingKind::default(),
+            measure: Measure::default(),
+            acceptance: Acceptance::default(),
+            resolve: true,
             max_refinements: 200,
             max_backsteps: 6,
             max_scale_growth: 1e40,

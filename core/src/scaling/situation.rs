@@ -1,10 +1,11 @@
 //! What a scaling strategy may look at.
 
 use super::Scaling;
+use crate::oracle::Activity;
 use crate::refine::algorithm::Measured;
 use crate::refine::residuals::Residuals;
 use crate::refine::standard::StandardForm;
-use crate::refine::{Residual, Settings};
+use crate::refine::{Measure, Residual, Settings};
 use crate::scalar::{Ring, Wide};
 use crate::sparse::SparseMatrix;
 
@@ -18,6 +19,7 @@ pub struct Situation<'a> {
     pub(super) residuals: &'a Residuals,
     previous: Option<&'a Scaling>,
     step: Option<&'a [Wide]>,
+    basis: Option<&'a [Activity]>,
     settings: &'a Settings,
 }
 
@@ -28,7 +30,14 @@ impl<'a> Situation<'a> {
         settings: &'a Settings,
     ) -> Self {
         let step = current.source.as_ref().map(|(_, correction)| &correction.step[..]);
-        Self { form, residuals: &current.residuals, previous: current.scaling(), step, settings }
+        Self {
+            form,
+            residuals: &current.residuals,
+            previous: current.scaling(),
+            step,
+            basis: current.basis().filter(|_| settings.measure == Measure::Basis),
+            settings,
+        }
     }
 
     /// The upper triangle of `Q`, negated for a maximisation.
@@ -66,13 +75,29 @@ impl<'a> Situation<'a> {
         Scaling { variables: vec![0; self.variables().len()], rows: vec![0; self.rows().len()], objective: 0 }
     }
 
+    /// The largest primal and dual errors, the paper's `δ_P` and `δ_D`, as `scaling` magnifies them.
+    ///
+    /// # Panics
+    /// If `scaling` has too few factors.
+    pub fn errors(&self, scaling: &Scaling) -> (Wide, Wide) {
+        let residuals = self.residuals.constraints.iter().enumerate();
+        let errors = residuals
+            .map(|(k, residual)| scaling.apply(k, residual).errors(self.basis.map(|basis| basis[k])));
+        errors.fold((Wide::ZERO, Wide::ZERO), |most, error| (most.0.max(error.0), most.1.max(error.1)))
+    }
+
+    /// The binary logarithm of `α`, the most by which a factor should grow in one round.
+    pub(super) fn growth_bits(&self) -> f64 {
+        self.settings.max_scale_growth.log2()
+    }
+
     /// Line 9 of Algorithm 1: `shape` times the common factor that brings the largest error to
     /// just under 1, or as near as the limit on growth allows. The first solve is not zoomed.
     pub fn zoom(&self, shape: &Scaling) -> Scaling {
-        let Some(previous) = self.previous else { return shape.clone() };
-        let growth =
-            self.settings.max_scale_growth.log2() + (previous.objective - shape.objective) as f64 / 2.0;
-        shape.zoomed((-shape.error(self.residuals).log2()).min(growth).floor() as i64)
+        let Some(previous) = self.previous.filter(|_| self.admits(shape)) else { return shape.clone() };
+        let (primal, dual) = self.errors(shape);
+        let growth = self.growth_bits() + (previous.objective - shape.objective) as f64 / 2.0;
+        shape.zoomed((-primal.max(dual).log2()).min(growth).floor() as i64)
     }
 
     /// Whether a strategy's choice fits the problem.

@@ -74,7 +74,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
             1e3 * total,
             1e3 * clarabel,
         ))?;
-        reached += usize::from(args.method.is_met_by(&outcome.solution));
+        reached += usize::from(outcome.is_reached());
         times.push([total, clarabel]);
     }
     let [ours, theirs] =

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use num_traits::Signed;
-use qprefine::certificate::Status;
+use qprefine::refine::{Finish, Preset};
 use qprefine::scalar::{Precision, parse_rational};
 use qprefine::scaling::ScalingKind;
 use qprefine::{Rational, Refiner, Settings};
@@ -40,15 +40,18 @@ pub(crate) struct Args {
 /// How to solve.
 #[derive(clap::Args)]
 pub(crate) struct Method {
-    /// The float solver: a name such as interior-point, or the path of a plugin
+    /// The float solver: interior-point, dense-active-set, sparse-active-set, or a plugin's name or path
     #[arg(long, value_name = "SPEC")]
     oracle: Option<OracleSpec>,
     /// The oracle's float: f32, f64 or f64x2 (double-double)
     #[arg(long)]
     precision: Option<Precision>,
-    /// The scaling strategy: common or equilibrated
+    /// The scaling strategy: common, separate or equilibrated
     #[arg(long, value_name = "NAME")]
     scaling: Option<ScalingKind>,
+    /// Run the paper's algorithm with one of its parameter sets, s1 to s5
+    #[arg(long)]
+    preset: Option<Preset>,
     /// Refine until all three violations are at most T, instead of aiming at the exact answer
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
@@ -71,10 +74,13 @@ pub(crate) fn parse_seconds(text: &str) -> Result<f64, &'static str> {
 
 impl Method {
     fn settings(&self) -> Settings {
-        let mut settings = match self.tolerance.as_ref().filter(|tolerance| tolerance.is_positive()) {
-            Some(tolerance) => Settings::to_tolerance(tolerance),
-            None => Settings::default(),
-        };
+        let mut settings = self.preset.map_or_else(Settings::default, Preset::settings);
+        if let Some(tolerance) = &self.tolerance {
+            settings.tolerance = tolerance.into();
+            if self.preset.is_none() && tolerance.is_positive() {
+                settings.finish = Finish::Never;
+            }
+        }
         settings.scaling = self.scaling.unwrap_or(settings.scaling);
         settings.max_refinements = self.max_refinements.unwrap_or(settings.max_refinements);
         settings.time_limit = self.time_limit;
@@ -82,20 +88,13 @@ impl Method {
     }
 
     pub(crate) fn refiner<'a>(&self) -> Result<Refiner<'a>> {
-        let spec = self.oracle.clone().unwrap_or_else(|| "interior-point".into());
+        let default = match self.preset {
+            Some(preset) if preset.is_sparse() => "sparse-active-set",
+            Some(_) => "dense-active-set",
+            None => "interior-point",
+        };
+        let spec = self.oracle.clone().unwrap_or_else(|| default.into());
         Ok(Refiner::from(spec.create(self.precision.unwrap_or(Precision::F64))?).settings(self.settings()))
-    }
-
-    /// Whether the solution is what was asked for.
-    pub(crate) fn is_met_by(&self, solution: &qprefine::Solution) -> bool {
-        match solution.status() {
-            Status::Undecided => false,
-            Status::Approximate => solution
-                .violations()
-                .zip(self.tolerance.as_ref())
-                .is_some_and(|(all, tolerance)| all.max() <= tolerance),
-            _ => true,
-        }
     }
 }
 
@@ -128,7 +127,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let outcome = refiner.interrupt(catch_interrupt()).solve(&problem)?;
     let (solution, record) = (&outcome.solution, &outcome.record);
 
-    let reached = args.method.is_met_by(solution);
+    let reached = outcome.is_reached();
     if !reached {
         note(format_args!("stopped short: {}", record.stop));
     }
