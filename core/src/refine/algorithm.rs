@@ -67,6 +67,7 @@ pub(crate) struct Refinement<'a, 'o, R> {
     journal: &'a mut Journal<'o>,
     oracle: Consultant,
     strategy: &'a mut dyn ScalingStrategy,
+    origin: Rc<Measured<R>>,
     current: Rc<Measured<R>>,
     /// The iterate with the least violation so far.
     best: Rc<Measured<R>>,
@@ -97,6 +98,7 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
             journal,
             oracle,
             strategy,
+            origin: current.clone(),
             current,
             best,
             solves: 0,
@@ -138,7 +140,7 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
     }
 
     fn choose_scaling(&mut self) -> Result<Scaling, Stop> {
-        let situation = Situation::new(&self.form, &self.current, self.settings);
+        let situation = Situation::new(&self.form, &self.origin.residuals, &self.current, self.settings);
         let scaling = self.strategy.choose(&situation);
         if situation.admits(&scaling) {
             Ok(scaling)

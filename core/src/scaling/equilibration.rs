@@ -1,33 +1,173 @@
-//! Ruiz's equilibration of the KKT matrix, on logarithms so that no size is out of range.
+//! A fixed scaling that undoes the units in which a problem was stated.
+//!
+//! It works on the binary logarithms of the data, so that no size is out of range. Ruiz's passes
+//! bring the largest entry of each row and column near 1, but where they end depends on where they
+//! start. So they start twice: from the user's units, and from the least-squares fit of Curtis and
+//! Reid (1972), which does not depend on those units but is misled by negligible entries. The
+//! second result is taken if it leaves clearly less of the data far from 1.
 
 use super::{Scaling, Situation};
+use crate::scalar::Wide;
+
+/// Costs and sides settle what the matrices leave open, but should not overrule them.
+const VECTOR_WEIGHT: f64 = 1.0 / 16.0;
+
+/// Conjugate gradients remove differences between neighbours first. What this many steps leave is
+/// a slow drift along chains of rows, which is harmless, and often harmful to remove.
+const MAX_FIT_STEPS: usize = 40;
 
 /// Each pass halves the logarithm of the imbalance, so this many suffice for any data.
 const MAX_PASSES: usize = 30;
 
-/// The scaling under which the largest entry of each row and column of `[Q Aᵀ; A 0]` is near 1.
+/// A scaled datum this many bits from 1 counts as half near it.
+const NEAR_BITS: f64 = 4.0;
+
+/// The user's units often mean something, so the fit must cut the misfit to this share to win.
+const CLEAR_GAIN: f64 = 0.75;
+
+/// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
+/// it belongs to the objective.
+struct Entry {
+    i: usize,
+    j: usize,
+    size: f64,
+}
+
+/// The sizes of the data. The unknown exponents are those of `S`, then of `R`, then of `σ`.
+struct Sizes {
+    hessian: Vec<Entry>,
+    matrix: Vec<Entry>,
+    /// A variable, and the size of its cost.
+    costs: Vec<(usize, f64)>,
+    /// A variable or row, and the exponent that would bring its nearest side to 1.
+    sides: Vec<(usize, f64)>,
+    objective: usize,
+}
+
+/// The scaling under which the entries of `Q` and `A` are near 1, and so are typical costs and sides.
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
-    let (n, m) = (situation.variables().len(), situation.rows().len());
-    let quadratic = situation.hessian().entries();
-    let linear = situation.matrix().entries().map(|(i, j, value)| (n + i, j, value));
-    let entries: Vec<(usize, usize, f64)> =
-        quadratic.chain(linear).map(|(i, j, value)| (i, j, value.parts().1 as f64 + 0.5)).collect();
-    let mut exponents = vec![0.0; n + m];
-    for _ in 0..MAX_PASSES {
-        let mut largest = vec![f64::NEG_INFINITY; n + m];
-        for &(i, j, size) in &entries {
-            let scaled = size + exponents[i] + exponents[j];
-            largest[i] = largest[i].max(scaled);
-            largest[j] = largest[j].max(scaled);
-        }
-        if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
-            break;
-        }
-        for (exponent, size) in exponents.iter_mut().zip(largest).filter(|(_, size)| size.is_finite()) {
-            *exponent -= size / 2.0;
+    let sizes = Sizes::new(situation);
+    let (stated, fitted) = (sizes.cap(vec![0.0; sizes.objective + 1]), sizes.cap(sizes.fit()));
+    let exponents = if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&stated) { fitted } else { stated };
+    let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
+    let objective = variables.pop().unwrap_or_default();
+    let rows = variables.split_off(situation.variables().len());
+    Scaling { variables, rows, objective }
+}
+
+impl Sizes {
+    fn new(situation: &Situation<'_>) -> Self {
+        let n = situation.variables().len();
+        let size = |value: &Wide| value.parts().1 as f64 + 0.5;
+        let is_ordinary = |value: &Wide| value.is_finite() && !value.is_zero();
+        let data = &situation.data.constraints;
+        let side =
+            |k: usize| [data[k].lower, data[k].upper].into_iter().filter(is_ordinary).map(Wide::abs).min();
+        Self {
+            hessian: situation.hessian().entries().map(|(i, j, q)| Entry { i, j, size: size(q) }).collect(),
+            matrix: situation
+                .matrix()
+                .entries()
+                .map(|(i, j, a)| Entry { i: n + i, j, size: size(a) })
+                .collect(),
+            costs: (0..n)
+                .filter(|&j| is_ordinary(&data[j].multiplier))
+                .map(|j| (j, size(&data[j].multiplier)))
+                .collect(),
+            sides: (0..data.len())
+                .filter_map(|k| Some((k, size(&side(k)?) * if k < n { 1.0 } else { -1.0 })))
+                .collect(),
+            objective: data.len(),
         }
     }
-    let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
-    let rows = variables.split_off(n);
-    Scaling { variables, rows, objective: 0 }
+
+    /// The gradient of half the sum of the squared scaled sizes, with the data's own times `data`.
+    fn gradient(&self, e: &[f64], data: f64) -> Vec<f64> {
+        let mut gradient = vec![0.0; e.len()];
+        let (sigma, mut total) = (e[self.objective], 0.0);
+        for &Entry { i, j, size } in &self.hessian {
+            let scaled = data * size + sigma + e[i] + e[j];
+            gradient[i] += scaled;
+            gradient[j] += scaled;
+            total += scaled;
+        }
+        for &Entry { i, j, size } in &self.matrix {
+            let scaled = data * size + e[i] + e[j];
+            gradient[i] += scaled;
+            gradient[j] += scaled;
+        }
+        for &(j, size) in &self.costs {
+            let scaled = VECTOR_WEIGHT * (data * size + sigma + e[j]);
+            gradient[j] += scaled;
+            total += scaled;
+        }
+        self.sides.iter().for_each(|&(k, ideal)| gradient[k] += VECTOR_WEIGHT * (e[k] - data * ideal));
+        gradient[self.objective] = total;
+        gradient
+    }
+
+    /// The least-squares exponents, by conjugate gradients with a diagonal preconditioner.
+    fn fit(&self) -> Vec<f64> {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let mut exponents = vec![0.0; self.objective + 1];
+        // The row sums of the normal equations stand in for their diagonal.
+        let weights = self.gradient(&vec![1.0; exponents.len()], 0.0);
+        let mut residual = self.gradient(&exponents, -1.0);
+        let (mut direction, mut previous) = (exponents.clone(), 1.0);
+        for _ in 0..MAX_FIT_STEPS {
+            let descent: Vec<f64> =
+                residual.iter().zip(&weights).map(|(r, &w)| if w > 0.0 { r / w } else { 0.0 }).collect();
+            // No exponent is off by much more than its own descent, and they are rounded anyway.
+            if descent.iter().all(|step| step.abs() < 1.0 / 32.0) {
+                break;
+            }
+            let norm = dot(&residual, &descent);
+            direction.iter_mut().zip(descent).for_each(|(d, step)| *d = step + *d * norm / previous);
+            let image = self.gradient(&direction, 0.0);
+            let length = norm / dot(&direction, &image);
+            for k in 0..exponents.len() {
+                exponents[k] += length * direction[k];
+                residual[k] -= length * image[k];
+            }
+            previous = norm;
+        }
+        exponents
+    }
+
+    /// Ruiz's passes, which bring the largest entry of each row and column of `[Q Aᵀ; A 0]` near 1.
+    fn cap(&self, mut e: Vec<f64>) -> Vec<f64> {
+        for _ in 0..MAX_PASSES {
+            let mut largest = vec![f64::NEG_INFINITY; self.objective];
+            for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
+                for &Entry { i, j, size } in entries {
+                    let scaled = size + factor + e[i] + e[j];
+                    largest[i] = largest[i].max(scaled);
+                    largest[j] = largest[j].max(scaled);
+                }
+            }
+            if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
+                break;
+            }
+            e.iter_mut()
+                .zip(largest)
+                .filter(|(_, size)| size.is_finite())
+                .for_each(|(e, size)| *e -= size / 2.0);
+        }
+        e
+    }
+
+    /// A soft count of the data that the exponents leave far from 1.
+    fn misfit(&self, e: &[f64]) -> f64 {
+        let sigma = e[self.objective];
+        let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
+        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
+        let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
+        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
+        hessian
+            .chain(matrix)
+            .chain(costs)
+            .chain(sides)
+            .map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS))
+            .sum()
+    }
 }

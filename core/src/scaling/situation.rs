@@ -16,7 +16,9 @@ const MAX_EXPONENT: u64 = 1 << 24;
 #[derive(Clone, Copy)]
 pub struct Situation<'a> {
     form: &'a StandardForm,
-    pub(super) residuals: &'a Residuals,
+    /// The residuals at the origin, which are the problem's sides and costs.
+    pub(super) data: &'a Residuals,
+    residuals: &'a Residuals,
     previous: Option<&'a Scaling>,
     step: Option<&'a [Wide]>,
     basis: Option<&'a [Activity]>,
@@ -26,12 +28,14 @@ pub struct Situation<'a> {
 impl<'a> Situation<'a> {
     pub(crate) fn new<R: Ring>(
         form: &'a StandardForm,
+        data: &'a Residuals,
         current: &'a Measured<R>,
         settings: &'a Settings,
     ) -> Self {
         let step = current.source.as_ref().map(|(_, correction)| &correction.step[..]);
         Self {
             form,
+            data,
             residuals: &current.residuals,
             previous: current.scaling(),
             step,

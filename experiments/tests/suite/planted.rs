@@ -8,15 +8,14 @@ use crate::seeded;
 
 pub(crate) fn recipes() -> impl Strategy<Value = Planted> {
     let share = || prop::sample::select(vec![0.0, 0.5, 1.0]);
-    (1..25_usize, 0..20_usize, 0..4_usize, share(), share(), 0..4_u32).prop_map(
-        |(variables, rows, dependent_rows, singularity, degeneracy, unit_digits)| {
+    (1..25_usize, 0..20_usize, 0..4_usize, share(), share(), prop::sample::select(vec![0, 1, 3, 8, 30]))
+        .prop_map(|(variables, rows, dependent_rows, singularity, degeneracy, unit_digits)| {
             let mut recipe = Planted::new(variables);
             (recipe.rows, recipe.dependent_rows) = (rows, dependent_rows);
             (recipe.singularity, recipe.degeneracy, recipe.unit_digits) =
                 (singularity, degeneracy, unit_digits);
             recipe
-        },
-    )
+        })
 }
 
 proptest! {
