@@ -199,11 +199,9 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
         });
         self.journal.enter(Phase::Residuals);
         self.idle_calls += 1;
-        let is_cramped = reply.correction.as_ref().is_ok_and(|correction| correction.is_cramped);
         let next = reply.correction.map(|correction| Rc::new(self.corrected(scaling, correction)));
         let violations = next.as_ref().ok().map(|next| next.violations);
-        let verdict =
-            next.map_err(Failure::Oracle).and_then(|next| self.judge(next, scaling, reply.claim, is_cramped));
+        let verdict = next.map_err(Failure::Oracle).and_then(|next| self.judge(next, scaling, reply.claim));
         self.journal.record(Round {
             number: self.solves,
             attempt,
@@ -238,13 +236,22 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
         Measured::new(forms, Iterate { values, weight: one }, Some((scaling.clone(), correction)))
     }
 
+    /// Whether the window was too narrow for the step to `next`.
+    fn is_cramped(&self, next: &Measured<R>, scaling: &Scaling, claim: Option<Claim>) -> bool {
+        let has_window = self.solves > 0 && self.settings.window.is_finite();
+        // A problem that has no feasible point within the window may have one outside it.
+        has_window
+            && (claim == Some(Claim::Infeasible)
+                || next.source.as_ref().is_some_and(|(_, correction)| correction.is_at_edge)
+                || self.window.understates(&self.current.residuals, &next.residuals, scaling))
+    }
+
     /// Accepts a step or not, and fits the window to it.
     fn judge(
         &mut self,
         next: Rc<Measured<R>>,
         scaling: &Scaling,
         claim: Option<Claim>,
-        is_cramped: bool,
     ) -> Result<Rc<Measured<R>>, Failure> {
         let (violation, least) = (*next.violations.max(), *self.best.violations.max());
         if violation < least || (self.solves == 0 && claim == Some(Claim::Optimal)) {
@@ -253,20 +260,15 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
         if violation.shifted(1) < least {
             self.idle_calls = 0;
         }
-        // A problem that has no feasible point within the window may have one outside it.
-        let is_cramped = is_cramped
-            || (claim == Some(Claim::Infeasible) && self.solves > 0 && self.settings.window.is_finite());
-        if is_cramped {
-            self.window.widen()
-        } else {
-            self.window.narrow()
-        }
+        let is_cramped = self.is_cramped(&next, scaling, claim);
+        let gain = scaling.error(&self.current.residuals).log2() - scaling.error(&next.residuals).log2();
+        self.window.adapt(is_cramped, gain);
         let by_claim = self.settings.acceptance == Acceptance::Claim;
-        let is_better = scaling.error(&next.residuals) < scaling.error(&self.current.residuals);
+
         match claim {
             Some(Claim::Optimal) if by_claim || self.solves == 0 => Ok(next),
             _ if !by_claim && self.idle_calls >= PATIENCE => Err(Failure::Idle),
-            _ if !by_claim && is_better => Ok(next),
+            _ if !by_claim && gain > 0.0 => Ok(next),
             _ if !by_claim && is_cramped => Err(Failure::Cramped),
             Some(Claim::Infeasible) => Err(Failure::Infeasible),
             Some(Claim::Unbounded) => Err(Failure::Unbounded),

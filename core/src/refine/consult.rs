@@ -30,8 +30,8 @@ pub(crate) struct Correction {
     pub(crate) step: Vec<Wide>,
     /// The place of each constraint in the oracle's basis. The window's edge counts as no bound.
     pub(crate) basis: Option<Vec<Activity>>,
-    /// Whether the window shaped the step.
-    pub(crate) is_cramped: bool,
+    /// Whether the step ends at the window's edge.
+    pub(crate) is_at_edge: bool,
 }
 
 /// What came of one call.
@@ -113,7 +113,7 @@ impl Question<'_> {
         Ok(Correction {
             step: primal.chain(dual).collect(),
             basis: answer.working_set.as_deref().map(|set| self.basis(set)),
-            is_cramped: steps.any(|(&k, &step)| self.window.binds(self.scaled(k), Wide::from_float(step))),
+            is_at_edge: steps.any(|(&k, &step)| self.window.stops(self.scaled(k), Wide::from_float(step))),
         })
     }
 

@@ -4,8 +4,9 @@
 //! can take. A clamped bound is a trust region and a clamped cost an exact penalty: if neither
 //! binds, the solution is that of the unclamped problem. If one does, the window must widen.
 
-use super::Residual;
+use super::residuals::{Residual, Residuals};
 use crate::scalar::Wide;
+use crate::scaling::Scaling;
 
 /// The window widens by `2⁷`, two orders of magnitude, at a time.
 const STEP_BITS: i64 = 7;
@@ -40,22 +41,33 @@ impl Window {
         }
     }
 
-    /// Whether clamping this residual shaped the oracle's `step`: it ends at a clamped bound, or
-    /// it leaves the bound to which a clamped cost should have held it.
-    pub(crate) fn binds(self, residual: Residual, step: Wide) -> bool {
+    /// Whether the trust region binds: the oracle's `step` ends at a clamped bound.
+    pub(crate) fn stops(self, residual: Residual, step: Wide) -> bool {
         let (seen, edge) = (self.clamp(residual), self.size() * Wide::from(EDGE));
-        let held_at = if residual.multiplier > Wide::ZERO { seen.lower } else { seen.upper };
-        (seen.lower != residual.lower && step < -edge)
-            || (seen.upper != residual.upper && step > edge)
-            || (seen.multiplier != residual.multiplier && (step - held_at).abs() > Wide::ONE)
+        (seen.lower != residual.lower && step < -edge) || (seen.upper != residual.upper && step > edge)
     }
 
-    pub(crate) fn widen(&mut self) {
-        self.widened_bits += STEP_BITS;
+    /// Whether the penalty binds: constraints whose costs were clamped remain well off their sides,
+    /// although the oracle was far more accurate elsewhere.
+    pub(crate) fn understates(self, before: &Residuals, after: &Residuals, scaling: &Scaling) -> bool {
+        let (mut initial, mut clamped, mut elsewhere) = (Wide::ZERO, Wide::ZERO, Wide::ZERO);
+        for (k, (before, after)) in before.constraints.iter().zip(&after.constraints).enumerate() {
+            let before = scaling.apply(k, before);
+            let is_clamped = before.multiplier.abs() > self.size() && before.lower != before.upper;
+            let most = if is_clamped { &mut clamped } else { &mut elsewhere };
+            *most = scaling.apply(k, after).natural().abs().max(*most);
+            initial = initial.max(before.natural().abs());
+        }
+        clamped > elsewhere.shifted(STEP_BITS) && clamped > initial.shifted(-2 * STEP_BITS)
     }
 
-    /// Narrows more slowly than it widens, since a window that is too narrow costs a whole round.
-    pub(crate) fn narrow(&mut self) {
-        self.widened_bits = (self.widened_bits - STEP_BITS / 2).max(0);
+    /// Widens if the window bound. A wide window costs an oracle digits, but one that is too
+    /// narrow costs a whole round, so it narrows, slowly, only after a poor gain.
+    pub(crate) fn adapt(&mut self, is_cramped: bool, gained_bits: f64) {
+        if is_cramped {
+            self.widened_bits += STEP_BITS;
+        } else if gained_bits < 2.0 * STEP_BITS as f64 {
+            self.widened_bits = (self.widened_bits - STEP_BITS / 2).max(0);
+        }
     }
 }
