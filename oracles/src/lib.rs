@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod dense_active_set;
 mod equilibrate;
 mod interior_point;
 mod ldl;
@@ -15,6 +16,7 @@ use qprefine::oracle::AnyOracle;
 use qprefine::scalar::{DoubleDouble, Exact, Precision};
 use qprefine::{Problem, Refiner, Solution};
 
+pub use dense_active_set::DenseActiveSet;
 pub use interior_point::InteriorPoint;
 
 /// Solves a problem exactly with default settings. For any other, use a [`Refiner`].
@@ -30,7 +32,7 @@ pub fn solve<S: Exact>(problem: &Problem<S>) -> Solution {
 }
 
 /// The names that [`builtin`] knows.
-pub const BUILTIN: &[&str] = &[interior_point::NAME];
+pub const BUILTIN: &[&str] = &[interior_point::NAME, dense_active_set::NAME];
 
 /// A new oracle of this name and precision, if this crate has one.
 pub fn builtin(name: &str, precision: Precision) -> Option<AnyOracle> {
@@ -46,6 +48,7 @@ pub fn builtin(name: &str, precision: Precision) -> Option<AnyOracle> {
     }
     match name {
         interior_point::NAME => in_precision!(InteriorPoint),
+        dense_active_set::NAME => in_precision!(DenseActiveSet),
         _ => None,
     }
 }

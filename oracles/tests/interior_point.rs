@@ -4,15 +4,11 @@ mod common;
 
 use std::time::Duration;
 
+use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
 use common::{INF, Plant, dense, kkt_error};
 use qprefine::oracle::{Answer, Claim, Effort, Oracle, OracleError, Qp, Request, Reuse};
 use qprefine::scalar::{DoubleDouble, Float, Precision};
 use qprefine_oracles::{BUILTIN, InteriorPoint, builtin};
-
-const DEFINITE: Plant =
-    Plant { variables: 30, rows: 10, dependent_rows: 0, rank: 60, density: 0.2, window: None };
-const SINGULAR: Plant = Plant { rank: 6, dependent_rows: 4, ..DEFINITE };
-const LINEAR: Plant = Plant { rank: 0, ..SINGULAR };
 
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
     InteriorPoint::<f64>::default().solve(qp, &Request::default()).unwrap()
@@ -71,36 +67,20 @@ fn solves_problems_dense_enough_for_supernodes() {
 
 #[test]
 fn solves_problems_with_parts_missing() {
-    assert_solves(&dense(&[], &[], &[], &[], &[]));
-    assert_solves(&dense(&[], &[], &[vec![]], &[0.0], &[]));
-    assert_solves(&dense(&[], &[0.0], &[], &[], &[(-INF, INF)]));
-    assert_solves(&dense(&[], &[1.0, -1.0], &[], &[], &[(2.0, INF), (-1.0, 7.0)]));
-    assert_solves(&dense(&[vec![2.0]], &[1.0], &[], &[], &[(-INF, INF)]));
-    assert_solves(&dense(&[], &[1.0], &[vec![10.0]], &[1.0], &[(0.1, 0.1)]));
-    assert_solves(&dense(&[], &[0.0, 0.0], &[vec![1.0, 1.0]], &[1.0], &[(0.0, INF); 2]));
+    cases::with_parts_missing().iter().for_each(assert_solves);
 }
 
 #[test]
 fn finds_a_stationary_point_of_an_indefinite_problem() {
     for seed in 0..20 {
-        let mut qp = SINGULAR.grow(seed);
-        qp.hessian = qp.hessian.map(|i, j, &value| if i == j { value - 1e-3 } else { value });
-        qp.lower.iter_mut().chain(&mut qp.upper).for_each(|bound| *bound = bound.clamp(-10.0, 10.0));
+        let qp = cases::mildly_indefinite(seed);
         assert!(kkt_error(&qp, &solve(&qp)) < 1e-6, "seed {seed}");
     }
 }
 
 #[test]
 fn recognises_infeasible_and_unbounded_problems() {
-    let (row, positive, free) = (vec![1.0, 1.0], [(0.0, INF); 2], [(-INF, INF); 2]);
-    let flat = [vec![1.0, -1.0], vec![-1.0, 1.0]];
-    for (qp, claim) in [
-        (dense(&[], &[], &[vec![]], &[1.0], &[]), Claim::Infeasible),
-        (dense(&[], &[1.0, 2.0], &[vec![1.0, 3.0]], &[-1.0], &positive), Claim::Infeasible),
-        (dense(&flat, &[0.0, 0.0], &[row.clone(), row], &[1.0, 2.0], &free), Claim::Infeasible),
-        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[1.0], &positive), Claim::Unbounded),
-        (dense(&flat, &[-1.0, 0.0], &[], &[], &positive), Claim::Unbounded),
-    ] {
+    for (qp, claim) in cases::without_solution() {
         let answer = solve(&qp);
         assert!(answer.claim == claim && answer.iterations <= 20, "{qp:?}: {answer:?}");
     }
@@ -108,13 +88,7 @@ fn recognises_infeasible_and_unbounded_problems() {
 
 #[test]
 fn does_not_mistake_a_distant_solution_for_none() {
-    let positive = [(0.0, INF); 2];
-    for (qp, expected) in [
-        (dense(&[], &[1.0, 1.0], &[vec![1e-9, -1.0]], &[1e3], &positive), 1e12),
-        (dense(&[vec![1e-12, 0.0]], &[-1.0, 1.0], &[], &[], &positive), 1e12),
-        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[0.0], &[(0.0, INF), (0.0, 1e12)]), 1e12),
-        (dense(&[], &[1.0, 0.0], &[vec![1.0, -1.0], vec![1.0, -1.00001]], &[1.0, 0.0], &positive), 100_001.0),
-    ] {
+    for (qp, expected) in cases::with_distant_solution() {
         let answer = solve(&qp);
         assert!(
             answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-5,

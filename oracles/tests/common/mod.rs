@@ -1,5 +1,10 @@
 //! Problems with a planted optimum, and a judge of answers that shares no code with the oracles.
 
+// Each test program compiles this module, and uses a part of it.
+#![allow(dead_code)]
+
+pub(crate) mod cases;
+
 use qprefine::oracle::{Answer, Qp};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;

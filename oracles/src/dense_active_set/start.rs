@@ -1,0 +1,52 @@
+//! The working set that a solve starts from, and the values of its fixed variables.
+
+use qprefine::oracle::Activity;
+use qprefine::scalar::Float;
+
+use crate::equilibrate::Scaled;
+
+/// A first guess. Slacks are free; every other variable is as near to zero as its bounds allow.
+pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
+    let (n, m) = problem.shape();
+    let mut working_set: Vec<Activity> = (0..n).map(|j| near_zero(problem, j)).collect();
+    let mut has_slack = vec![false; m];
+    for j in (0..n).rev().filter(|&j| problem.cost[j].is_zero() && !problem.is_fixed(j)) {
+        let mut column = problem.matrices.matrix.column(j);
+        if let (Some((i, _)), None, 0) =
+            (column.next(), column.next(), problem.matrices.hessian.column(j).len())
+            && !std::mem::replace(&mut has_slack[i], true)
+        {
+            working_set[j] = Activity::Free;
+        }
+    }
+    working_set
+}
+
+/// A variable starts on a bound only if that is nearer than its cost is large. So it starts on no far
+/// bound, and a variable with a huge cost does not start free.
+fn near_zero<F: Float>(problem: &Scaled<'_, F>, variable: usize) -> Activity {
+    let ((below, above), cost) = (problem.room(variable, F::zero()), problem.cost[variable].to_f64());
+    if below <= cost && cost > 0.0 {
+        Activity::Lower
+    } else if above <= -cost && cost < 0.0 {
+        Activity::Upper
+    } else if below <= 0.0 {
+        Activity::Lower
+    } else if above <= 0.0 {
+        Activity::Upper
+    } else {
+        Activity::Free
+    }
+}
+
+/// The place and value of a variable that is not free. Unless it asks for a bound that exists, it is
+/// held as near to `value` as it can be.
+pub(super) fn pin<F: Float>(wish: Activity, value: F, [lower, upper]: [F; 2]) -> (Activity, F) {
+    match wish {
+        Activity::Lower if lower.is_finite() => (Activity::Lower, lower),
+        Activity::Upper if upper.is_finite() => (Activity::Upper, upper),
+        _ if value <= lower => (Activity::Lower, lower),
+        _ if value >= upper => (Activity::Upper, upper),
+        _ => (Activity::Held, if value.is_finite() { value } else { F::zero().max(lower).min(upper) }),
+    }
+}
