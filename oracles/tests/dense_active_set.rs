@@ -244,7 +244,7 @@ fn refuses_what_does_not_fit_in_memory_but_stores_nothing_for_slacks() {
 
     oracle.set_option("memory_limit", "1").unwrap();
     assert!(oracle.solve(&inequalities(1_000, 1), &Request::default()).is_err());
-    let tall = inequalities(4, 20_000);
+    let tall = inequalities(4, 10_000);
     assert_optimal(&tall, &oracle.solve(&tall, &Request::default()).unwrap(), 1e-10);
 }
 

@@ -142,13 +142,16 @@ impl<'a, F: Float> Homotopy<'a, F> {
                     }
                 }
                 Outcome::Decayed => self.refactorise(),
+                // It is ignored until the next refresh, which judges it again.
+                Outcome::DeadEnd if is_slight => {
+                    self.track_mut(half).scales[j] = NOISE_MARGIN * breach.violation / self.tolerance;
+                }
+                Outcome::DeadEnd if self.factors.updates > 0 => self.refactorise(),
                 Outcome::DeadEnd if self.staleness > 0 => self.refresh(),
-                Outcome::DeadEnd if !is_slight && self.factors.updates > 0 => self.refactorise(),
-                Outcome::DeadEnd if half == Half::Primal && !is_slight => return Claim::Infeasible,
-                Outcome::DeadEnd if half == Half::Primal => self.primal.concede(breach.limit),
+                Outcome::DeadEnd if half == Half::Primal => return Claim::Infeasible,
                 Outcome::DeadEnd => {
                     // A ray means unboundedness only if there is a feasible point, so the path goes on.
-                    claim = if is_slight { claim } else { Claim::Unbounded };
+                    claim = Claim::Unbounded;
                     self.cost[j] -= std::mem::replace(&mut self.dual.values[j], F::zero());
                 }
             }
@@ -169,6 +172,10 @@ impl<'a, F: Float> Homotopy<'a, F> {
 
     pub(super) fn track(&self, half: Half) -> &Track<F> {
         if half == Half::Primal { &self.primal } else { &self.dual }
+    }
+
+    pub(super) fn track_mut(&mut self, half: Half) -> &mut Track<F> {
+        if half == Half::Primal { &mut self.primal } else { &mut self.dual }
     }
 
     fn is_fixed(&self, variable: usize) -> bool {

@@ -133,7 +133,8 @@ fn solve<F: Float>(
         _ => (Model::new(qp)?, None),
     };
     let problem = model.equilibrated.scale(qp);
-    let wishes = request.working_set.map_or_else(|| start::guess(&problem), <[_]>::to_vec);
+    let wishes =
+        request.working_set.map_or_else(|| start::guess(&problem), |set| start::screen(&problem, set));
     let mut wanted: Vec<bool> = wishes.iter().map(|&wish| wish == Activity::Free).collect();
     let may_keep = request.working_set.is_some() && request.effort == Effort::Fast;
     let mut factors = factors.filter(|factors| may_keep && factors.fits(&wanted)).unwrap_or_else(|| {

@@ -118,8 +118,8 @@ impl<F: Float> Homotopy<'_, F> {
 
     /// Fixes or releases one variable.
     fn change_one(&mut self, half: Half, limit: Limit, direction: &Direction<F>) -> Outcome {
-        let track = if half == Half::Primal { &mut self.primal } else { &mut self.dual };
-        let steps = track.gap(limit, self.time).map(|gap| gap / direction.diagonal);
+        let now = self.time;
+        let steps = self.track_mut(half).gap(limit, now).map(|gap| gap / direction.diagonal);
         self.prepare(half, limit);
         self.advance(direction, steps);
         self.settle(half, limit);

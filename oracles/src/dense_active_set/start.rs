@@ -4,6 +4,7 @@ use qprefine::oracle::Activity;
 use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
+use crate::linear::{norm, size};
 
 /// A first guess. Slacks are free; every other variable is as near to zero as its bounds allow.
 pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
@@ -20,6 +21,19 @@ pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
         }
     }
     working_set
+}
+
+/// The caller's working set, without bounds so far from zero that starting on one would round away the
+/// right-hand side. A variable with a vast cost starts where that pushes it: once free, it could stay so
+/// at a degenerate vertex, and pass its cost on to the multipliers.
+pub(super) fn screen<F: Float>(problem: &Scaled<'_, F>, working_set: &[Activity]) -> Vec<Activity> {
+    let far = norm(&problem.rhs).max(1.0) / F::PRECISION.epsilon();
+    let screened = |(j, &wish): (usize, &Activity)| match (wish, problem.room(j, F::zero())) {
+        _ if size(problem.cost[j]) >= far * far => near_zero(problem, j),
+        (Activity::Lower, (room, _)) | (Activity::Upper, (_, room)) if room >= far => Activity::Held,
+        _ => wish,
+    };
+    working_set.iter().enumerate().map(screened).collect()
 }
 
 /// A variable starts on a bound only if that is nearer than its cost is large. So it starts on no far
@@ -39,12 +53,12 @@ fn near_zero<F: Float>(problem: &Scaled<'_, F>, variable: usize) -> Activity {
     }
 }
 
-/// The place and value of a variable that is not free. Unless it asks for a bound that exists, it is
-/// held as near to `value` as it can be.
+/// The place and value of a variable that is not free. Unless it asks for a bound, it is held as
+/// near to `value` as it can be.
 pub(super) fn pin<F: Float>(wish: Activity, value: F, [lower, upper]: [F; 2]) -> (Activity, F) {
     match wish {
-        Activity::Lower if lower.is_finite() => (Activity::Lower, lower),
-        Activity::Upper if upper.is_finite() => (Activity::Upper, upper),
+        Activity::Lower => (Activity::Lower, lower),
+        Activity::Upper => (Activity::Upper, upper),
         _ if value <= lower => (Activity::Lower, lower),
         _ if value >= upper => (Activity::Upper, upper),
         _ => (Activity::Held, if value.is_finite() { value } else { F::zero().max(lower).min(upper) }),

@@ -163,11 +163,6 @@ impl<F: Float> Track<F> {
         self.drifts[limit.index][limit.side()] = 0.0;
     }
 
-    /// Moves a limit to its entry's value.
-    pub(super) fn concede(&mut self, limit: Limit) {
-        self.limits[limit.index][limit.side()] = self.values[limit.index];
-    }
-
     /// Removes the perturbation of an entry's limits.
     pub(super) fn clear_drifts(&mut self, index: usize) {
         self.drifts[index] = [0.0; 2];
