@@ -29,12 +29,18 @@ impl Sum {
         if numerator.is_zero() || factor.is_zero() {
             return;
         }
-        if !self.denominator.is_multiple_of(denominator) {
-            let widening = denominator / self.denominator.gcd(denominator);
+        if self.denominator == *denominator {
+            self.numerator += numerator * factor;
+            return;
+        }
+        let (mut quotient, remainder) = self.denominator.div_rem(denominator);
+        if !remainder.is_zero() {
+            let widening = denominator / remainder.gcd(denominator);
             self.numerator *= &widening;
             self.denominator *= widening;
+            quotient = &self.denominator / denominator;
         }
-        self.numerator += numerator * (&self.denominator / denominator) * factor;
+        self.numerator += quotient * numerator * factor;
     }
 
     /// The sum plus `Σ coefficient × vector[index]`.

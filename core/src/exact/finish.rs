@@ -2,21 +2,19 @@
 
 use std::collections::HashSet;
 
-use num_integer::Integer as _;
-use num_traits::{One, Zero};
-
 use super::face::{Face, Guess};
 use super::linear::Unsolved;
-use super::system::{System, Vertex, cut};
+use super::point::to_iterate;
+use super::system::{System, cut};
 use crate::budget::Budget;
-use crate::certificate::{Point, Solution};
-use crate::problem::{Problem, Sense};
+use crate::certificate::Solution;
+use crate::problem::Problem;
 use crate::refine::algorithm::{Finisher, Measured};
-use crate::refine::forms::{Forms, Iterate};
+use crate::refine::forms::Forms;
 use crate::refine::journal::Journal;
 use crate::refine::residuals::Residuals;
 use crate::refine::{Finish, Phase, Stop};
-use crate::scalar::{Dyadic, Integer, Ring};
+use crate::scalar::{Dyadic, Ring};
 
 /// A face looks settled when this many bits separate what vanishes from what does not.
 const SETTLED_BITS: f64 = 4.0;
@@ -141,44 +139,11 @@ impl<'a> ExactFinish<'a> {
             Err(_) => return Ok(Trial::Empty),
         };
         journal.enter(Phase::Verification);
-        let residuals = self.forms.residuals(&vertex.to_iterate());
-        if !residuals.violations().max().is_zero() {
-            return Ok(Trial::Outside(residuals));
-        }
         let solution = Solution::at(self.problem, vertex.into_point(self.problem, self.forms));
-        self.solution = Some(solution).filter(Solution::is_exact);
-        Ok(if self.solution.is_some() { Trial::Verified } else { Trial::Empty })
-    }
-}
-
-/// An iterate as integers over one denominator, in the problem's own sense.
-pub(crate) fn to_point(problem: &Problem, forms: &Forms<Dyadic>, iterate: &Iterate<Dyadic>) -> Point {
-    let shift = iterate.values.iter().map(Dyadic::fraction_bits).max().unwrap_or(0) as i64;
-    let numerators = iterate.values.iter().map(|value| value.to_integer(shift)).collect();
-    Vertex { numerators, denominator: iterate.weight.to_integer(shift) }.into_point(problem, forms)
-}
-
-impl Vertex {
-    fn into_point(self, problem: &Problem, forms: &Forms<Dyadic>) -> Point {
-        let Self { numerators: mut x, denominator } = self;
-        // Only the unit and powers of two can be common to all, so this gcd stays short.
-        let unit = forms.unit.to_integer(0);
-        let mut common = &unit << denominator.0.trailing_zeros().unwrap_or(0);
-        for numerator in x.iter().filter(|numerator| !numerator.is_zero()) {
-            if common.is_one() {
-                break;
-            }
-            common = common.gcd(&(numerator % &common));
+        if let Some(point) = solution.point().filter(|_| !solution.is_exact()) {
+            return Ok(Trial::Outside(self.forms.residuals(&to_iterate(self.problem, self.forms, point))));
         }
-        if !common.is_one() {
-            x.iter_mut().for_each(|numerator| *numerator /= &common);
-        }
-        let y = x.split_off(problem.variables());
-        let y = if problem.sense == Sense::Maximize {
-            y.into_iter().map(|value| -value).collect::<Vec<Integer>>()
-        } else {
-            y
-        };
-        Point { x, y, denominator: denominator * unit / common }
+        self.solution = Some(solution);
+        Ok(Trial::Verified)
     }
 }

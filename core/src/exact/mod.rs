@@ -3,6 +3,8 @@
 mod face;
 mod finish;
 pub(crate) mod linear;
+mod point;
 mod system;
 
-pub(crate) use finish::{ExactFinish, to_point};
+pub(crate) use finish::ExactFinish;
+pub(crate) use point::to_point;

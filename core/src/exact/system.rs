@@ -7,27 +7,13 @@ use num_traits::{One, Zero};
 
 use super::face::{Face, Side};
 use super::linear::{Elimination, Unsolved};
+use super::point::Vertex;
 use crate::budget::Budget;
 use crate::refine::Phase;
-use crate::refine::forms::{Forms, Iterate};
+use crate::refine::forms::Forms;
 use crate::refine::journal::Journal;
 use crate::scalar::{Dyadic, Integer, Ring};
 use crate::sparse::SparseMatrix;
-
-/// The point `numerators / (denominator · unit)`, where `unit` is that of the [`Forms`].
-pub(super) struct Vertex {
-    pub(super) numerators: Vec<Integer>,
-    pub(super) denominator: Integer,
-}
-
-impl Vertex {
-    pub(super) fn to_iterate(&self) -> Iterate<Dyadic> {
-        Iterate {
-            values: self.numerators.iter().map(Dyadic::from).collect(),
-            weight: Dyadic::from(&self.denominator),
-        }
-    }
-}
 
 /// The equations of a face.
 pub(super) struct System<'a> {
