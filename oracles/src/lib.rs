@@ -11,6 +11,9 @@ mod interior_point;
 mod ldl;
 mod linear;
 mod options;
+mod prepared;
+mod rays;
+mod sparse_active_set;
 
 use qprefine::oracle::AnyOracle;
 use qprefine::scalar::{DoubleDouble, Exact, Precision};
@@ -18,6 +21,7 @@ use qprefine::{Problem, Refiner, Solution};
 
 pub use dense_active_set::DenseActiveSet;
 pub use interior_point::InteriorPoint;
+pub use sparse_active_set::SparseActiveSet;
 
 /// Solves a problem exactly with default settings. For any other, use a [`Refiner`].
 ///
@@ -32,7 +36,7 @@ pub fn solve<S: Exact>(problem: &Problem<S>) -> Solution {
 }
 
 /// The names that [`builtin`] knows.
-pub const BUILTIN: &[&str] = &[interior_point::NAME, dense_active_set::NAME];
+pub const BUILTIN: &[&str] = &[interior_point::NAME, dense_active_set::NAME, sparse_active_set::NAME];
 
 /// A new oracle of this name and precision, if this crate has one.
 pub fn builtin(name: &str, precision: Precision) -> Option<AnyOracle> {
@@ -48,6 +52,7 @@ pub fn builtin(name: &str, precision: Precision) -> Option<AnyOracle> {
     }
     match name {
         interior_point::NAME => in_precision!(InteriorPoint),
+        sparse_active_set::NAME => in_precision!(SparseActiveSet),
         dense_active_set::NAME => in_precision!(DenseActiveSet),
         _ => None,
     }

@@ -8,23 +8,12 @@
 //! Bounds touch only the diagonal, so the pattern does not depend on them. A fixed variable has a
 //! huge entry there, and its equation is ignored.
 
-use qprefine::sparse::SparseMatrix;
-
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{add_multiple, column_dot, weighted_norm};
 
 /// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
 const NOISE_MARGIN: f64 = 1e3;
-
-/// The entries of one triangle of `[Q Aᵀ; A 0]`.
-pub(super) fn entries<'a, F>(
-    hessian: &'a SparseMatrix<F>,
-    matrix: &'a SparseMatrix<F>,
-) -> impl Iterator<Item = (usize, usize, &'a F)> {
-    let upper = hessian.entries().filter(|&(i, j, _)| i <= j);
-    upper.chain(matrix.entries().map(|(i, j, value)| (j, matrix.columns() + i, value)))
-}
 
 /// The weighted residual of a solution before and after its refinement.
 pub(super) struct SolveError {

@@ -7,13 +7,13 @@ use qprefine::oracle::{Answer, Claim};
 use super::kkt::Kkt;
 use super::point::{Bound, Pair, Point, Residuals, rounding};
 use super::progress::Progress;
-use super::rays;
 use super::regularisation::Regularisation;
 use super::settings::Settings;
 use super::start::Start;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{column_dot, largest, size, weighted_norm};
+use crate::rays;
 
 /// The share of the present infeasibility that a linear solve may leave. Its errors are measured
 /// in this unit.
@@ -150,11 +150,11 @@ impl<'a, F: Real> Method<'a, F> {
             None
         } else if [&self.direction.y, &point.y]
             .iter()
-            .any(|v| rays::shows_infeasible(problem, point, v, reach))
+            .any(|v| rays::shows_infeasible(problem, &point.x, v, reach))
         {
             Some(Claim::Infeasible)
         } else {
-            rays::shows_unbounded(problem, point, &self.direction.x, reach).then_some(Claim::Unbounded)
+            rays::shows_unbounded(problem, &point.y, &self.direction.x, reach).then_some(Claim::Unbounded)
         }
     }
 

@@ -15,7 +15,6 @@ mod kkt;
 mod method;
 mod point;
 mod progress;
-mod rays;
 mod regularisation;
 mod settings;
 mod start;
@@ -25,11 +24,9 @@ use std::time::Instant;
 
 use qprefine::oracle::{Answer, Info, Oracle, OracleError, Qp, Request};
 use qprefine::scalar::{DoubleDouble, Float};
-use qprefine::sparse::SparseMatrix;
 
-use crate::equilibrate::Equilibrated;
-use crate::ldl::{Ldl, Real};
-use crate::linear::same_pattern;
+use crate::ldl::Real;
+use crate::prepared::Prepared;
 use method::Method;
 use settings::Options;
 
@@ -65,33 +62,6 @@ impl<F> fmt::Debug for InteriorPoint<F> {
     }
 }
 
-/// The work that depends on the matrices alone.
-struct Prepared<F> {
-    hessian: SparseMatrix<F>,
-    matrix: SparseMatrix<F>,
-    equilibrated: Equilibrated<F>,
-    ldl: Ldl<F>,
-}
-
-/// Prepares for `qp`, keeping what still holds of `previous`. Comparing the matrices costs less
-/// than one iteration, so the caller's hint is not needed, and a wrong one does no harm.
-fn prepare<F: Real>(qp: &Qp<F>, previous: Option<Prepared<F>>) -> Result<Prepared<F>, OracleError> {
-    let n = qp.variables();
-    let mut ldl = match previous {
-        Some(old) if old.hessian == qp.hessian && old.matrix == qp.matrix => return Ok(old),
-        Some(old) if same_pattern(&old.hessian, &qp.hessian) && same_pattern(&old.matrix, &qp.matrix) => {
-            old.ldl
-        }
-        _ => {
-            let places = kkt::entries(&qp.hessian, &qp.matrix).map(|(i, j, _)| (i, j));
-            Ldl::analyse(n + qp.rows(), n, &places.collect::<Vec<_>>())?
-        }
-    };
-    let equilibrated = Equilibrated::new(&qp.hessian, &qp.matrix);
-    ldl.load(kkt::entries(&equilibrated.hessian, &equilibrated.matrix).map(|(_, _, &value)| value));
-    Ok(Prepared { hessian: qp.hessian.clone(), matrix: qp.matrix.clone(), equilibrated, ldl })
-}
-
 fn solve<F: Real>(
     oracle: &mut InteriorPoint<F>,
     qp: &Qp<F>,
@@ -99,7 +69,7 @@ fn solve<F: Real>(
 ) -> Result<Answer<F>, OracleError> {
     let clock = Instant::now();
     qp.validate()?;
-    let prepared = prepare(qp, oracle.prepared.take())?;
+    let prepared = Prepared::new(qp, oracle.prepared.take())?;
     let Prepared { equilibrated, ldl, .. } = oracle.prepared.insert(prepared);
     let settings = oracle.options.settings(F::PRECISION, request.effort, ldl.cost_in_solves());
     let problem = equilibrated.scale(qp);

@@ -4,6 +4,8 @@
 //! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
+mod update;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::SupernodalThreshold;
@@ -17,6 +19,7 @@ use qprefine::oracle::OracleError;
 use qprefine::scalar::{Float, Precision};
 
 use crate::linear::{add_multiple, dot};
+pub(crate) use update::Updater;
 
 /// A float in which faer computes.
 pub(crate) trait Real: Float + faer::traits::RealField {}

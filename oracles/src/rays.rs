@@ -6,7 +6,6 @@
 
 use qprefine::scalar::Float;
 
-use super::point::Point;
 use crate::equilibrate::Scaled;
 use crate::linear::{column_dot, norm, size};
 
@@ -16,12 +15,7 @@ fn margin<F: Float>() -> f64 {
 }
 
 /// Whether `vᵀb > vᵀAx` for every `x` within the bounds (Farkas).
-pub(super) fn shows_infeasible<F: Float>(
-    problem: &Scaled<'_, F>,
-    point: &Point<F>,
-    v: &[F],
-    reach: f64,
-) -> bool {
+pub(crate) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, x: &[F], v: &[F], reach: f64) -> bool {
     let (mut gap, mut magnitude, mut violation) = (0.0, norm(v), 0.0);
     let mut add = |term: f64| (gap, magnitude) = (gap + term, magnitude + term.abs());
     v.iter().zip(&problem.rhs).for_each(|(&v, &b)| add((v * b).to_f64()));
@@ -31,19 +25,14 @@ pub(super) fn shows_infeasible<F: Float>(
         if bound.is_finite() {
             add(-(slope * bound).to_f64());
         } else {
-            violation += size(slope) * (1.0 + size(point.x[j]));
+            violation += size(slope) * (1.0 + size(x[j]));
         }
     }
     gap - margin::<F>() * magnitude > reach * violation
 }
 
 /// Whether `cᵀd < 0`, `Qd = 0` and `Ad = 0`, and no bound blocks `d`.
-pub(super) fn shows_unbounded<F: Float>(
-    problem: &Scaled<'_, F>,
-    point: &Point<F>,
-    d: &[F],
-    reach: f64,
-) -> bool {
+pub(crate) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, y: &[F], d: &[F], reach: f64) -> bool {
     let (matrices, (n, m)) = (problem.matrices, problem.shape());
     let (mut descent, mut magnitude, mut curvature, mut violation) = (0.0, norm(d), 0.0, 0.0);
     for j in 0..n {
@@ -55,7 +44,7 @@ pub(super) fn shows_unbounded<F: Float>(
         }
     }
     let allowance = (descent - margin::<F>() * magnitude) / reach;
-    let multipliers = 1.0 + norm(&point.y).max(norm(&problem.cost));
+    let multipliers = 1.0 + norm(y).max(norm(&problem.cost));
     if allowance <= violation * multipliers {
         return false;
     }
