@@ -1,6 +1,8 @@
 //! Tests of the whole product. They are one crate, because each test crate is linked on its own.
 
 mod command;
+mod mock;
+mod paper;
 mod planted;
 mod refinement;
 mod verification;
