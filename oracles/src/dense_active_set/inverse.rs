@@ -55,7 +55,7 @@ impl<F: Float> Indexed<F> {
 #[inline]
 fn sum<F: Float>(a: F, b: F) -> F {
     let sum = a + b;
-    if size(sum) < CANCELLATION * F::PRECISION.epsilon() * size(a) { F::zero() } else { sum }
+    if size(sum) < CANCELLATION * F::EPSILON.to_f64() * size(a) { F::zero() } else { sum }
 }
 
 fn accumulate<F: Float>(target: &mut [F], factor: F, vector: &[F]) {
