@@ -168,6 +168,16 @@ fn does_not_cycle_at_degenerate_vertices() {
 }
 
 #[test]
+fn a_degenerate_optimum_has_a_full_basis() {
+    // The second row holds at the start, so the path never needs a variable for it.
+    let rows = [vec![1.0, 0.0, 0.0], vec![0.0, 1.0, -1.0]];
+    let qp = dense(&[], &[2.0, 1.0, 1.0], &rows, &[1.0, 0.0], &[(0.0, INF); 3]);
+    let answer = solve(&qp);
+    assert_optimal(&qp, &answer, 1e-14);
+    assert_eq!(answer.working_set.unwrap().iter().filter(|&&place| place == Activity::Free).count(), 2);
+}
+
+#[test]
 fn tells_rounding_from_inconsistency_in_dependent_rows() {
     for (_, qp) in planted(&[SINGULAR, LINEAR], 20) {
         for error in [1e-15, 1e-12, 1e-10, 1e-3] {

@@ -10,7 +10,7 @@ use super::factors::{Factors, Point};
 use super::model::Model;
 use super::settings::Settings;
 use super::start::pin;
-use super::track::{Breach, Track};
+use super::track::{Breach, Limit, Track};
 use crate::equilibrate::Scaled;
 use crate::linear::{largest, norm, size};
 
@@ -20,6 +20,9 @@ const TOLERANCE_GROWTH: f64 = 1.05;
 
 /// The last step of refinement samples the rounding error. The tolerance clears it by this factor.
 const NOISE_MARGIN: f64 = 2.0;
+
+/// Completing the basis may move the multipliers by this many times their size, which costs one digit.
+const COMPLETION_REACH: f64 = 10.0;
 
 /// Names one of the two tracks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +103,11 @@ impl<'a, F: Float> Homotopy<'a, F> {
         self.adopt_factors();
         self.refresh();
         self.restart();
-        let claim = self.follow_path(iteration_limit);
+        let mut claim = self.follow_path(iteration_limit);
+        if claim == Claim::Optimal && self.iterations > 0 {
+            self.complete_basis(iteration_limit);
+            claim = self.follow_path(iteration_limit);
+        }
         if self.staleness > 0 {
             self.refresh();
         }
@@ -127,7 +134,7 @@ impl<'a, F: Float> Homotopy<'a, F> {
                 continue;
             }
             let Some((half, breach)) = next else { return claim };
-            if self.iterations >= iteration_limit || (self.is_out_of_time)() {
+            if self.is_spent(iteration_limit) {
                 return Claim::Stopped;
             }
             let j = breach.limit.index;
@@ -156,6 +163,31 @@ impl<'a, F: Float> Homotopy<'a, F> {
                 }
             }
         }
+    }
+
+    /// Drives out the artificial variables that an optimum has left free although their rows are
+    /// independent, so that the working set alone determines the multipliers.
+    fn complete_basis(&mut self, iteration_limit: u64) {
+        self.time = self.time.min(self.settings.tolerance);
+        // A slight breach is worth a move of its violation over the tolerance.
+        let violation = COMPLETION_REACH * norm(&self.multipliers).max(1.0) * self.settings.tolerance;
+        for index in self.model.variables()..self.cost.len() {
+            for is_upper in [false, true] {
+                if self.activities[index] != Activity::Free || self.is_spent(iteration_limit) {
+                    break;
+                }
+                self.primal.clear_drifts(index);
+                let breach = Breach { limit: Limit { index, is_upper }, violation, time: self.time };
+                if let Outcome::Pivoted = self.pivot(Half::Primal, breach, true) {
+                    self.iterations += 1;
+                    self.staleness += 1;
+                }
+            }
+        }
+    }
+
+    fn is_spent(&self, iteration_limit: u64) -> bool {
+        self.iterations >= iteration_limit || (self.is_out_of_time)()
     }
 
     fn next_breach(&mut self) -> Option<(Half, Breach)> {

@@ -37,7 +37,8 @@ struct Direction<F> {
 }
 
 impl<F: Float> Homotopy<'_, F> {
-    /// Mends a breach. One that `is_slight` may be rounding error, and is not worth a long move.
+    /// Mends a breach. One that `is_slight` may be rounding error, and is worth neither a long move
+    /// nor a small pivot.
     pub(super) fn pivot(&mut self, half: Half, breach: Breach, is_slight: bool) -> Outcome {
         let (limit, other) = (breach.limit, if half == Half::Primal { Half::Dual } else { Half::Primal });
         let mut direction = self.direction(half, limit.index, false);
@@ -47,19 +48,16 @@ impl<F: Float> Homotopy<'_, F> {
             block = self.block(other, limit, &direction);
         }
         let mended = |block: &Block| block.length * direction.diagonal.to_f64();
-        let is_long = |block: &Block| block.length * self.settings.tolerance > breach.violation;
+        let is_unsound = |block: Block| {
+            block.pivot < self.settings.weak_pivot
+                || block.length * self.settings.tolerance > breach.violation
+        };
+        let stands_alone = direction.response == Response::Weak
+            && block.is_none_or(|block| mended(&block) > NEGLIGIBLE * breach.violation);
         match (direction.response, block) {
             (Response::Firm, _) => self.change_one(half, limit, &direction),
-            (_, Some(block)) if is_slight && is_long(&block) => Outcome::DeadEnd,
-            (Response::Weak, _)
-                if block.is_none_or(|block| mended(&block) > NEGLIGIBLE * breach.violation) =>
-            {
-                if is_slight {
-                    Outcome::DeadEnd
-                } else {
-                    self.change_one(half, limit, &direction)
-                }
-            }
+            _ if is_slight && (stands_alone || block.is_some_and(is_unsound)) => Outcome::DeadEnd,
+            _ if stands_alone => self.change_one(half, limit, &direction),
             (_, None) => Outcome::DeadEnd,
             (_, Some(block)) if block.limit.index == limit.index => self.flip(limit, block.limit, &direction),
             (_, Some(block)) => {
