@@ -29,6 +29,7 @@ pub enum Precision {
 
 impl Precision {
     /// The distance from 1 to the next larger number.
+    #[inline]
     pub fn epsilon(self) -> f64 {
         match self {
             Self::F32 => f32::EPSILON.into(),
