@@ -5,8 +5,9 @@ mod common;
 use std::time::Duration;
 
 use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
-use common::{INF, Plant, dense, kkt_error};
-use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request, Reuse};
+use common::working_set::{assert_optimal, hot};
+use common::{INF, Plant, dense, kkt_error, planted};
+use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;
 use qprefine_oracles::DenseActiveSet;
@@ -15,40 +16,8 @@ use rand_chacha::ChaCha8Rng;
 
 const PLANTS: [Plant; 3] = [DEFINITE, SINGULAR, LINEAR];
 
-fn planted(plants: &[Plant], seeds: u64) -> impl Iterator<Item = (u64, Qp<f64>)> {
-    plants.iter().flat_map(move |plant| {
-        (0..seeds)
-            .inspect(move |seed| println!("{plant:?}, seed {seed}"))
-            .map(|seed| (seed, plant.grow(seed)))
-    })
-}
-
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
     DenseActiveSet::<f64>::default().solve(qp, &Request::default()).unwrap()
-}
-
-fn hot(working_set: &[Activity]) -> Request<'_> {
-    let mut request = Request::default();
-    (request.reuse, request.working_set) = (Reuse::Matrices, Some(working_set));
-    request
-}
-
-/// The answer must solve the problem, and also the one that has no bounds but those of its working set.
-#[track_caller]
-fn assert_optimal<F: Float>(qp: &Qp<F>, answer: &Answer<F>, tolerance: f64) {
-    let mut relaxed = qp.clone();
-    for (j, &activity) in answer.working_set.as_ref().unwrap().iter().enumerate() {
-        match activity {
-            Activity::Lower => assert_eq!(answer.x[j], qp.lower[j]),
-            _ => relaxed.lower[j] = -F::INFINITY,
-        }
-        match activity {
-            Activity::Upper => assert_eq!(answer.x[j], qp.upper[j]),
-            _ => relaxed.upper[j] = F::INFINITY,
-        }
-    }
-    let error = kkt_error(qp, answer).max(kkt_error(&relaxed, answer));
-    assert!(answer.claim == Claim::Optimal && error < tolerance, "{:?} with error {error:e}", answer.claim);
 }
 
 fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
@@ -149,14 +118,7 @@ fn solves_problems_with_parts_missing() {
 
 #[test]
 fn does_not_cycle_at_degenerate_vertices() {
-    // Beale's example, from the vertex at which the textbook simplex method cycles.
-    let rows = [
-        vec![1.0, 0.0, 0.0, 0.25, -8.0, -1.0, 9.0],
-        vec![0.0, 1.0, 0.0, 0.5, -12.0, -0.5, 3.0],
-        vec![0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0],
-    ];
-    let qp = dense(&[], &[0.0, 0.0, 0.0, -0.75, 20.0, -0.5, 6.0], &rows, &[0.0, 0.0, 1.0], &[(0.0, INF); 7]);
-    let vertex: Vec<_> = (0..7).map(|j| if j < 3 { Activity::Free } else { Activity::Lower }).collect();
+    let (qp, vertex) = cases::beale();
     assert_optimal(&qp, &DenseActiveSet::<f64>::default().solve(&qp, &hot(&vertex)).unwrap(), 1e-14);
 
     // An assignment problem with many equal costs: its vertices are degenerate and its rows dependent.

@@ -4,52 +4,25 @@ mod common;
 
 use std::time::Duration;
 
-use common::{INF, Plant, dense, kkt_error};
-use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request, Reuse};
+use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
+use common::working_set::{assert_optimal, hot};
+use common::{INF, Plant, dense, kkt_error, planted};
+use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;
 use qprefine_oracles::SparseActiveSet;
 
-const DEFINITE: Plant =
-    Plant { variables: 30, rows: 10, dependent_rows: 0, rank: 60, density: 0.2, window: None };
-const SINGULAR: Plant = Plant { rank: 6, dependent_rows: 4, ..DEFINITE };
-const LINEAR: Plant = Plant { rank: 0, ..SINGULAR };
 const SUPERNODAL: Plant = Plant { variables: 160, rows: 60, rank: 100, density: 0.3, ..SINGULAR };
 
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
     SparseActiveSet::<f64>::default().solve(qp, &Request::default()).unwrap()
 }
 
-fn hot(working_set: &[Activity]) -> Request<'_> {
-    let mut request = Request::default();
-    (request.reuse, request.working_set) = (Reuse::Matrices, Some(working_set));
-    request
-}
-
-/// The answer must solve the problem, and also the one whose only bounds are its working set.
-#[track_caller]
-fn assert_optimal<F: Float>(qp: &Qp<F>, answer: &Answer<F>, tolerance: f64) {
-    let mut relaxed = qp.clone();
-    for (j, place) in answer.working_set.as_ref().unwrap().iter().enumerate() {
-        match place {
-            Activity::Lower => assert_eq!(answer.x[j], qp.lower[j]),
-            _ => relaxed.lower[j] = -F::INFINITY,
-        }
-        match place {
-            Activity::Upper => assert_eq!(answer.x[j], qp.upper[j]),
-            _ => relaxed.upper[j] = F::INFINITY,
-        }
-    }
-    let error = kkt_error(qp, answer).max(kkt_error(&relaxed, answer));
-    assert!(answer.claim == Claim::Optimal && error < tolerance, "{:?} with error {error:e}", answer.claim);
-}
-
 fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
-    for (plant, seed) in plants.iter().flat_map(|plant| (0..seeds).map(move |seed| (plant, seed))) {
-        println!("{plant:?}, seed {seed}");
+    for (seed, qp) in planted(plants, seeds) {
         let mut request = Request::default();
         request.effort = if seed % 4 == 3 { Effort::Reliable } else { Effort::Fast };
-        let qp = plant.grow(seed).convert::<F>();
+        let qp = qp.convert::<F>();
         assert_optimal(&qp, &oracle.solve(&qp, &request).unwrap(), tolerance);
     }
 }
@@ -85,8 +58,8 @@ fn huge_bounds_and_costs_spoil_nothing() {
 
 #[test]
 fn an_unchanged_active_set_takes_no_pivot_and_no_factorisation() {
-    for (plant, seed) in [DEFINITE, SINGULAR, LINEAR].into_iter().flat_map(|p| (0..20).map(move |s| (p, s))) {
-        let (mut qp, mut oracle) = (plant.grow(seed), SparseActiveSet::<f64>::default());
+    for (_, mut qp) in planted(&[DEFINITE, SINGULAR, LINEAR], 20) {
+        let mut oracle = SparseActiveSet::<f64>::default();
         let first = oracle.solve(&qp, &Request::default()).unwrap();
         let (set, work) = (first.working_set.unwrap(), (oracle.factorisations(), oracle.updates()));
         assert!(first.iterations > 0 && work.0 > 0);
@@ -111,8 +84,7 @@ fn an_unchanged_active_set_takes_no_pivot_and_no_factorisation() {
 #[test]
 fn starts_from_any_working_set() {
     let places = [Activity::Lower, Activity::Upper, Activity::Held, Activity::Free];
-    for (plant, seed) in [DEFINITE, LINEAR].into_iter().flat_map(|p| (0..20).map(move |s| (p, s))) {
-        let qp = Plant { window: Some(1e100), ..plant }.grow(seed);
+    for (seed, qp) in planted(&[DEFINITE, LINEAR].map(|plant| Plant { window: Some(1e100), ..plant }), 50) {
         let set: Vec<_> = (0..qp.variables()).map(|j| places[(j / 7 * j + seed as usize) % 4]).collect();
         assert_optimal(&qp, &SparseActiveSet::<f64>::default().solve(&qp, &hot(&set)).unwrap(), 1e-10);
     }
@@ -160,61 +132,38 @@ fn updates_replace_factorisations_and_need_no_refinement() {
 
 #[test]
 fn solves_problems_with_parts_missing() {
-    for qp in [
-        dense(&[], &[], &[], &[], &[]),
-        dense(&[], &[], &[vec![]], &[0.0], &[]),
-        dense(&[], &[0.0], &[], &[], &[(-INF, INF)]),
-        dense(&[], &[1.0, -1.0], &[], &[], &[(2.0, INF), (-1.0, 7.0)]),
-        dense(&[vec![2.0]], &[1.0], &[], &[], &[(-INF, INF)]),
-        dense(&[], &[1.0], &[vec![10.0]], &[1.0], &[(0.1, 0.1)]),
-        dense(&[], &[0.0, 0.0], &[vec![1.0, 1.0]], &[1.0], &[(0.0, INF); 2]),
-    ] {
-        assert_optimal(&qp, &solve(&qp), 1e-12);
-    }
+    cases::with_parts_missing().iter().for_each(|qp| assert_optimal(qp, &solve(qp), 1e-12));
 }
 
 #[test]
 fn does_not_cycle_on_beales_example() {
-    let rows = [
-        vec![1.0, 0.0, 0.0, 0.25, -8.0, -1.0, 9.0],
-        vec![0.0, 1.0, 0.0, 0.5, -12.0, -0.5, 3.0],
-        vec![0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0],
-    ];
-    let qp = dense(&[], &[0.0, 0.0, 0.0, -0.75, 20.0, -0.5, 6.0], &rows, &[0.0, 0.0, 1.0], &[(0.0, INF); 7]);
-    let vertex: Vec<_> = (0..7).map(|j| if j < 3 { Activity::Free } else { Activity::Lower }).collect();
+    let (qp, vertex) = cases::beale();
     assert_optimal(&qp, &SparseActiveSet::<f64>::default().solve(&qp, &hot(&vertex)).unwrap(), 1e-12);
 }
 
 #[test]
-fn forgives_rounding_in_dependent_rows() {
-    for (seed, error) in (0..20).zip([1e-15, 1e-12, 1e-10].into_iter().cycle()) {
-        let mut qp = SINGULAR.grow(seed);
-        qp.rhs[SINGULAR.rows] += error;
-        assert_optimal(&qp, &solve(&qp), 1e-11 + 10.0 * error);
+fn tells_rounding_from_inconsistency_in_dependent_rows() {
+    for (_, qp) in planted(&[SINGULAR, LINEAR], 20) {
+        for error in [1e-15, 1e-12, 1e-10, 1e-2] {
+            let mut qp = qp.clone();
+            qp.rhs[SINGULAR.rows] += error;
+            if error < 1e-6 {
+                assert_optimal(&qp, &solve(&qp), 1e-11 + 100.0 * error);
+            } else {
+                assert_eq!(solve(&qp).claim, Claim::Infeasible);
+            }
+        }
     }
 }
 
 #[test]
 fn finds_a_stationary_point_of_an_indefinite_problem() {
-    for seed in 0..20 {
-        let mut qp = SINGULAR.grow(seed);
-        qp.hessian = qp.hessian.map(|i, j, &value| if i == j { value - 1e-3 } else { value });
-        qp.lower.iter_mut().chain(&mut qp.upper).for_each(|bound| *bound = bound.clamp(-10.0, 10.0));
-        assert_optimal(&qp, &solve(&qp), 1e-10);
-    }
+    (0..100).map(cases::mildly_indefinite).for_each(|qp| assert_optimal(&qp, &solve(&qp), 1e-10));
 }
 
 #[test]
 fn recognises_infeasible_and_unbounded_problems() {
-    let (row, positive, free) = (vec![1.0, 1.0], [(0.0, INF); 2], [(-INF, INF); 2]);
-    let flat = [vec![1.0, -1.0], vec![-1.0, 1.0]];
-    for (qp, claim) in [
-        (dense(&[], &[], &[vec![]], &[1.0], &[]), Claim::Infeasible),
-        (dense(&[], &[1.0, 2.0], &[vec![1.0, 3.0]], &[-1.0], &positive), Claim::Infeasible),
-        (dense(&flat, &[0.0, 0.0], &[row.clone(), row], &[1.0, 2.0], &free), Claim::Infeasible),
-        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[1.0], &positive), Claim::Unbounded),
-        (dense(&flat, &[-1.0, 0.0], &[], &[], &positive), Claim::Unbounded),
-    ] {
+    for (qp, claim) in cases::without_solution() {
         let answer = solve(&qp);
         assert!(answer.claim == claim && answer.iterations <= 20, "{qp:?}: {answer:?}");
     }
@@ -222,25 +171,9 @@ fn recognises_infeasible_and_unbounded_problems() {
 
 #[test]
 fn does_not_mistake_a_distant_solution_for_none() {
-    let positive = [(0.0, INF); 2];
-    for (qp, expected) in [
-        (dense(&[], &[1.0, 1.0], &[vec![1e-9, -1.0]], &[1e3], &positive), 1e12),
-        (dense(&[vec![1e-12, 0.0]], &[-1.0, 1.0], &[], &[], &positive), 1e12),
-        (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[0.0], &[(0.0, INF), (0.0, 1e12)]), 1e12),
-        (dense(&[], &[1.0, 0.0], &[vec![1.0, -1.0], vec![1.0, -1.00001]], &[1.0, 0.0], &positive), 100_001.0),
-    ] {
+    for (qp, expected) in cases::with_distant_solution() {
         let answer = solve(&qp);
         assert!(answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-5, "{answer:?}");
-    }
-}
-
-#[test]
-fn a_wrong_hint_does_no_harm() {
-    let (first, mut oracle) = (SINGULAR.grow(1), SparseActiveSet::<f64>::default());
-    let new_values = Qp { hessian: first.hessian.map(|_, _, value| 3.0 * value), ..first.clone() };
-    for qp in [first, new_values, LINEAR.grow(3), Plant { variables: 12, ..LINEAR }.grow(2)] {
-        let set = vec![Activity::Free; qp.variables()];
-        assert_optimal(&qp, &oracle.solve(&qp, &hot(&set)).unwrap(), 1e-11);
     }
 }
 

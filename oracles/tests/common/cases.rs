@@ -1,6 +1,6 @@
 //! The problems that every oracle must get right.
 
-use qprefine::oracle::{Claim, Qp};
+use qprefine::oracle::{Activity, Claim, Qp};
 
 use super::{INF, Plant, dense};
 
@@ -50,4 +50,16 @@ pub(crate) fn with_distant_solution() -> Vec<(Qp<f64>, f64)> {
         (dense(&[], &[-1.0, 0.0], &[vec![1.0, -1.0]], &[0.0], &[(0.0, INF), (0.0, 1e12)]), 1e12),
         (dense(&[], &[1.0, 0.0], &[vec![1.0, -1.0], vec![1.0, -1.00001]], &[1.0, 0.0], &positive), 100_001.0),
     ]
+}
+
+/// Beale's example, and the vertex from which the textbook simplex method cycles.
+pub(crate) fn beale() -> (Qp<f64>, Vec<Activity>) {
+    let rows = [
+        vec![1.0, 0.0, 0.0, 0.25, -8.0, -1.0, 9.0],
+        vec![0.0, 1.0, 0.0, 0.5, -12.0, -0.5, 3.0],
+        vec![0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0],
+    ];
+    let qp = dense(&[], &[0.0, 0.0, 0.0, -0.75, 20.0, -0.5, 6.0], &rows, &[0.0, 0.0, 1.0], &[(0.0, INF); 7]);
+    let vertex: Vec<_> = (0..7).map(|j| if j < 3 { Activity::Free } else { Activity::Lower }).collect();
+    (qp, vertex)
 }

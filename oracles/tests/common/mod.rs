@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub(crate) mod cases;
+pub(crate) mod working_set;
 
 use qprefine::oracle::{Answer, Qp};
 use qprefine::scalar::{DoubleDouble, Float};
@@ -83,6 +84,15 @@ impl Plant {
         }
         dense(&q, &cost, &a, &a.iter().map(times_x).collect::<Vec<_>>(), &bounds)
     }
+}
+
+/// The problems of the first few seeds. Each is printed, so that a failing test names it.
+pub(crate) fn planted(plants: &[Plant], seeds: u64) -> impl Iterator<Item = (u64, Qp<f64>)> {
+    plants.iter().flat_map(move |plant| {
+        (0..seeds)
+            .inspect(move |seed| println!("{plant:?}, seed {seed}"))
+            .map(|seed| (seed, plant.grow(seed)))
+    })
 }
 
 /// The natural residual of an answer, in double-double. Its bounds must hold exactly.
