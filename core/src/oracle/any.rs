@@ -1,6 +1,6 @@
 //! Oracles whose precision is chosen at run time.
 
-use super::{Info, Oracle, OracleError};
+use super::{Answer, Info, Oracle, OracleError, Qp, Request};
 use crate::scalar::{DoubleDouble, Float, Precision};
 
 /// An oracle of any precision.
@@ -35,6 +35,15 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.info(),
             Self::F64(oracle) => oracle.info(),
             Self::F64x2(oracle) => oracle.info(),
+        }
+    }
+
+    /// See [`Oracle::solve`]. The problem is rounded to the oracle's float, and the answer to `F`.
+    pub fn solve<F: Float>(&mut self, qp: &Qp<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError> {
+        match self {
+            Self::F32(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
+            Self::F64(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
+            Self::F64x2(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
         }
     }
 

@@ -171,6 +171,17 @@ impl<F> Answer<F> {
     }
 }
 
+impl<F: Float> Answer<F> {
+    /// The same answer, rounded to another float.
+    pub fn convert<G: Float>(self) -> Answer<G> {
+        let convert = |values: Vec<F>| {
+            values.into_iter().map(|value| G::from_double_double(value.to_double_double())).collect()
+        };
+        let Self { claim, x, y, iterations, working_set, solver_time } = self;
+        Answer { claim, x: convert(x), y: convert(y), iterations, working_set, solver_time }
+    }
+}
+
 /// Why an oracle has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]

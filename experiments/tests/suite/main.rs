@@ -4,6 +4,7 @@ mod command;
 mod mock;
 mod paper;
 mod planted;
+mod plugins;
 mod refinement;
 mod verification;
 

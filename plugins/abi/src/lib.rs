@@ -15,8 +15,11 @@
 
 mod abi;
 mod codes;
+pub mod conformance;
 mod export;
 mod instance;
+#[cfg(unix)]
+pub mod isolation;
 mod plugin;
 #[cfg(test)]
 mod tests;

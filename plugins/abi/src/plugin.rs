@@ -1,5 +1,6 @@
 //! Finding a plugin's file, loading it and checking its entry.
 
+use std::collections::BTreeMap;
 use std::env::{self, consts};
 use std::error::Error;
 use std::ffi::{CStr, OsStr};
@@ -123,6 +124,22 @@ impl Plugin {
         Self::load(locate(name, &env::var_os(PATH_VARIABLE).unwrap_or_default())?)
     }
 
+    /// The name and file of each plugin that [`find`](Self::find) would find. None is loaded.
+    pub fn discover() -> BTreeMap<String, PathBuf> {
+        let mut found = BTreeMap::new();
+        let folders = search_path(&env::var_os(PATH_VARIABLE).unwrap_or_default());
+        for entry in folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten() {
+            let file = entry.file_name();
+            let stem = file
+                .to_str()
+                .and_then(|file| file.strip_prefix(consts::DLL_PREFIX)?.strip_suffix(consts::DLL_SUFFIX));
+            if let Some(name) = stem.and_then(|stem| stem.strip_prefix("qprefine_")) {
+                found.entry(name.replace('_', "-")).or_insert_with(|| entry.path());
+            }
+        }
+        found
+    }
+
     /// The file from which it was loaded.
     pub fn path(&self) -> &Path {
         &self.path
@@ -184,16 +201,23 @@ impl Plugin {
     }
 }
 
+/// The folders in which plugins are sought, given the value of [`PATH_VARIABLE`].
+fn search_path(folders: &OsStr) -> Vec<PathBuf> {
+    let beside = env::current_exe().ok().and_then(|executable| executable.parent().map(PathBuf::from));
+    // An empty entry would mean the current folder, whose code nobody has chosen to trust.
+    beside
+        .into_iter()
+        .chain(env::split_paths(folders).filter(|folder| !folder.as_os_str().is_empty()))
+        .collect()
+}
+
 /// The file of the plugin `name`, given the value of [`PATH_VARIABLE`].
 pub(crate) fn locate(name: &str, folders: &OsStr) -> Result<PathBuf, PluginError> {
     if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_')) {
         return Err(PluginError::BadName(name.into()));
     }
     let file = format!("{}qprefine_{}{}", consts::DLL_PREFIX, name.replace('-', "_"), consts::DLL_SUFFIX);
-    let beside = env::current_exe().ok().map(|executable| executable.with_file_name(&file));
-    // An empty entry would mean the current folder, whose code nobody has chosen to trust.
-    let folders = env::split_paths(folders).filter(|folder| !folder.as_os_str().is_empty());
-    let searched: Vec<_> = beside.into_iter().chain(folders.map(|folder| folder.join(&file))).collect();
+    let searched: Vec<_> = search_path(folders).iter().map(|folder| folder.join(&file)).collect();
     let found = searched.iter().find(|path| path.is_file()).cloned();
     found.ok_or_else(|| PluginError::NotFound { name: name.into(), searched })
 }

@@ -3,6 +3,7 @@
 mod benchmark;
 mod display;
 mod input;
+mod oracles;
 mod output;
 mod progress;
 mod solve;
@@ -27,6 +28,8 @@ enum Command {
     Solve(solve::Args),
     /// Check a solution file against its problem, in exact arithmetic
     Verify(verify::Args),
+    /// List the oracles that can be found, or check one
+    Oracles(oracles::Args),
     /// Time exact solves by phase, beside one plain float solve by Clarabel
     Benchmark(benchmark::Args),
 }
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
     let reached = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Oracles(args) => oracles::run(&args),
         Command::Benchmark(args) => benchmark::run(&args),
     };
     match reached {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use num_traits::Signed;
 use qprefine::refine::{Finish, Preset};
 use qprefine::scalar::{Precision, parse_rational};
@@ -15,6 +15,7 @@ use qprefine_experiments::OracleSpec;
 
 use crate::display;
 use crate::input::Reading;
+use crate::oracles::isolated;
 use crate::output::{Destination, note, print};
 use crate::progress::{Progress, spinner};
 
@@ -40,9 +41,15 @@ pub(crate) struct Args {
 /// How to solve.
 #[derive(clap::Args)]
 pub(crate) struct Method {
-    /// The float solver: interior-point, dense-active-set, sparse-active-set, or a plugin's name or path
+    /// The float solver: interior-point, dense-active-set, sparse-active-set, clarabel, python:NAME, or any plugin's name or path
     #[arg(long, value_name = "SPEC")]
     oracle: Option<OracleSpec>,
+    /// An option of the oracle; may be repeated
+    #[arg(long = "option", short, value_name = "KEY=VALUE", value_parser = parse_option)]
+    options: Vec<(String, String)>,
+    /// Run the oracle in a child process, where a crash or a hang cannot end the solve
+    #[arg(long)]
+    isolate: bool,
     /// The oracle's float: f32, f64 or f64x2 (double-double)
     #[arg(long)]
     precision: Option<Precision>,
@@ -61,6 +68,10 @@ pub(crate) struct Method {
     /// Stop after this long, with the best iterate so far
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<f64>,
+}
+
+fn parse_option(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("expected KEY=VALUE")
 }
 
 fn parse_tolerance(text: &str) -> Result<Rational, String> {
@@ -94,7 +105,12 @@ impl Method {
             None => "interior-point",
         };
         let spec = self.oracle.clone().unwrap_or_else(|| default.into());
-        Ok(Refiner::from(spec.create(self.precision.unwrap_or(Precision::F64))?).settings(self.settings()))
+        let mut oracle =
+            if self.isolate { isolated(&spec, self.precision)? } else { spec.create(self.precision)? };
+        for (key, value) in &self.options {
+            oracle.set_option(key, value).with_context(|| format!("oracle `{spec}`"))?;
+        }
+        Ok(Refiner::from(oracle).settings(self.settings()))
     }
 }
 
