@@ -41,7 +41,9 @@ impl Options {
             (settings.tol_feas, settings.tol_gap_abs, settings.tol_gap_rel) =
                 (tolerance, tolerance, tolerance);
             (settings.tol_infeas_abs, settings.tol_infeas_rel) = (tolerance, tolerance);
-            settings.static_regularization_constant = tolerance;
+            let regularisation = F::PRECISION.epsilon().sqrt();
+            settings.static_regularization_constant =
+                <F as qprefine::scalar::Float>::from_f64(regularisation);
         }
         if !self.0.is_empty() {
             // An infinite field becomes null, and gets its default back by being left out.
