@@ -128,6 +128,8 @@ def run_highs(_: str, qp: Qp, options: Options) -> Outcome:
     """The wrapper in qpsolvers drops the status, the iterations and every refusal of an option."""
     highspy = importlib.import_module("highspy")
     solver, model, error = highspy.Highs(), highspy.HighsModel(), highspy.HighsStatus.kError
+    # The active-set method may cycle without end. A solve that does not takes a few steps per variable and row.
+    options.setdefault("qp_iteration_limit", 1000 + 20 * sum(qp.matrix.shape))
     for key, value in {"output_flag": options.pop("verbose", False), **options}.items():
         if solver.setOptionValue(key, value) == error:
             raise ValueError(f"HiGHS does not accept {key}={value}")
