@@ -8,8 +8,8 @@ use num_traits::{Signed, ToPrimitive};
 use super::diagnostics::{Fault, ReadErrorKind, Warning, refuse};
 use super::{Loaded, ReadOptions};
 use crate::Problem;
-use crate::scalar::decimal::{from_f64, parse_infinity, quoted};
-use crate::scalar::{Integer, NumberError, Rational, Scalar, parse_rational};
+use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity, quoted};
+use crate::scalar::{Integer, NumberError, Rational, Scalar};
 
 /// The size from which a bound or side is infinite, as for most solvers.
 static INFINITE: LazyLock<Integer> = LazyLock::new(|| Integer::from(10).pow(20));
@@ -76,17 +76,18 @@ pub(super) struct Context<'a> {
     /// The line being read, counted from 1.
     pub(super) line: usize,
     file: &'a str,
+    allowance: Allowance,
     warnings: Vec<(Topic, Warning)>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(file: &'a str, options: &'a ReadOptions) -> Self {
-        Self { options, line: 0, file, warnings: Vec::new() }
+        Self { options, line: 0, file, allowance: Allowance::new(MAX_LENGTH), warnings: Vec::new() }
     }
 
     /// Reads a number that must be finite.
     pub(super) fn coefficient(&self, text: &str) -> Result<Rational, Fault> {
-        match self.rounded(exact(text)?) {
+        match self.rounded(self.exact(text)?) {
             Ok(value) => Ok(value),
             Err(_) => refuse!(Number, "{} is beyond the range of f64; leave out --nearest-f64", quoted(text)),
         }
@@ -97,7 +98,7 @@ impl<'a> Context<'a> {
         if let Some(negative) = parse_infinity(text) {
             return Ok(Side::Infinite { negative });
         }
-        let (Ok(value) | Err(value)) = self.rounded(exact(text)?);
+        let (Ok(value) | Err(value)) = self.rounded(self.exact(text)?);
         if !reads_as_infinite(&value) {
             return Ok(Side::Finite(value));
         }
@@ -107,6 +108,20 @@ impl<'a> Context<'a> {
             });
         }
         Ok(Side::Infinite { negative: value.is_negative() })
+    }
+
+    fn exact(&self, text: &str) -> Result<Rational, Fault> {
+        self.allowance.parse(text).or_else(|cause| match cause {
+            NumberError::TooLong { .. }
+            | NumberError::ExponentTooLarge
+            | NumberError::ExponentSumTooLarge => {
+                refuse!(Limit, "{}: {cause}", quoted(text))
+            }
+            _ if parse_infinity(text).is_some() => {
+                refuse!(Number, "only a bound or a row's side may be infinite")
+            }
+            _ => refuse!(Number, "{} is not a number: {cause}", quoted(text)),
+        })
     }
 
     /// The value that the options ask for. If that overflows, the error holds the exact value.
@@ -146,16 +161,4 @@ impl<'a> Context<'a> {
         warnings.sort_by_key(|warning| warning.line);
         Loaded { problem, warnings }
     }
-}
-
-fn exact(text: &str) -> Result<Rational, Fault> {
-    parse_rational(text).or_else(|cause| match cause {
-        NumberError::TooLong { .. } | NumberError::ExponentTooLarge => {
-            refuse!(Limit, "{}: {cause}", quoted(text))
-        }
-        _ if parse_infinity(text).is_some() => {
-            refuse!(Number, "only a bound or a row's side may be infinite")
-        }
-        _ => refuse!(Number, "{} is not a number: {cause}", quoted(text)),
-    })
 }

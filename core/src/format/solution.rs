@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::certificate::{Certificate, Convexity, Point, Solution, Status};
 use crate::problem::Problem;
 use crate::refine::Violations;
-use crate::scalar::decimal::{parse_rational_within, to_decimal_above};
+use crate::scalar::decimal::{Allowance, to_decimal_above};
 use crate::scalar::{Integer, Rational, common_denominator};
 
 /// The version of the format that this release writes.
@@ -134,7 +134,7 @@ impl TryFrom<String> for Number {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        parse_rational_within(&text, MAX_NUMBER_LENGTH).map(Self).map_err(|error| error.to_string())
+        Allowance::new(MAX_NUMBER_LENGTH).parse(&text).map(Self).map_err(|error| error.to_string())
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod builder;
 mod number;
+mod stored;
 pub(crate) mod triangle;
 
 use serde::{Deserialize, Serialize};
@@ -58,7 +59,7 @@ impl<S> Bounds<S> {
 /// A quadratic program over the scalar `S`.
 ///
 /// Its parts agree in size, its matrices hold no explicit zeros, and no two variables, nor two
-/// rows, share a name.
+/// rows, share a name. Over the rationals it serialises with serde, without loss.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem<S = Rational> {
     pub(crate) name: String,

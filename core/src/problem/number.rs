@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use crate::scalar::decimal::{from_f64, parse_infinity, parse_rational};
+use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity};
 use crate::scalar::{Exact, Integer, NumberError, Rational};
 
 /// A number on its way into a [`Builder`](super::Builder). There is no need to name this type.
@@ -35,10 +35,12 @@ impl Value {
         }
     }
 
-    fn from_text(text: &str) -> Self {
+    pub(super) fn from_text(text: &str, allowance: &Allowance) -> Self {
         match parse_infinity(text) {
             Some(negative) => Self::Infinite { negative },
-            None => parse_rational(text).map_or_else(|cause| Self::BadText(text.into(), cause), Self::Finite),
+            None => {
+                allowance.parse(text).map_or_else(|cause| Self::BadText(text.into(), cause), Self::Finite)
+            }
         }
     }
 }
@@ -64,4 +66,4 @@ from!(Integer => |value| Value::Finite(value.clone().into()));
 from!(Rational, BigRational => |value| Value::Finite(value.to_rational()));
 from!(f32 => |value| Value::from_float(f64::from(*value)));
 from!(f64 => |value| Value::from_float(*value));
-from!(&str, String => |text| Value::from_text(text));
+from!(&str, String => |text| Value::from_text(text, &Allowance::new(MAX_LENGTH)));

@@ -1,5 +1,7 @@
 //! Rationals to and from text. No number passes through a float: `0.1` is 1/10.
 
+use std::cell::Cell;
+
 use ibig::UBig;
 use ibig::ops::DivRem;
 use num_traits::{One, Signed, Zero};
@@ -12,6 +14,12 @@ pub(crate) const MAX_LENGTH: usize = 100_000;
 /// The largest written exponent, twice that of a 128-bit float. Without a limit, the eleven
 /// characters of `1e999999999` would cost hours and gigabytes.
 const MAX_EXPONENT: i64 = 10_000;
+
+/// Exponents up to this size, which covers `f64`, make a number little larger than its text.
+const ORDINARY_EXPONENT: u64 = 400;
+
+/// The most that the sizes of a file's other exponents may add up to: 20 MB of digits.
+const MAX_EXPONENT_SUM: u64 = 50_000_000;
 
 /// Every integer of this many digits fits a `u64`.
 const WORD_DIGITS: usize = 19;
@@ -35,6 +43,11 @@ pub enum NumberError {
     /// The exponent is too large in size.
     #[error("an exponent may be at most {MAX_EXPONENT} in size")]
     ExponentTooLarge,
+    /// The large exponents of a file are too large together.
+    #[error(
+        "the exponents beyond {ORDINARY_EXPONENT} in size may add up to at most {MAX_EXPONENT_SUM} in a file"
+    )]
+    ExponentSumTooLarge,
 }
 
 /// The exact value of an integer, a decimal or a fraction `p/q` of two integers.
@@ -49,31 +62,56 @@ pub enum NumberError {
 /// assert!(parse_rational("nan").is_err());
 /// ```
 pub fn parse_rational(text: &str) -> Result<Rational, NumberError> {
-    parse_rational_within(text, MAX_LENGTH)
+    Allowance::new(MAX_LENGTH).parse(text)
 }
 
-/// [`parse_rational`] for text of at most `limit` characters.
-pub(crate) fn parse_rational_within(text: &str, limit: usize) -> Result<Rational, NumberError> {
-    if text.len() > limit {
-        return Err(NumberError::TooLong { limit });
+/// Reads the numbers of one file, and keeps a short text from standing for gigabytes of digits.
+pub(crate) struct Allowance {
+    /// The most characters in a number.
+    length: usize,
+    /// What is left of [`MAX_EXPONENT_SUM`].
+    exponents: Cell<u64>,
+}
+
+impl Allowance {
+    pub(crate) fn new(length: usize) -> Self {
+        Self { length, exponents: Cell::new(MAX_EXPONENT_SUM) }
     }
-    let (negative, rest) = split_sign(text.as_bytes());
-    let (whole, rest) = split_digits(rest);
-    let size = if let [b'/', rest @ ..] = rest {
-        let denominator = natural(only_digits(rest)?);
-        if denominator.is_zero() {
-            return Err(NumberError::ZeroDenominator);
+
+    /// Counts an exponent of this size against the file's sum.
+    fn spend(&self, size: u64) -> Result<(), NumberError> {
+        if size > ORDINARY_EXPONENT {
+            self.exponents
+                .set(self.exponents.get().checked_sub(size).ok_or(NumberError::ExponentSumTooLarge)?);
         }
-        Rational::new(natural(only_digits(whole)?).into(), denominator.into())
-    } else {
-        let (tail, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), split_digits);
-        if whole.is_empty() && tail.is_empty() {
-            return Err(NumberError::Malformed);
+        Ok(())
+    }
+
+    /// [`parse_rational`] within this allowance.
+    pub(crate) fn parse(&self, text: &str) -> Result<Rational, NumberError> {
+        if text.len() > self.length {
+            return Err(NumberError::TooLong { limit: self.length });
         }
-        let exponent = exponent(rest)? - tail.len() as i64;
-        short_decimal(whole, tail, exponent).unwrap_or_else(|| long_decimal(whole, tail, exponent))
-    };
-    Ok(if negative { -size } else { size })
+        let (negative, rest) = split_sign(text.as_bytes());
+        let (whole, rest) = split_digits(rest);
+        let size = if let [b'/', rest @ ..] = rest {
+            let denominator = natural(only_digits(rest)?);
+            if denominator.is_zero() {
+                return Err(NumberError::ZeroDenominator);
+            }
+            Rational::new(natural(only_digits(whole)?).into(), denominator.into())
+        } else {
+            let (tail, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), split_digits);
+            if whole.is_empty() && tail.is_empty() {
+                return Err(NumberError::Malformed);
+            }
+            let written = exponent(rest)?;
+            self.spend(written.unsigned_abs())?;
+            let exponent = written - tail.len() as i64;
+            short_decimal(whole, tail, exponent).unwrap_or_else(|| long_decimal(whole, tail, exponent))
+        };
+        Ok(if negative { -size } else { size })
+    }
 }
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {

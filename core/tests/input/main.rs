@@ -4,6 +4,7 @@ mod builder;
 mod decimal;
 mod read;
 mod refusals;
+mod stored;
 mod write;
 
 use qprefine::format::{Loaded, ReadError, ReadOptions};

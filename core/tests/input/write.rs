@@ -17,7 +17,7 @@ const NAMES: [[&str; 10]; 2] = [
 
 const VALUES: [&str; 9] = ["-123456789.0123456789", "-2", "-1/3", "0", "0", "1e-400", "0.1", "1", "7e19"];
 
-fn random_problem(rng: &mut ChaCha8Rng) -> Problem {
+pub(crate) fn random_problem(rng: &mut ChaCha8Rng) -> Problem {
     let (n, m) = (rng.random_range(0..5), rng.random_range(0..5));
     let value = |rng: &mut ChaCha8Rng| *VALUES.choose(rng).unwrap();
     let side = |rng: &mut ChaCha8Rng, absent| if rng.random_bool(0.3) { absent } else { value(rng) };

@@ -2,6 +2,7 @@
 
 use num_traits::{Signed, Zero};
 
+use super::coefficients::Coefficients;
 use crate::format::BothTriangles;
 use crate::format::context::{Context, Side, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
@@ -89,8 +90,6 @@ impl Row<'_> {
 pub(super) struct Column<'a> {
     pub(super) name: &'a str,
     pub(super) cost: Once<Rational>,
-    /// Row, line and value. Zeros stay for now, since they too can repeat an entry.
-    pub(super) entries: Vec<(usize, usize, Rational)>,
     pub(super) lower: Once<Option<Rational>>,
     pub(super) upper: Once<Option<Rational>>,
 }
@@ -113,6 +112,7 @@ pub(super) struct Draft<'a> {
     pub(super) constant: Once<Rational>,
     pub(super) rows: Vec<Row<'a>>,
     pub(super) columns: Vec<Column<'a>>,
+    pub(super) matrix: Coefficients,
     pub(super) quadratic: Once<Quadratic>,
     pub(super) hessian: Vec<(Position, Rational)>,
 }
@@ -121,19 +121,13 @@ impl Draft<'_> {
     pub(super) fn into_problem(self, context: &mut Context) -> Result<Problem, Fault> {
         let row_names: Vec<String> = self.rows.iter().map(|row| row.name.into()).collect();
         let variable_names: Vec<String> = self.columns.iter().map(|column| column.name.into()).collect();
-        let mut matrix = SparseMatrix::zeros(row_names.len(), 0);
+        let matrix =
+            self.matrix.into_matrix(row_names.len(), variable_names.len()).map_err(|[first, second]| {
+                let (column, row) = (quoted(&variable_names[first.column]), quoted(&row_names[first.row]));
+                repeated(&format!("the entry of column {column} in row {row}"), first.line, second.line)
+            })?;
         let (mut cost, mut variable_bounds) = (Vec::new(), Vec::new());
-        for Column { name, cost: coefficient, mut entries, lower, upper } in self.columns {
-            entries.sort_unstable_by_key(|&(row, line, _)| (row, line));
-            if let Some([(row, first, _), (_, second, _)]) =
-                entries.windows(2).find(|pair| pair[0].0 == pair[1].0)
-            {
-                let what =
-                    format!("the entry of column {} in row {}", quoted(name), quoted(&row_names[*row]));
-                return Err(repeated(&what, *first, *second));
-            }
-            let nonzeros = entries.into_iter().filter(|(_, _, value)| !value.is_zero());
-            matrix.push_column(nonzeros.map(|(row, _, value)| (row, value)));
+        for Column { name, cost: coefficient, lower, upper } in self.columns {
             cost.push(coefficient.or(Rational::zero()));
             variable_bounds.push(bounds(name, lower, upper, context));
         }

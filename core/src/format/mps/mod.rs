@@ -4,6 +4,7 @@
 //! are tried, the free one first. [`fields`] splits a line, [`parser`] records what the lines say
 //! in a [`draft`], and the draft becomes a problem once everything is known.
 
+mod coefficients;
 mod draft;
 mod fields;
 mod parser;

@@ -74,6 +74,8 @@ pub(super) struct Parser<'a> {
     /// Each row's meaning, and the line that declares it.
     rows: HashMap<&'a str, (Target, usize)>,
     columns: HashMap<&'a str, usize>,
+    /// The column that was last looked up.
+    recent_column: usize,
     /// The rows of type `N`, until the objective is chosen among them.
     free_rows: Vec<&'a str>,
     objective_name: Once<&'a str>,
@@ -92,6 +94,7 @@ impl<'a> Parser<'a> {
             draft: Draft::default(),
             rows: HashMap::new(),
             columns: HashMap::new(),
+            recent_column: 0,
             free_rows: Vec::new(),
             objective_name: Once::default(),
             objective_chosen: false,

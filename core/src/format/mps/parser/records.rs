@@ -67,12 +67,11 @@ impl<'a> Parser<'a> {
         let line = self.context.line;
         for &[row, value] in pairs {
             let (target, value) = (self.row(row)?, self.context.coefficient(value)?);
-            let column = &mut self.draft.columns[j];
             match target {
-                Target::Constraint(i) => column.entries.push((i, line, value)),
-                Target::Objective => {
-                    column.cost.set(value, line, || format!("the cost of column {}", quoted(name)))?
-                }
+                Target::Constraint(i) => self.draft.matrix.push(i, j, line, value),
+                Target::Objective => self.draft.columns[j]
+                    .cost
+                    .set(value, line, || format!("the cost of column {}", quoted(name)))?,
                 Target::Dropped => {}
             }
         }
@@ -192,9 +191,17 @@ impl<'a> Parser<'a> {
         first == current
     }
 
-    fn column(&self, name: &str) -> Result<usize, Fault> {
-        match self.columns.get(name) {
-            Some(&j) => Ok(j),
+    fn column(&mut self, name: &str) -> Result<usize, Fault> {
+        // Later sections mostly follow the order of the columns, which saves a miss of the cache.
+        let is_named = |&j: &usize| self.draft.columns.get(j).is_some_and(|column| column.name == name);
+        match (self.recent_column..self.recent_column + 2)
+            .find(is_named)
+            .or_else(|| self.columns.get(name).copied())
+        {
+            Some(j) => {
+                self.recent_column = j;
+                Ok(j)
+            }
             None => refuse!(
                 UnknownName,
                 "unknown column {}; correct the name, or list it in COLUMNS",
