@@ -15,6 +15,8 @@ mod search;
 mod tests;
 mod witness;
 
+use std::cmp::Ordering;
+
 use num_traits::{One, Signed, Zero};
 
 use self::witness::Witness;
@@ -36,7 +38,32 @@ pub(crate) enum Curvature {
 
 /// Proves or refutes that the problem's objective is convex on the whole space.
 pub(crate) fn decide(problem: &Problem<Rational>, budget: &Budget) -> Curvature {
-    decide_form(problem.hessian(), problem.sense(), budget).unwrap_or(Curvature::Unknown)
+    match decide_form(problem.hessian(), problem.sense(), budget) {
+        Ok(Curvature::Nonconvex { direction }) if !refutes(problem, &direction) => Curvature::Unknown,
+        verdict => verdict.unwrap_or(Curvature::Unknown),
+    }
+}
+
+/// Whether the direction proves the problem nonconvex: it has an entry per variable, moves no fixed
+/// variable and no equality row, and has `dᵀQd < 0` in the minimising sense.
+pub(crate) fn refutes(problem: &Problem<Rational>, direction: &[Integer]) -> bool {
+    if direction.len() != problem.variables() {
+        return false;
+    }
+    let d: Vec<Dyadic> = direction.iter().map(Dyadic::from).collect();
+    let (rows, hessian) = (problem.matrix().transposed(), problem.hessian().mirrored());
+    let keeps_row = |i| sign_of_sum(rows.column(i).map(|(j, &a)| (a, d[j].clone()))).is_eq();
+    let curvature = hessian.entries().map(|(i, j, &q)| (q, d[i].clone() * d[j].clone()));
+    let down = if problem.sense() == Sense::Maximize { Ordering::Greater } else { Ordering::Less };
+    problem.variable_bounds().iter().zip(&d).all(|(bounds, step)| !bounds.is_equality() || step.is_zero())
+        && (0..problem.rows()).filter(|&i| problem.row_bounds()[i].is_equality()).all(keeps_row)
+        && sign_of_sum(curvature) == down
+}
+
+/// How the exact sum of the products compares with zero.
+fn sign_of_sum<'a>(terms: impl Iterator<Item = (&'a Rational, Dyadic)>) -> Ordering {
+    let (values, factors): (Vec<_>, Vec<_>) = terms.filter(|(_, factor)| !factor.is_zero()).unzip();
+    Dyadic::dot(Rational::clear_denominators(&values).0.iter().zip(&factors)).to_wide().cmp(&Wide::ZERO)
 }
 
 /// The same for any symmetric matrix, given by its upper triangle.

@@ -213,3 +213,19 @@ fn stops_when_the_budget_ends() {
     let hilbert = upper(&dense(5, |i, j| ratio(1, (i + j + 1) as i64)));
     assert_eq!(decide_form(&hilbert, Sense::Minimize, &budget), Err(Halt::Interrupted));
 }
+
+#[test]
+fn refuses_false_directions() {
+    let builder = Problem::builder(4).sparse_hessian([(0, 0, 1), (0, 1, -2), (1, 1, 3), (2, 2, -1)]);
+    let builder = builder.equal([0, 1, 2, 0], 5).at_most([1, 1, 1, 1], 0).bounds([0, 0, 0, 7], [9, 9, 9, 7]);
+    let accepts = |sense, direction: &[i32]| {
+        let direction: Vec<Integer> = direction.iter().map(|&value| value.into()).collect();
+        refutes(&builder.clone().sense(sense).build().unwrap(), &direction)
+    };
+    assert!(accepts(Sense::Minimize, &[4, 2, -1, 0]) && !accepts(Sense::Maximize, &[4, 2, -1, 0]));
+    assert!(accepts(Sense::Maximize, &[1, 0, 0, 0]) && !accepts(Sense::Minimize, &[1, 0, 0, 0]));
+    // Too short; too long; moves the fixed variable; leaves the row; has no curvature.
+    for direction in [&[4, 2, -1][..], &[4, 2, -1, 0, 0], &[4, 2, -1, 1], &[4, 2, 1, 0], &[0; 4]] {
+        assert!(!accepts(Sense::Minimize, direction), "{direction:?}");
+    }
+}
