@@ -1,15 +1,20 @@
-//! Decides whether the objective is convex: whether `Q`, or `−Q` when maximising, is semidefinite.
+//! Decides whether the objective is convex: whether `Q`, or `−Q` when maximising, is semidefinite
+//! on the null space of the equality rows and the fixed variables.
 //!
-//! Each connected block of `Q` is decided alone, by the first of three tests that applies:
+//! The whole space is tried first, and [`restricted`] reduces the null space to that case.
+//! There each connected block is decided alone, by the first of three tests that applies:
 //!
 //! 1. its rows are diagonally dominant, in exact arithmetic;
 //! 2. a float Cholesky factorisation survives a shift that covers every rounding ([`cholesky`]);
 //! 3. [`search`] proposes null vectors and congruences that reduce the block to test 2, or a
 //!    direction of negative curvature, and [`witness`] checks the proposal exactly.
 //!
-//! A verdict rests on this file, `cholesky` and `witness`. A fault in `search` can only lose one.
+//! A verdict rests on this file, `cholesky`, `witness`, `restricted` and `basis`. A fault in
+//! `search` can only lose one.
 
+mod basis;
 mod cholesky;
+mod restricted;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -17,31 +22,39 @@ mod witness;
 
 use std::cmp::Ordering;
 
+use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 
+use self::restricted::Restricted;
 use self::witness::Witness;
 use crate::budget::{Budget, Halt};
-use crate::problem::{Problem, Sense};
+use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
 use crate::sparse::SparseMatrix;
 
 /// What was proved about the objective, in the minimising sense.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Curvature {
-    /// `dᵀQd ≥ 0` for every `d`.
+    /// `dᵀQd ≥ 0` for every `d` that keeps the equalities.
     Convex,
-    /// `dᵀQd < 0` for this direction, which has an entry per variable.
+    /// `dᵀQd < 0` for this direction, which has an entry per variable and keeps the equalities.
     Nonconvex { direction: Vec<Integer> },
     /// Nothing: the budget or the memory ran out, or no witness was found.
     Unknown,
 }
 
-/// Proves or refutes that the problem's objective is convex on the whole space.
+/// Proves or refutes that the problem's objective is convex on the null space of its equalities.
 pub(crate) fn decide(problem: &Problem<Rational>, budget: &Budget) -> Curvature {
-    match decide_form(problem.hessian(), problem.sense(), budget) {
-        Ok(Curvature::Nonconvex { direction }) if !refutes(problem, &direction) => Curvature::Unknown,
-        verdict => verdict.unwrap_or(Curvature::Unknown),
-    }
+    let constrained =
+        || problem.row_bounds().iter().chain(problem.variable_bounds()).any(Bounds::is_equality);
+    let verdict = match decide_form(problem.hessian(), problem.sense(), budget) {
+        Ok(Curvature::Nonconvex { direction }) if !refutes(problem, &direction) => {
+            Restricted::new(problem).decide(Some(&direction), budget)
+        }
+        Ok(Curvature::Unknown) if constrained() => Restricted::new(problem).decide(None, budget),
+        verdict => verdict,
+    };
+    verdict.unwrap_or(Curvature::Unknown)
 }
 
 /// Whether the direction proves the problem nonconvex: it has an entry per variable, moves no fixed
@@ -66,7 +79,7 @@ fn sign_of_sum<'a>(terms: impl Iterator<Item = (&'a Rational, Dyadic)>) -> Order
     Dyadic::dot(Rational::clear_denominators(&values).0.iter().zip(&factors)).to_wide().cmp(&Wide::ZERO)
 }
 
-/// The same for any symmetric matrix, given by its upper triangle.
+/// Decides a symmetric matrix, given by its upper triangle, on the whole space.
 fn decide_form(upper: &SparseMatrix<Rational>, sense: Sense, budget: &Budget) -> Result<Curvature, Halt> {
     let matrix = upper.mirrored();
     let negated = sense == Sense::Maximize;
@@ -145,6 +158,12 @@ fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMat
     let keep = |(i, value): (usize, &T)| Some((members.binary_search(&i).ok()?, value.clone()));
     members.iter().for_each(|&j| part.push_column(matrix.column(j).filter_map(keep)));
     part
+}
+
+/// The greatest common divisor, or 1 if all values are zero.
+fn common_divisor<'a>(values: impl IntoIterator<Item = &'a Integer>) -> Integer {
+    let gcd = |common: Integer, value| if common.is_one() { common } else { common.gcd(value) };
+    values.into_iter().fold(Integer::zero(), gcd).max(Integer::one())
 }
 
 fn negate_if<T: std::ops::Neg<Output = T>>(negated: bool, value: T) -> T {

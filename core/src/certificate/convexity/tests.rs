@@ -229,3 +229,128 @@ fn refuses_false_directions() {
         assert!(!accepts(Sense::Minimize, direction), "{direction:?}");
     }
 }
+
+/// The form on the rows `Ex = 0`, stated in the given sense, with some variables fixed.
+fn constrained(form: &SparseMatrix<Rational>, rows: &[Row], fixed: &[usize], sense: Sense) -> Problem {
+    let stated = form.entries().map(|(i, j, q)| (i, j, negate_if(sense == Sense::Maximize, q.clone())));
+    let size = form.columns();
+    let builder = Problem::builder(size).sense(sense).sparse_hessian(stated).at_most(vec![1; size], 9);
+    let builder = builder.bounds(vec![0; size], (0..size).map(|j| i32::from(!fixed.contains(&j))));
+    rows.iter().fold(builder, |builder, row| builder.sparse_row(row.clone(), 0, 0)).build().unwrap()
+}
+
+type Row = Vec<(usize, Rational)>;
+
+/// The reference for `ZᵀQZ`: each row in turn is solved for one variable, in rationals.
+fn reduced(form: &Dense, rows: &[Row], fixed: &[usize]) -> Dense {
+    let mut basis = dense(form.len(), |i, j| ratio((i == j && !fixed.contains(&j)).into(), 1));
+    for row in rows {
+        let times = |z: &Vec<Rational>| row.iter().map(|(j, a)| a * &z[*j]).sum::<Rational>();
+        let Some(k) = basis.iter().position(|z| !times(z).is_zero()) else { continue };
+        let pivot = basis.remove(k);
+        for z in &mut basis {
+            let factor = times(z) / times(&pivot);
+            z.iter_mut().zip(&pivot).for_each(|(value, p)| *value -= &factor * p);
+        }
+    }
+    let dot = |a: &Vec<Rational>, b: &Vec<Rational>| a.iter().zip(b).map(|(a, b)| a * b).sum::<Rational>();
+    let images: Dense = basis.iter().map(|z| form.iter().map(|row| dot(row, z)).collect()).collect();
+    dense(basis.len(), |i, j| dot(&basis[i], &images[j]))
+}
+
+/// What a verdict says of convexity, after checking any direction in rationals.
+fn claim(problem: &Problem, verdict: Curvature) -> Option<bool> {
+    let Curvature::Nonconvex { direction: d } = verdict else {
+        return (verdict == Curvature::Convex).then_some(true);
+    };
+    let mut image = vec![Rational::zero(); problem.rows()];
+    problem.matrix().entries().for_each(|(i, j, a)| image[i] += a * &d[j]);
+    assert!(image[1..].iter().all(Zero::is_zero));
+    assert!(problem.variable_bounds().iter().zip(&d).all(|(b, step)| !b.is_equality() || step.is_zero()));
+    let curvature: Rational =
+        problem.hessian().mirrored().entries().map(|(i, j, &q)| q * (&d[i] * &d[j])).sum();
+    assert!(negate_if(problem.sense() == Sense::Maximize, curvature).is_negative());
+    Some(false)
+}
+
+#[test]
+fn agrees_with_the_reduced_hessian() {
+    let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(5), Budget::default());
+    let (mut verdicts, mut by_penalty) = ([0; 2], [0; 2]);
+    for case in 0..600 {
+        let size = rng.random_range(1..=if case % 8 == 0 { 13 } else { 6 });
+        let rank = rng.random_range(0..=size);
+        let mut form = gram(&mut rng, size, rank, 9);
+        let mut rows: Vec<Row> = Vec::new();
+        for _ in 0..rng.random_range(1..=size.min(5)) {
+            let mut entry = |j| (j, ratio(rng.random_range(-3..=3), rng.random_range(1..=3)));
+            let row: Row = (0..size).map(&mut entry).collect();
+            // `eᵀm + mᵀe` spoils the form off the null space alone.
+            for (i, m) in (0..size).map(entry) {
+                for (j, a) in &row {
+                    form[i][*j] += a * &m;
+                    form[*j][i] += a * &m;
+                }
+            }
+            rows.push(row);
+        }
+        if let ([first, .., last], true) = (&rows[..], rng.random()) {
+            rows.push(first.iter().zip(last).map(|((j, a), (_, b))| (*j, a - b * ratio(2, 7))).collect());
+        }
+        let j = rng.random_range(0..size);
+        form[j][j] +=
+            ratio(rng.random_range(-3..=1), 1) * power_of_ten([1, 0, -16, -200][rng.random_range(0..4)]);
+        let fixed: Vec<usize> = (0..size).filter(|_| rng.random_bool(0.1)).collect();
+        let expected = is_semidefinite(reduced(&form, &rows, &fixed));
+        let sense = if rng.random() { Sense::Minimize } else { Sense::Maximize };
+        let problem = constrained(&upper(&form), &rows, &fixed, sense);
+        assert_eq!(claim(&problem, decide(&problem, &budget)), Some(expected), "case {case}");
+        verdicts[usize::from(expected)] += 1;
+        // Small problems never reach the penalty by themselves.
+        if let Some(convex) = claim(&problem, Restricted::new(&problem).by_penalty(24, &budget).unwrap()) {
+            assert_eq!(convex, expected, "case {case}");
+            by_penalty[usize::from(convex)] += 1;
+        }
+    }
+    assert!(verdicts.iter().chain(&by_penalty).all(|&count| count > 15), "{verdicts:?} {by_penalty:?}");
+}
+
+fn diagonal(entries: impl ExactSizeIterator<Item = Rational>) -> SparseMatrix<Rational> {
+    let mut matrix = SparseMatrix::zeros(entries.len(), 0);
+    entries.enumerate().for_each(|entry| matrix.push_column([entry]));
+    matrix
+}
+
+#[test]
+fn finds_the_edge_under_a_long_row() {
+    // If the entries sum to zero, the first has a square of at most n − 1 times the others' squares.
+    let size = 2000;
+    let rows = [(0..size).map(|j| (j, ratio(1, 1))).collect()];
+    for (margin, expected) in [(1, true), (0, true), (-1, false)] {
+        let first = ratio(-1, size as i64 - 1) + ratio(margin, 1) * power_of_ten(-30);
+        let form = diagonal((0..size).map(|j| if j == 0 { first.clone() } else { ratio(1, 1) }));
+        let problem = constrained(&form, &rows, &[], Sense::Minimize);
+        assert_eq!(claim(&problem, decide(&problem, &Budget::default())), Some(expected));
+    }
+}
+
+#[test]
+fn decides_a_grid_whose_null_basis_is_dense() {
+    // Each inner point is the mean of its neighbours, so the centre is no larger than the boundary.
+    let side = 40;
+    let star = |k: usize| [(k - side, 1), (k - 1, 1), (k, -4), (k + 1, 1), (k + side, 1)];
+    let inner = (side..side * (side - 1)).filter(|k| (1..side - 1).contains(&(k % side)));
+    let rows: Vec<Row> = inner.map(|k| star(k).map(|(j, a)| (j, ratio(a, 1))).to_vec()).collect();
+    for (centre, expected) in [(-2, true), (-100_000, false)] {
+        let entry = |j| ratio(if j == side * (side + 1) / 2 { centre } else { 1 }, 1);
+        let problem = constrained(&diagonal((0..side * side).map(entry)), &rows, &[], Sense::Minimize);
+        assert_eq!(claim(&problem, decide(&problem, &Budget::default())), Some(expected));
+    }
+}
+
+#[test]
+fn directions_are_short() {
+    let problem = Problem::builder(3).hessian([[3, 7, 0], [7, 5, 0], [0, 0, 1]]).equal([1, 1, 1], 1);
+    let verdict = decide(&problem.build().unwrap(), &Budget::default());
+    assert!(matches!(verdict, Curvature::Nonconvex { direction } if direction.iter().all(|d| d.bits() <= 4)));
+}

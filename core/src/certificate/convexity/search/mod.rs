@@ -10,14 +10,15 @@
 //!    definite or shows a negative minor of order 1 or 2.
 //! 4. If it is definite, exact solves give a null vector for each row outside it.
 
+mod equations;
 mod split;
 
-use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
+pub(super) use self::equations::{penalty_weights, project};
 use self::split::{Split, Vector};
 use super::witness::{Matrix, Part, Reduction, Witness, congruent, curves_down, product};
-use super::{cholesky, principal};
+use super::{cholesky, common_divisor, principal};
 use crate::budget::{Budget, Halt};
 use crate::exact::linear::{Elimination, Unsolved};
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
@@ -29,6 +30,8 @@ const MISSES: usize = 8;
 const PRIMES: usize = 4;
 /// The congruences in a row that may fail to halve the product of the diagonal.
 const STALLS: usize = 8;
+/// The lengths in bits to which a direction is rounded, in the hope that it still curves down.
+const SHORT_LENGTHS: [i64; 4] = [1, 4, 10, 24];
 
 /// Why the search left its path towards a reduction.
 enum Exit {
@@ -48,7 +51,7 @@ impl From<Halt> for Exit {
 pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, Halt> {
     match reduce(matrix, budget) {
         Ok(reduction) => Ok(Some(Witness::Reduction(reduction))),
-        Err(Exit::Down(vector)) => Ok(Some(Witness::Direction(integers(&vector, matrix.rows())))),
+        Err(Exit::Down(vector)) => Ok(Some(Witness::Direction(shortened(matrix, &vector)))),
         Err(Exit::Stuck) => Ok(None),
         Err(Exit::Halted(halt)) => Err(halt),
     }
@@ -209,12 +212,25 @@ fn embed(vector: Vector, rows: &[usize]) -> Vector {
     vector.into_iter().map(|(i, value)| (rows[i], value)).collect()
 }
 
+/// The coarsest rounding of the vector that curves down, or else the vector itself, in integers.
+fn shortened(matrix: &Matrix, vector: &Vector) -> Vec<Integer> {
+    let exact = integers(vector, matrix.rows());
+    let length = exact.iter().map(Integer::bits).max().unwrap_or(0) as i64;
+    let largest = vector.iter().map(|(_, value)| value.to_wide().abs()).max().unwrap_or(Wide::ONE);
+    let rounded = |bits| {
+        let round = |value: &Dyadic| (value.to_wide() / largest).shifted(bits - 1).to_float::<f64>().round();
+        let entries = vector.iter().map(|(i, value)| (*i, Dyadic::from_i128(round(value) as i128)));
+        integers(&entries.collect(), matrix.rows())
+    };
+    let mut roundings = SHORT_LENGTHS.into_iter().filter(|&bits| bits < length).map(rounded);
+    roundings.find(|direction| curves_down(matrix, direction)).unwrap_or(exact)
+}
+
 /// The least positive multiple with integer entries, as a dense vector.
 fn integers(vector: &Vector, size: usize) -> Vec<Integer> {
     let shift = vector.iter().map(|(_, value)| value.fraction_bits()).max().unwrap_or(0);
     let mut dense = vec![Integer::zero(); size];
     vector.iter().for_each(|(i, value)| dense[*i] = value.to_integer(shift as i64));
-    let gcd = |common: Integer, value| if common.is_one() { common } else { common.gcd(value) };
-    let common = dense.iter().fold(Integer::zero(), gcd).max(Integer::one());
+    let common = common_divisor(&dense);
     dense.into_iter().map(|value| value / &common).collect()
 }

@@ -1,0 +1,39 @@
+//! Guesses about a form on the null space of integer equations `E`. Nothing here is trusted.
+
+use num_traits::{One, Zero};
+
+use crate::budget::{Budget, Halt};
+use crate::certificate::convexity::witness::Matrix;
+use crate::exact::linear::{Elimination, Unsolved};
+use crate::scalar::{Dyadic, Integer, Ring, Wide};
+
+/// A diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
+pub(crate) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -> Vec<Dyadic> {
+    let exponent = |value: &Dyadic| value.to_wide().parts().1;
+    let size = form.values().iter().map(exponent).max().unwrap_or(0);
+    let mut sizes = vec![0; equations.rows()];
+    equations.entries().for_each(|(i, _, a)| sizes[i] = exponent(a).max(sizes[i]));
+    sizes.into_iter().map(|row| Dyadic::from_wide(Wide::power_of_two(penalty + size - 2 * row))).collect()
+}
+
+/// A multiple of the null vector nearest to `guess`: the `d` of `d + Eᵀy = guess`, `Ed = 0`.
+pub(crate) fn project(
+    equations: &Matrix,
+    guess: &[Integer],
+    budget: &Budget,
+) -> Result<Option<Vec<Integer>>, Halt> {
+    let (size, rows) = (guess.len(), equations.transposed());
+    let mut system = Matrix::zeros(size + rows.columns(), 0);
+    for j in 0..size {
+        let multipliers = equations.column(j).map(|(i, a)| (size + i, a.clone()));
+        system.push_column([(j, Dyadic::one())].into_iter().chain(multipliers));
+    }
+    (0..rows.columns()).for_each(|i| system.push_column(rows.column(i).map(|(j, &a)| (j, a.clone()))));
+    let mut rhs = guess.to_vec();
+    rhs.resize(system.columns(), Integer::zero());
+    match Elimination::new(&system, 0, budget)?.solve(&rhs, budget) {
+        Ok(solution) => Ok(Some(solution.numerators.into_iter().take(size).collect())),
+        Err(Unsolved::Inconsistent) => Ok(None),
+        Err(Unsolved::Halted(halt)) => Err(halt),
+    }
+}
