@@ -68,6 +68,7 @@ pub(super) enum Topic {
     DroppedRow,
     ObjectiveRange,
     TrailingText,
+    OffDiagonal,
 }
 
 /// The state of one reading of a file.
@@ -110,7 +111,8 @@ impl<'a> Context<'a> {
         Ok(Side::Infinite { negative: value.is_negative() })
     }
 
-    fn exact(&self, text: &str) -> Result<Rational, Fault> {
+    /// Reads a finite number as it is written, whatever the options.
+    pub(super) fn exact(&self, text: &str) -> Result<Rational, Fault> {
         self.allowance.parse(text).or_else(|cause| match cause {
             NumberError::TooLong { .. }
             | NumberError::ExponentTooLarge

@@ -1,4 +1,4 @@
-//! Problem files: reads MPS and QPS, and writes QPS.
+//! Problem files: reads MPS, QPS, CPLEX LP and QPLIB, and writes QPS and LP.
 //!
 //! A decimal means exactly what is written. Where the established readers silently disagree about
 //! a file, this one does not guess: it warns, or refuses and names the way out.
@@ -13,8 +13,12 @@
 //! ```
 
 mod context;
+mod detect;
 mod diagnostics;
+mod lp;
+mod model;
 mod mps;
+mod qplib;
 mod solution;
 mod text;
 
@@ -25,8 +29,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::Problem;
+use detect::{Format, detect};
 use diagnostics::Fault;
 pub use diagnostics::{ReadError, ReadErrorKind, Warning};
+pub use lp::write::write_lp;
 pub use mps::write::{WriteError, write_qps};
 pub use solution::{SolutionFileError, read_solution, write_solution};
 
@@ -41,6 +47,11 @@ pub struct ReadOptions {
     pub relax_integrality: bool,
     /// How to read a `QUADOBJ` or `QSECTION` that lists both `(i, j)` and `(j, i)`.
     pub both_triangles: BothTriangles,
+    /// How to read a bracket in the objective of an LP file that `/ 2` does not follow.
+    pub bare_bracket: BareBracket,
+    /// How to read a QPLIB file's entries off the diagonal of `Q`. Without a choice they are read
+    /// as the library's, with a warning unless the problem is named `QPLIB_<digits>`.
+    pub qplib_off_diagonal: Option<OffDiagonal>,
 }
 
 /// The readings of a section that should hold one triangle of `Q`, but holds both.
@@ -55,6 +66,31 @@ pub enum BothTriangles {
     Sum,
     /// Reads the section as the whole of `Q`, like `QMATRIX`, which is what most writers mean.
     Whole,
+}
+
+/// The readings of `[ ... ]` without `/ 2` in the objective of an LP file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum BareBracket {
+    /// Refuses the file.
+    #[default]
+    Refuse,
+    /// Halves the bracket anyway, as CPLEX does.
+    Halved,
+    /// Takes the bracket as it stands, as Gurobi, Mosek and HiGHS do.
+    Literal,
+}
+
+/// The readings of an entry `i j v` off the diagonal of `Q` in a QPLIB file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum OffDiagonal {
+    /// It adds `v/2·xᵢxⱼ` to the objective, as in the library's own files.
+    Library,
+    /// It adds `v·xᵢxⱼ`, as in CUTEst's exports.
+    Cutest,
 }
 
 /// A problem that was read, and what its user should know about the reading.
@@ -74,11 +110,15 @@ pub fn read_path(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded
     read(file, &label, options)
 }
 
-/// Reads a problem in MPS or QPS format, fixed or free, which messages will call `label`.
+/// Reads a problem in MPS, QPS, CPLEX LP or QPLIB format, which messages will call `label`.
 ///
-/// Compression with gzip, the encoding and the line ends are told from the content.
+/// The format, compression with gzip, the encoding and the line ends are told from the content.
 pub fn read(input: impl Read, label: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
     text::load(input, text::LIMITS)
-        .and_then(|text| mps::read(&text, label, options))
+        .and_then(|text| match detect(&text)? {
+            Format::Mps => mps::read(&text, label, options),
+            Format::Lp => lp::read(&text, label, options),
+            Format::Qplib => qplib::read(&text, label, options),
+        })
         .map_err(|fault| fault.in_file(label))
 }

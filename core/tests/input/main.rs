@@ -2,6 +2,8 @@
 
 mod builder;
 mod decimal;
+mod lp;
+mod qplib;
 mod read;
 mod refusals;
 mod stored;

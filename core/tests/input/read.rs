@@ -27,7 +27,7 @@ ENDATA
 
 /// The problem, after checking that the warnings start on the given lines.
 #[track_caller]
-fn load(text: &str, warned: &[usize]) -> Problem {
+pub(crate) fn load(text: &str, warned: &[usize]) -> Problem {
     let loaded = read_with(text, &ReadOptions::default()).unwrap();
     assert_eq!(loaded.warnings.iter().map(|warning| warning.line).collect::<Vec<_>>(), warned, "{text}");
     loaded.problem

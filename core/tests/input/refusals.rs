@@ -10,7 +10,7 @@ use crate::read::FIXED;
 use crate::{read_with, with};
 
 #[track_caller]
-fn assert_refused(text: &str, line: usize, kind: ReadErrorKind, cause: &str) {
+pub(crate) fn assert_refused(text: &str, line: usize, kind: ReadErrorKind, cause: &str) {
     for end in ["\n", "\r\n", "\r"] {
         let error = read_with(&text.replace(['|', '\n'], end), &ReadOptions::default()).unwrap_err();
         let message = error.to_string();
@@ -73,7 +73,10 @@ fn other_kinds_of_problem() {
 
 #[test]
 fn faults_in_the_structure() {
-    assert_refused("Minimize| x|End", 1, Syntax, "such as NAME or ROWS");
+    assert_refused("A title|ROWS|ENDATA", 1, Syntax, "such as NAME or ROWS");
+    for other in ["|a,b|1,2", "|max: 2 x;|c: x < 1;", "|{}"] {
+        assert_refused(other, 2, Syntax, "not an MPS, CPLEX LP or QPLIB file");
+    }
     assert_refused("ROWS| L r| G r|ENDATA", 3, Repeated, "row \"r\"");
     assert_refused("ROWS| Q r|ENDATA", 2, Syntax, "type of row");
     assert_refused("ROWS| L r", 2, Truncated, "ENDATA");
@@ -111,6 +114,11 @@ fn faults_of_the_whole_file() {
 fn damaged_files_are_read_or_refused_on_one_of_their_lines() {
     let pieces = ["", " ", "\t", "\n", "$", "é", "-", "e9", "inf", "\nRANGES\n", "\nENDATA\n", "\nQMATRIX\n"];
     let originals = [FIXED.to_owned(), with("RHS| A r 1|BOUNDS| FR B x|QUADOBJ| x y 1").replace('|', "\n")];
+    assert_damage_is_located(&originals, &pieces);
+}
+
+/// Splices `pieces` into the files at random: each result is read, or refused on one of its lines.
+pub(crate) fn assert_damage_is_located(originals: &[String], pieces: &[&str]) {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     for _ in 0..5000 {
         let mut text: Vec<char> = originals.choose(&mut rng).unwrap().chars().collect();

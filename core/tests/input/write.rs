@@ -1,6 +1,6 @@
-//! The QPS writer loses nothing, or says why it would.
+//! The writers lose nothing, or say why they would.
 
-use qprefine::format::{ReadOptions, WriteError, read, write_qps};
+use qprefine::format::{ReadOptions, WriteError, read, write_lp, write_qps};
 use qprefine::problem::Builder;
 use qprefine::{Integer, Problem, Sense};
 use rand::seq::IndexedRandom;
@@ -15,13 +15,34 @@ const NAMES: [[&str; 10]; 2] = [
     ["Z 0", "a b", "RHS", "BOUND", "$x y", "x $y", "1", "'MARKER'", "é  12345", "a 1 b 2"],
 ];
 
+/// The same for an LP file.
+const LP_NAMES: [[&str; 10]; 2] = [
+    ["obj", "End", "st", "free", "Subject", "to", "bounds", "max", "semi", "general"],
+    [
+        "e1",
+        "E",
+        "inflow",
+        "z[1,-2]",
+        "bin[1]",
+        "c1",
+        "x/2",
+        "né(1)",
+        "$",
+        "a_name_so_long_that_two_of_them_fill_a_whole_line",
+    ],
+];
+
 const VALUES: [&str; 9] = ["-123456789.0123456789", "-2", "-1/3", "0", "0", "1e-400", "0.1", "1", "7e19"];
 
 pub(crate) fn random_problem(rng: &mut ChaCha8Rng) -> Problem {
+    random_problem_with(rng, &NAMES, false)
+}
+
+fn random_problem_with(rng: &mut ChaCha8Rng, names: &[[&str; 10]], may_cross: bool) -> Problem {
     let (n, m) = (rng.random_range(0..5), rng.random_range(0..5));
     let value = |rng: &mut ChaCha8Rng| *VALUES.choose(rng).unwrap();
     let side = |rng: &mut ChaCha8Rng, absent| if rng.random_bool(0.3) { absent } else { value(rng) };
-    let names = NAMES.choose(rng).unwrap();
+    let names = names.choose(rng).unwrap();
     let mut builder = Problem::builder(n)
         .name(*["", "two  words"].choose(rng).unwrap())
         .sense(*[Sense::Minimize, Sense::Maximize].choose(rng).unwrap())
@@ -36,7 +57,7 @@ pub(crate) fn random_problem(rng: &mut ChaCha8Rng) -> Problem {
     for _ in 0..m {
         let (lower, upper) = (side(rng, "-inf"), side(rng, "inf"));
         let crossed = lower != "-inf" && upper != "inf" && q(lower) > q(upper);
-        let (lower, upper) = if crossed { (upper, lower) } else { (lower, upper) };
+        let (lower, upper) = if crossed && !may_cross { (upper, lower) } else { (lower, upper) };
         builder = builder.row((0..n).map(|_| value(rng)), lower, upper);
     }
     builder.build().unwrap()
@@ -45,9 +66,10 @@ pub(crate) fn random_problem(rng: &mut ChaCha8Rng) -> Problem {
 #[test]
 fn what_is_written_reads_back_equal_and_without_warnings() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
-    for _ in 0..2000 {
-        let (problem, mut bytes) = (random_problem(&mut rng), Vec::new());
-        write_qps(&problem, &mut bytes).unwrap();
+    for is_lp in [false, true].repeat(2000) {
+        let problem = random_problem_with(&mut rng, if is_lp { &LP_NAMES } else { &NAMES }, is_lp);
+        let mut bytes = Vec::new();
+        if is_lp { write_lp(&problem, &mut bytes) } else { write_qps(&problem, &mut bytes) }.unwrap();
         let text = String::from_utf8_lossy(&bytes);
         let loaded =
             read(&bytes[..], "copy", &ReadOptions::default()).unwrap_or_else(|e| panic!("{text}{e}"));
@@ -103,4 +125,42 @@ fn what_the_format_cannot_hold_is_not_written() {
         WriteError::BlankAndLongName { .. }
     ));
     assert!(matches!(write_qps(&new().build().unwrap(), &mut [0; 8][..]), Err(WriteError::Io(_))));
+}
+
+#[test]
+fn an_lp_file_names_every_variable_in_its_objective() {
+    let problem = Problem::builder(2).hessian([[2, -1], [-1, 0]]).cost(["0", "0.1"]).constant(-3);
+    let problem = problem.name("p").row([0, 1], 1, 3).at_most([0, 0], 1).bound(0, 0, "inf").build().unwrap();
+    let mut bytes = Vec::new();
+    write_lp(&problem, &mut bytes).unwrap();
+    let expected = "\
+\\Problem name: p
+Minimize
+ obj: + 0 x1 + 0.1 x2 + [ + 2 x1 ^ 2 - 2 x1 * x2 ] / 2 - 3
+Subject To
+ r1: 1 <= + 1 x2 <= 3
+ r2: + 0 x1 <= 1
+Bounds
+ x2 free
+End
+";
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+}
+
+#[test]
+fn what_an_lp_file_cannot_hold_is_not_written() {
+    let refusal = |builder: Builder| {
+        let mut bytes = Vec::new();
+        let error = write_lp(&builder.build().unwrap(), &mut bytes).unwrap_err();
+        assert!(bytes.is_empty());
+        error
+    };
+    let new = || Problem::builder(1);
+    assert!(matches!(refusal(new().bound(0, 0, "1e20")), WriteError::ReadsAsInfinite(name) if name == "x1"));
+    assert!(matches!(refusal(new().constant(Integer::from(3).pow(220_000))), WriteError::NumberTooLong(_)));
+    assert!(matches!(refusal(new().name("a\nEnd")), WriteError::Name(_)));
+    for name in ["", "a b", "a-b", "1a", ".a", "Inf", "nan", "a[1", "a:", "a\\b"] {
+        assert!(matches!(refusal(new().variable_names([name])), WriteError::LpName(bad) if bad == name));
+        assert!(matches!(refusal(new().equal([1], 1).row_names([name])), WriteError::LpName(_)));
+    }
 }

@@ -20,8 +20,14 @@ pub enum WriteError {
     #[error("cannot write the problem: {0}")]
     Io(#[from] io::Error),
     /// A name is empty, holds a control character, or starts or ends with a blank.
-    #[error("QPS cannot hold the name {}: it is empty, holds a control character, or has a blank at an end", quoted(.0))]
+    #[error("a file cannot hold the name {}: it is empty, holds a control character, or has a blank at an end", quoted(.0))]
     Name(String),
+    /// A name would be read as something else in an LP file.
+    #[error(
+        "LP cannot hold the name {}: it reads as a number, starts with a digit or one of . , ; / ( ), or holds a blank or an operator",
+        quoted(.0)
+    )]
+    LpName(String),
     /// A name holds a blank, which needs fixed columns, and a name is too long for those.
     #[error(
         "the blank in {} needs fixed columns, but {} is longer than their {NAME_WIDTH} characters; rename either",
@@ -168,12 +174,12 @@ fn objective_name(problem: &Problem, fixed: bool) -> String {
     (0..).map(candidate).find(|name| !taken.contains(name)).expect("only finitely many names are taken")
 }
 
-fn number(value: &Rational, owner: &str) -> Result<String, WriteError> {
+pub(in crate::format) fn number(value: &Rational, owner: &str) -> Result<String, WriteError> {
     let text = to_exact_text(value);
     if text.len() > MAX_LENGTH { Err(WriteError::NumberTooLong(owner.into())) } else { Ok(text) }
 }
 
-fn side(value: &Rational, owner: &str) -> Result<String, WriteError> {
+pub(in crate::format) fn side(value: &Rational, owner: &str) -> Result<String, WriteError> {
     if reads_as_infinite(value) {
         Err(WriteError::ReadsAsInfinite(owner.into()))
     } else {

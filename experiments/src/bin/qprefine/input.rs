@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use qprefine::Problem;
-use qprefine::format::{BothTriangles, ReadOptions, read, read_path};
+use qprefine::format::{BareBracket, BothTriangles, OffDiagonal, ReadOptions, read, read_path};
 
 use crate::output::note;
 
@@ -21,6 +21,12 @@ pub(crate) struct Reading {
     /// If QUADOBJ lists both (i, j) and (j, i): add the two, or take the section as the whole of Q
     #[arg(long, value_name = "READING", value_parser = either(("sum", BothTriangles::Sum), ("whole", BothTriangles::Whole)))]
     both_triangles: Option<BothTriangles>,
+    /// If a bracket in an LP objective lacks `/ 2`: halve it anyway (CPLEX), or not (Gurobi, Mosek, HiGHS)
+    #[arg(long, value_name = "READING", value_parser = either(("halved", BareBracket::Halved), ("literal", BareBracket::Literal)))]
+    bare_bracket: Option<BareBracket>,
+    /// What a QPLIB entry v off the diagonal of Q adds: v/2 x_i x_j (the library), or v x_i x_j (CUTEst)
+    #[arg(long, value_name = "READING", value_parser = either(("library", OffDiagonal::Library), ("cutest", OffDiagonal::Cutest)))]
+    qplib_off_diagonal: Option<OffDiagonal>,
 }
 
 /// The parser of a flag that chooses between two readings.
@@ -38,6 +44,8 @@ impl Reading {
         options.nearest_f64 = self.nearest_f64;
         options.relax_integrality = self.relax_integrality;
         options.both_triangles = self.both_triangles.unwrap_or_default();
+        options.bare_bracket = self.bare_bracket.unwrap_or_default();
+        options.qplib_off_diagonal = self.qplib_off_diagonal;
         options
     }
 
