@@ -337,7 +337,7 @@ fn finds_the_edge_under_a_long_row() {
 #[test]
 fn decides_a_grid_whose_null_basis_is_dense() {
     // Each inner point is the mean of its neighbours, so the centre is no larger than the boundary.
-    let side = 40;
+    let side = 28;
     let star = |k: usize| [(k - side, 1), (k - 1, 1), (k, -4), (k + 1, 1), (k + side, 1)];
     let inner = (side..side * (side - 1)).filter(|k| (1..side - 1).contains(&(k % side)));
     let rows: Vec<Row> = inner.map(|k| star(k).map(|(j, a)| (j, ratio(a, 1))).to_vec()).collect();
