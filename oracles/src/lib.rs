@@ -16,14 +16,16 @@ mod rays;
 mod sparse_active_set;
 
 use qprefine::oracle::AnyOracle;
+use qprefine::refine::Boost;
 use qprefine::scalar::{DoubleDouble, Exact, Precision};
+use qprefine::scaling::ScalingKind;
 use qprefine::{Problem, Refiner, Solution};
 
 pub use dense_active_set::DenseActiveSet;
 pub use interior_point::InteriorPoint;
 pub use sparse_active_set::SparseActiveSet;
 
-/// Solves a problem exactly with default settings. For any other, use a [`Refiner`].
+/// Solves a problem exactly with default settings. For any other, use [`refiner`].
 ///
 /// ```
 /// let problem = qprefine::Problem::builder(1).hessian([[3]]).cost(["-0.1"]).build()?;
@@ -31,8 +33,23 @@ pub use sparse_active_set::SparseActiveSet;
 /// # Ok::<(), qprefine::problem::BuildError>(())
 /// ```
 pub fn solve<S: Exact>(problem: &Problem<S>) -> Solution {
-    let refiner = Refiner::new(InteriorPoint::<f64>::default());
-    refiner.solve(problem).expect("the default settings are valid").solution
+    refiner().solve(problem).expect("the default settings are valid").solution
+}
+
+/// The default means of solving: the interior-point oracle in `f64`, and then the [`boosts`].
+pub fn refiner<'a>() -> Refiner<'a> {
+    boosts().into_iter().fold(Refiner::new(InteriorPoint::<f64>::default()), Refiner::boost)
+}
+
+/// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
+/// double-double, and the active-set oracles.
+pub fn boosts() -> Vec<Boost> {
+    vec![
+        Boost::Scaling(ScalingKind::Separate),
+        Boost::Oracle(AnyOracle::new(InteriorPoint::<DoubleDouble>::default())),
+        Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
+        Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),
+    ]
 }
 
 /// The names that [`builtin`] knows.

@@ -6,7 +6,7 @@ use super::{Convexity, Point, Solution, Status};
 use crate::budget::Budget;
 use crate::problem::Problem;
 use crate::refine::Violations;
-use crate::scalar::{Rational, Wide};
+use crate::scalar::{Integer, Rational, Wide};
 
 /// A claim about a problem, with its evidence. It is nothing until [`verify`] accepts it.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,12 +22,24 @@ pub struct Certificate {
     pub violations: Option<Violations<Rational>>,
     /// What is claimed of convexity, beyond what the status implies.
     pub convexity: Convexity,
+    /// The ray of an unbounded problem.
+    pub ray: Option<Vec<Integer>>,
+    /// A direction that is claimed to refute convexity.
+    pub direction: Option<Vec<Integer>>,
 }
 
 impl Certificate {
     /// The claim that `point` has this status.
     pub fn new(status: Status, point: Point) -> Self {
-        Self { status, point, objective: None, violations: None, convexity: Convexity::Unproved }
+        Self {
+            status,
+            point,
+            objective: None,
+            violations: None,
+            convexity: Convexity::Unproved,
+            ray: None,
+            direction: None,
+        }
     }
 }
 
@@ -47,6 +59,15 @@ pub enum Rejection {
     /// The objective at the point differs from the one claimed, by this much.
     #[error("the objective at the point differs from the one claimed by {0}")]
     Objective(Wide),
+    /// `y` does not prove infeasibility.
+    #[error("no two bounds cross, and y is not a Farkas vector")]
+    NotFarkas,
+    /// The point and the ray do not prove unboundedness.
+    #[error("x must be feasible, and the ray must keep every side, have Q·ray = 0 and improve the objective")]
+    NotUnbounded,
+    /// The direction does not refute convexity.
+    #[error("the direction must keep the equalities, and the objective must curve the wrong way along it")]
+    NotCurved,
     /// What is proved of convexity, given here, is not what is claimed.
     #[error("convexity is {0}, which is not what is claimed")]
     Convexity(Convexity),
@@ -57,29 +78,37 @@ pub enum Rejection {
 /// The solution that it returns may be stronger than the claim: a point offered as `stationary`
 /// for a convex problem comes back `optimal`.
 pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, Rejection> {
-    let Certificate { status, point, objective, violations, convexity } = certificate;
-    if status == Status::Undecided {
-        return Err(Rejection::NoClaim);
+    let Certificate { status, point, objective, violations, convexity, ray, direction } = certificate;
+    let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
+        && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
+    let mut solution = match status {
+        Status::Undecided => Err(Rejection::NoClaim),
+        _ if !fits || !point.denominator.is_positive() => Err(Rejection::Shape),
+        Status::Infeasible => Solution::infeasible(problem, point.y).ok_or(Rejection::NotFarkas),
+        Status::Unbounded => {
+            ray.and_then(|ray| Solution::unbounded(problem, point, ray)).ok_or(Rejection::NotUnbounded)
+        }
+        _ => Ok(Solution::at(problem, point)),
+    }?;
+    if let Some((found, value)) = solution.violations().zip(solution.objective()) {
+        let within = |most: Violations<Rational>| {
+            found.primal <= most.primal
+                && found.dual <= most.dual
+                && found.complementarity <= most.complementarity
+        };
+        if !(status == Status::Approximate || solution.is_exact()) || !violations.is_none_or(within) {
+            return Err(Rejection::Violated(found.map(|violation| violation.into())));
+        }
+        if let Some(claimed) = objective.filter(|claimed| claimed != value) {
+            return Err(Rejection::Objective(Wide::from(&(value - claimed))));
+        }
     }
-    if (point.x.len(), point.y.len()) != (problem.variables(), problem.rows())
-        || !point.denominator.is_positive()
-    {
-        return Err(Rejection::Shape);
+    if let Some(direction) = direction {
+        solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;
     }
-    let solution = Solution::at(problem, point);
-    let (found, value) = solution.violations().zip(solution.objective()).ok_or(Rejection::NoClaim)?;
-    let within = |most: &Violations<Rational>| {
-        found.primal <= most.primal
-            && found.dual <= most.dual
-            && found.complementarity <= most.complementarity
-    };
-    if !(status == Status::Approximate || solution.is_exact()) || !violations.as_ref().is_none_or(within) {
-        return Err(Rejection::Violated(found.map(|violation| violation.into())));
+    if solution.is_exact() || convexity != Convexity::Unproved {
+        solution = solution.with_convexity(problem, &Budget::default());
     }
-    if let Some(claimed) = objective.filter(|claimed| claimed != value) {
-        return Err(Rejection::Objective(Wide::from(&(value - claimed))));
-    }
-    let solution = solution.with_convexity(problem, &Budget::default());
     let holds = |claimed: Convexity| claimed == Convexity::Unproved || claimed == solution.convexity();
     if !holds(convexity) || (status == Status::Optimal && !holds(Convexity::Proved)) {
         return Err(Rejection::Convexity(solution.convexity()));

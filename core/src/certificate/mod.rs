@@ -2,8 +2,10 @@
 
 mod claim;
 pub(crate) mod convexity;
+mod rays;
 mod solution;
 mod verify;
 
 pub use claim::{Certificate, Rejection, verify};
+pub use rays::Limit;
 pub use solution::{Convexity, Point, Solution, Status};

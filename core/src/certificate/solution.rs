@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Display};
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
 use super::convexity::{self, Curvature};
+use super::rays::{self, Limit};
 use super::verify::measure;
 use crate::budget::Budget;
 use crate::problem::Problem;
@@ -24,6 +25,10 @@ pub enum Status {
     Stationary,
     /// The point has the violations stated, computed exactly.
     Approximate,
+    /// No point is feasible: `y` is a Farkas vector, or two bounds contradict each other.
+    Infeasible,
+    /// The point is feasible, and the objective improves without end along the ray.
+    Unbounded,
     /// Nothing.
     Undecided,
 }
@@ -64,40 +69,58 @@ pub struct Point {
     pub denominator: Integer,
 }
 
-/// A point and its exact measures.
 #[derive(Clone, Debug)]
-struct Checked {
-    point: Point,
-    violations: Violations<Rational>,
-    objective: Rational,
+#[expect(clippy::large_enum_variant, reason = "there is one per solve")]
+enum Proof {
+    Measured { point: Point, violations: Violations<Rational>, objective: Rational },
+    Farkas { point: Point, conflict: Vec<Limit> },
+    Ray { point: Point, ray: Vec<Integer> },
+    None { reason: String },
 }
 
 /// What has been proved of a problem. Only exact verification makes one.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    checked: Result<Checked, String>,
-    convexity: Convexity,
+    proof: Proof,
+    curvature: Curvature,
 }
 
+/// Each constructor takes vectors of the problem's shape, and checks what it claims.
 impl Solution {
-    pub(crate) fn undecided(reason: String) -> Self {
-        Self { checked: Err(reason), convexity: Convexity::Unproved }
+    fn new(proof: Proof) -> Self {
+        Self { proof, curvature: Curvature::Unknown }
     }
 
-    /// Measures a point of the problem's shape.
+    pub(crate) fn undecided(reason: String) -> Self {
+        Self::new(Proof::None { reason })
+    }
+
     pub(crate) fn at(problem: &Problem, point: Point) -> Self {
         let (violations, objective) = measure(problem, &point);
-        Self { checked: Ok(Checked { point, violations, objective }), convexity: Convexity::Unproved }
+        Self::new(Proof::Measured { point, violations, objective })
     }
 
-    /// Decides convexity, if the status depends on it.
+    pub(crate) fn infeasible(problem: &Problem, y: Vec<Integer>) -> Option<Self> {
+        let conflict = rays::conflict(problem, &y)?;
+        let point = Point { x: vec![Integer::zero(); problem.variables()], y, denominator: Integer::one() };
+        Some(Self::new(Proof::Farkas { point, conflict }))
+    }
+
+    pub(crate) fn unbounded(problem: &Problem, point: Point, ray: Vec<Integer>) -> Option<Self> {
+        let holds = measure(problem, &point).0.primal.is_zero() && rays::improves_without_end(problem, &ray);
+        holds.then(|| Self::new(Proof::Ray { point, ray }))
+    }
+
+    /// Refutes convexity by `direction`, if that does refute it.
+    pub(super) fn with_direction(self, problem: &Problem, direction: Vec<Integer>) -> Option<Self> {
+        convexity::refutes(problem, &direction)
+            .then_some(Self { curvature: Curvature::Nonconvex { direction }, ..self })
+    }
+
+    /// Decides convexity, unless it is decided.
     pub(crate) fn with_convexity(mut self, problem: &Problem, budget: &Budget) -> Self {
-        if self.is_exact() {
-            self.convexity = match convexity::decide(problem, budget) {
-                Curvature::Convex => Convexity::Proved,
-                Curvature::Nonconvex { .. } => Convexity::Refuted,
-                Curvature::Unknown => Convexity::Unproved,
-            };
+        if self.curvature == Curvature::Unknown {
+            self.curvature = convexity::decide(problem, budget);
         }
         self
     }
@@ -106,35 +129,63 @@ impl Solution {
     pub(crate) fn is_exact(&self) -> bool {
         self.violations().is_some_and(|violations| violations.max().is_zero())
     }
+}
 
+impl Solution {
     /// What is proved.
     pub fn status(&self) -> Status {
-        match (&self.checked, self.is_exact(), self.convexity) {
-            (Err(_), ..) => Status::Undecided,
-            (_, false, _) => Status::Approximate,
-            (_, true, Convexity::Proved) => Status::Optimal,
-            (_, true, _) => Status::Stationary,
+        match self.proof {
+            Proof::Measured { .. } if !self.is_exact() => Status::Approximate,
+            Proof::Measured { .. } if self.curvature == Curvature::Convex => Status::Optimal,
+            Proof::Measured { .. } => Status::Stationary,
+            Proof::Farkas { .. } => Status::Infeasible,
+            Proof::Ray { .. } => Status::Unbounded,
+            Proof::None { .. } => Status::Undecided,
         }
     }
 
-    /// What is proved of convexity. It is examined only for an exact point.
+    /// What is proved of convexity.
     pub fn convexity(&self) -> Convexity {
-        self.convexity
+        match self.curvature {
+            Curvature::Convex => Convexity::Proved,
+            Curvature::Nonconvex { .. } => Convexity::Refuted,
+            Curvature::Unknown => Convexity::Unproved,
+        }
     }
 
-    /// The objective at the point, in the problem's own sense.
+    /// If convexity is refuted, a direction that keeps the equalities and curves the wrong way.
+    pub fn direction(&self) -> Option<&[Integer]> {
+        if let Curvature::Nonconvex { direction } = &self.curvature { Some(direction) } else { None }
+    }
+
+    /// The objective at an optimal, stationary or approximate point, in the problem's own sense.
     pub fn objective(&self) -> Option<&Rational> {
-        self.checked.as_ref().ok().map(|checked| &checked.objective)
+        if let Proof::Measured { objective, .. } = &self.proof { Some(objective) } else { None }
     }
 
-    /// The point's exact violations.
+    /// The exact violations of an optimal, stationary or approximate point.
     pub fn violations(&self) -> Option<&Violations<Rational>> {
-        self.checked.as_ref().ok().map(|checked| &checked.violations)
+        if let Proof::Measured { violations, .. } = &self.proof { Some(violations) } else { None }
     }
 
-    /// The point, as integers over one denominator.
+    /// The point. For an infeasible problem its `y` is the Farkas vector, and its `x` is zero.
     pub fn point(&self) -> Option<&Point> {
-        self.checked.as_ref().ok().map(|checked| &checked.point)
+        match &self.proof {
+            Proof::Measured { point, .. } | Proof::Farkas { point, .. } | Proof::Ray { point, .. } => {
+                Some(point)
+            }
+            Proof::None { .. } => None,
+        }
+    }
+
+    /// For an infeasible problem, sides and bounds that no point can satisfy together.
+    pub fn conflict(&self) -> Option<&[Limit]> {
+        if let Proof::Farkas { conflict, .. } = &self.proof { Some(conflict) } else { None }
+    }
+
+    /// For an unbounded problem, the direction in which the objective improves without end.
+    pub fn ray(&self) -> Option<&[Integer]> {
+        if let Proof::Ray { ray, .. } = &self.proof { Some(ray) } else { None }
     }
 
     /// The variables in lowest terms, at the cost of a gcd each. Empty if there is no point.
@@ -149,7 +200,7 @@ impl Solution {
 
     /// Why nothing is proved, if the status is [`Status::Undecided`].
     pub fn reason(&self) -> Option<&str> {
-        self.checked.as_ref().err().map(String::as_str)
+        if let Proof::None { reason } = &self.proof { Some(reason) } else { None }
     }
 }
 

@@ -14,18 +14,26 @@ use crate::scalar::{Integer, Rational};
 
 /// A fraction with a short positive denominator, not reduced: no gcd touches its numerator.
 #[derive(Clone)]
-struct Sum {
-    numerator: Integer,
-    denominator: Integer,
+pub(super) struct Sum {
+    pub(super) numerator: Integer,
+    pub(super) denominator: Integer,
 }
 
 impl Sum {
-    fn of(numerator: Integer) -> Self {
+    pub(super) fn zero() -> Self {
+        Self::of(Integer::zero())
+    }
+
+    pub(super) fn negated(self) -> Self {
+        Self { numerator: -self.numerator, ..self }
+    }
+
+    pub(super) fn of(numerator: Integer) -> Self {
         Self { numerator, denominator: Integer::one() }
     }
 
     /// Adds `numerator / denominator × factor`.
-    fn add(&mut self, numerator: &Integer, denominator: &Integer, factor: &Integer) {
+    pub(super) fn add(&mut self, numerator: &Integer, denominator: &Integer, factor: &Integer) {
         if numerator.is_zero() || factor.is_zero() {
             return;
         }
@@ -44,7 +52,11 @@ impl Sum {
     }
 
     /// The sum plus `Σ coefficient × vector[index]`.
-    fn plus<'a>(mut self, terms: impl Iterator<Item = (usize, &'a Rational)>, vector: &[Integer]) -> Self {
+    pub(super) fn plus<'a>(
+        mut self,
+        terms: impl Iterator<Item = (usize, &'a Rational)>,
+        vector: &[Integer],
+    ) -> Self {
         terms.for_each(|(index, coefficient)| {
             self.add(coefficient.numer(), coefficient.denom(), &vector[index])
         });
@@ -114,7 +126,7 @@ impl Tally<'_> {
 /// The exact violations of the KKT conditions at a point of the right shape, and its objective.
 pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>, Rational) {
     let Point { x, y, denominator: d } = point;
-    let zero = || Sum::of(Integer::zero());
+    let zero = Sum::zero;
     let violations = Violations { primal: zero(), dual: zero(), complementarity: zero() };
     let mut tally = Tally { d, sense: problem.sense, violations, at_sides: zero(), off_sides: zero() };
 
@@ -126,8 +138,7 @@ pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>
     let hessian = problem.hessian.mirrored();
     for (j, bounds) in problem.variable_bounds.iter().enumerate() {
         // z = Qx − (Aᵀy − c).
-        let mut reduced_cost = zero().plus(problem.matrix.column(j), y).beyond(&problem.cost[j], d);
-        reduced_cost.numerator = -reduced_cost.numerator;
+        let reduced_cost = zero().plus(problem.matrix.column(j), y).beyond(&problem.cost[j], d).negated();
         let reduced_cost = reduced_cost.plus(hessian.column(j).map(|(i, &q)| (i, q)), x);
         tally.count(Sum::of(x[j].clone()), reduced_cost, bounds);
     }

@@ -77,7 +77,10 @@ impl Guess {
             }
         }
         margins.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (vanishing, clarity) = widest_gap(&margins.iter().map(|margin| margin.0).collect::<Vec<_>>());
+        // All margins may vanish, so the size of the unzoomed data closes the list.
+        let mut sizes: Vec<f64> = margins.iter().map(|margin| margin.0).collect();
+        sizes.push((scaling.factor() / error).log2().max(sizes.last().copied().unwrap_or(f64::INFINITY)));
+        let (vanishing, clarity) = widest_gap(&sizes);
         let mut degenerate = strict.clone();
         for &(_, k, side) in &margins[..vanishing] {
             degenerate[k] = Condition { side: Some(side), zero_multiplier: true };

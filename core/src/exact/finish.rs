@@ -6,12 +6,11 @@ use super::face::{Face, Guess};
 use super::linear::Unsolved;
 use super::point::to_iterate;
 use super::system::{System, cut};
-use crate::budget::Budget;
 use crate::certificate::Solution;
 use crate::problem::Problem;
-use crate::refine::algorithm::{Finisher, Measured};
+use crate::refine::algorithm::Measured;
+use crate::refine::crew::Crew;
 use crate::refine::forms::Forms;
-use crate::refine::journal::Journal;
 use crate::refine::residuals::Residuals;
 use crate::refine::{Finish, Phase, Stop};
 use crate::scalar::{Dyadic, Ring};
@@ -19,12 +18,15 @@ use crate::scalar::{Dyadic, Ring};
 /// A face looks settled when this many bits separate what vanishes from what does not.
 const SETTLED_BITS: f64 = 4.0;
 
+/// After this many rounds a face is tried even if it does not look settled.
+const MAX_WAITS: u32 = 3;
+
 /// How often a face whose solution violates inequalities is amended before refining further.
 const MAX_REPAIRS: usize = 2;
 
 /// What came of solving one face.
 enum Trial {
-    Verified,
+    Verified(Box<Solution>),
     /// The face's equations have no solution.
     Empty,
     /// Their solution violates inequalities.
@@ -32,42 +34,36 @@ enum Trial {
 }
 
 /// The exact finish of one solve.
-pub(crate) struct ExactFinish<'a> {
+pub(super) struct ExactFinish<'a> {
     problem: &'a Problem,
     forms: &'a Forms<Dyadic>,
     mode: Finish,
-    budget: &'a Budget,
     /// The face that the previous iterate pointed to.
     previous: Option<Face>,
     /// The rounds in a row that have left that face unchanged.
     stalls: u32,
+    /// The rounds in a row whose face has not looked settled.
+    waits: u32,
     /// The number of systems solved. Each takes a new prime, so an unlucky one costs one retry.
     attempts: usize,
-    solution: Option<Solution>,
-}
-
-impl Finisher<Dyadic> for ExactFinish<'_> {
-    fn finish(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
-        match self.mode {
-            Finish::Face => self.round_to_face(current, journal),
-            Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, journal),
-            Finish::Never => Ok(false),
-        }
-    }
 }
 
 impl<'a> ExactFinish<'a> {
-    pub(crate) fn new(
-        problem: &'a Problem,
-        forms: &'a Forms<Dyadic>,
-        mode: Finish,
-        budget: &'a Budget,
-    ) -> Self {
-        Self { problem, forms, mode, budget, previous: None, stalls: 0, attempts: 0, solution: None }
+    pub(super) fn new(problem: &'a Problem, forms: &'a Forms<Dyadic>, mode: Finish) -> Self {
+        Self { problem, forms, mode, previous: None, stalls: 0, waits: 0, attempts: 0 }
     }
 
-    pub(crate) fn into_solution(self) -> Option<Solution> {
-        self.solution
+    /// The exact solution, if `current` leads to it.
+    pub(super) fn attempt(
+        &mut self,
+        current: &Measured<Dyadic>,
+        crew: &mut Crew<'_>,
+    ) -> Result<Option<Solution>, Stop> {
+        match self.mode {
+            Finish::Face => self.round_to_face(current, crew),
+            Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, crew),
+            Finish::Never => Ok(None),
+        }
     }
 
     fn count_stalls(&mut self, face: &Face) {
@@ -80,22 +76,33 @@ impl<'a> ExactFinish<'a> {
         &mut self,
         current: &Measured<Dyadic>,
         min_stalls: u32,
-        journal: &mut Journal<'_>,
-    ) -> Result<bool, Stop> {
-        let Some(basis) = current.basis() else { return Ok(false) };
+        crew: &mut Crew<'_>,
+    ) -> Result<Option<Solution>, Stop> {
+        let Some(basis) = current.basis() else { return Ok(None) };
         let face = Face::of_basis(basis, &self.forms.is_equality);
         self.count_stalls(&face);
-        Ok(self.stalls == min_stalls && matches!(self.try_face(&face, &|_| None, journal)?, Trial::Verified))
+        if self.stalls == min_stalls
+            && let Trial::Verified(solution) = self.try_face(&face, &|_| None, crew)?
+        {
+            return Ok(Some(*solution));
+        }
+        Ok(None)
     }
 
-    fn round_to_face(&mut self, current: &Measured<Dyadic>, journal: &mut Journal<'_>) -> Result<bool, Stop> {
-        let Some(scaling) = current.scaling() else { return Ok(false) };
+    fn round_to_face(
+        &mut self,
+        current: &Measured<Dyadic>,
+        crew: &mut Crew<'_>,
+    ) -> Result<Option<Solution>, Stop> {
+        let Some(scaling) = current.scaling() else { return Ok(None) };
         let is_equality = &self.forms.is_equality;
         let guess = Guess::new(&current.residuals, scaling, is_equality);
         self.count_stalls(&guess.strict);
-        if guess.clarity < SETTLED_BITS && self.stalls == 0 {
-            return Ok(false);
+        if guess.clarity < SETTLED_BITS && self.stalls == 0 && self.waits < MAX_WAITS {
+            self.waits += 1;
+            return Ok(None);
         }
+        self.waits = 0;
         // Digits below the iterate's own error would only lengthen the answer.
         let noise = (guess.error * self.forms.unit.to_wide()).parts().1;
         let n = self.forms.variables();
@@ -110,8 +117,8 @@ impl<'a> ExactFinish<'a> {
         let mut candidates = [guess.degenerate, guess.strict];
         'repairs: for _ in 0..=MAX_REPAIRS {
             for face in candidates.into_iter().filter(|face| tried.insert(face.clone())) {
-                match self.try_face(&face, &near, journal)? {
-                    Trial::Verified => return Ok(true),
+                match self.try_face(&face, &near, crew)? {
+                    Trial::Verified(solution) => return Ok(Some(*solution)),
                     Trial::Empty => {}
                     Trial::Outside(residuals) => {
                         candidates =
@@ -122,28 +129,31 @@ impl<'a> ExactFinish<'a> {
             }
             break;
         }
-        Ok(false)
+        Ok(None)
     }
 
     fn try_face(
         &mut self,
         face: &Face,
         near: &dyn Fn(usize) -> Option<Dyadic>,
-        journal: &mut Journal<'_>,
+        crew: &mut Crew<'_>,
     ) -> Result<Trial, Stop> {
         self.attempts += 1;
-        let vertex = match System::new(self.forms, face).solve(near, self.attempts - 1, self.budget, journal)
-        {
+        let vertex = match System::new(self.forms, face).solve(
+            near,
+            self.attempts - 1,
+            &crew.budget,
+            &mut crew.journal,
+        ) {
             Ok(vertex) => vertex,
             Err(Unsolved::Halted(halt)) => return Err(halt.into()),
             Err(_) => return Ok(Trial::Empty),
         };
-        journal.enter(Phase::Verification);
+        crew.journal.enter(Phase::Verification);
         let solution = Solution::at(self.problem, vertex.into_point(self.problem, self.forms));
         if let Some(point) = solution.point().filter(|_| !solution.is_exact()) {
             return Ok(Trial::Outside(self.forms.residuals(&to_iterate(self.problem, self.forms, point))));
         }
-        self.solution = Some(solution);
-        Ok(Trial::Verified)
+        Ok(Trial::Verified(Box::new(solution)))
     }
 }

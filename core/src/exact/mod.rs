@@ -1,10 +1,13 @@
 //! The exact finish: from an accurate iterate to the rational solution on its optimal face.
 
+mod auxiliary;
+mod diagnosis;
 mod face;
 mod finish;
 pub(crate) mod linear;
 mod point;
+mod prover;
 mod system;
 
-pub(crate) use finish::ExactFinish;
 pub(crate) use point::to_point;
+pub(crate) use prover::ExactProver;

@@ -62,6 +62,10 @@ struct Written<'a> {
     x: Option<Named<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     y: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ray: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    direction: Option<Named<'a>>,
 }
 
 /// The nonzero entries of a vector by name, turned into text one at a time.
@@ -90,6 +94,8 @@ pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -
         denominator: point.map(|point| point.denominator.to_string()),
         x: point.map(|point| Named(problem.variable_names(), &point.x)),
         y: point.map(|point| Named(problem.row_names(), &point.y)),
+        ray: solution.ray().map(|ray| Named(problem.variable_names(), ray)),
+        direction: solution.direction().map(|direction| Named(problem.variable_names(), direction)),
     };
     let mut out = BufWriter::new(out);
     serde_json::to_writer_pretty(&mut out, &file)?;
@@ -110,6 +116,8 @@ struct Stored {
     x: Entries,
     #[serde(default)]
     y: Entries,
+    ray: Option<Entries>,
+    direction: Option<Entries>,
 }
 
 #[derive(Deserialize)]
@@ -204,7 +212,14 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
         y: stored.y.arrange("y", problem.row_names(), &factor)?,
         denominator: common * divisor.numer(),
     };
+    // The length of a direction means nothing, so it need not share the point's denominator.
+    let integral = |vector: &'static str, entries: Entries| {
+        let factor = common_denominator(entries.values());
+        entries.arrange(vector, problem.variable_names(), &factor)
+    };
     Ok(Certificate {
+        ray: stored.ray.map(|ray| integral("ray", ray)).transpose()?,
+        direction: stored.direction.map(|direction| integral("direction", direction)).transpose()?,
         objective: stored.objective.map(|number| number.0),
         violations: stored.violation.map(|all| all.map(|number| number.0.clone())),
         convexity: stored.convexity.unwrap_or(Convexity::Unproved),

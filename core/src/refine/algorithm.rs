@@ -1,18 +1,19 @@
 //! Algorithm 1 of Weber, Sager and Gleixner: iterative refinement for quadratic programs.
 //!
-//! [`Refinement::run`] is the algorithm, and comments give the paper's line numbers.
+//! [`Refinement::refine`] is the algorithm, and comments give the paper's line numbers.
 
+use std::convert::Infallible;
 use std::rc::Rc;
 
-use super::consult::{Consultant, Correction, Question};
+use super::consult::{Correction, Question};
+use super::crew::Crew;
 use super::forms::{Forms, Iterate};
-use super::journal::Journal;
-use super::record::{Attempt, Phase, Round, Stop};
+use super::judge::{Failure, Judge, Pace};
+use super::record::{Attempt, Phase, Round, Stop, Task};
 use super::residuals::{Residuals, Violations};
 use super::settings::{Acceptance, Settings};
 use super::standard::StandardForm;
 use super::window::Window;
-use crate::budget::Budget;
 use crate::oracle::{Activity, Claim, Effort, OracleError};
 use crate::scalar::{Ring, Wide};
 use crate::scaling::{Scaling, ScalingStrategy, Situation};
@@ -24,9 +25,6 @@ const BACKSTEP_BITS: i64 = 7;
 pub(crate) fn is_within(violation: Wide, tolerance: Wide) -> bool {
     violation * Wide::from(1.0 + 1e-12) <= tolerance
 }
-
-/// The calls of an oracle without progress after which it is given up.
-const PATIENCE: u32 = 16;
 
 /// An iterate `(x_k, y_k)` with all that is known of it.
 pub(crate) struct Measured<R> {
@@ -53,129 +51,148 @@ impl<R: Ring> Measured<R> {
     }
 }
 
-/// Tries to leap from an iterate to an exact answer, and keeps that answer.
-pub(crate) trait Finisher<R> {
-    fn finish(&mut self, current: &Measured<R>, journal: &mut Journal<'_>) -> Result<bool, Stop>;
+/// Tries to end the loop with a proof. It keeps one that it finds, and returns [`Stop::Exact`].
+pub(crate) trait Prover<R> {
+    /// Leaps from an iterate to the exact solution.
+    fn finish(&mut self, current: &Measured<R>, crew: &mut Crew<'_>) -> Result<(), Stop>;
+
+    /// Shows that the problem is infeasible or unbounded.
+    fn diagnose(&mut self, crew: &mut Crew<'_>) -> Result<(), Stop>;
 }
 
 /// The state of one run of the algorithm.
-pub(crate) struct Refinement<'a, 'o, R> {
+pub(crate) struct Refinement<'a, 'c, R> {
     forms: &'a Forms<R>,
     form: StandardForm,
     settings: &'a Settings,
-    budget: &'a Budget,
-    journal: &'a mut Journal<'o>,
-    oracle: Consultant,
-    strategy: &'a mut dyn ScalingStrategy,
+    task: Task,
+    strategy: Box<dyn ScalingStrategy + 'c>,
+    crew: &'a mut Crew<'c>,
+    judge: Judge,
     origin: Rc<Measured<R>>,
     current: Rc<Measured<R>>,
     /// The iterate with the least violation so far.
     best: Rc<Measured<R>>,
     /// The number of accepted solves: the paper's `k`.
     solves: u32,
-    window: Window,
-    /// The calls of the oracle since the least violation last halved.
-    idle_calls: u32,
+    /// Whether the present oracle has been asked for a diagnosis.
+    has_diagnosed: bool,
 }
 
-impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
+impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
     pub(crate) fn new(
         forms: &'a Forms<R>,
         settings: &'a Settings,
-        budget: &'a Budget,
-        journal: &'a mut Journal<'o>,
-        oracle: Consultant,
-        strategy: &'a mut dyn ScalingStrategy,
+        task: Task,
+        strategy: Box<dyn ScalingStrategy + 'c>,
+        crew: &'a mut Crew<'c>,
     ) -> Self {
         // Line 2 is the first pass of the loop: at the origin, the refined problem is the problem.
-        let current = Rc::new(Measured::new(forms, forms.origin(), None));
-        let (form, best) = (StandardForm::new(forms), current.clone());
+        let origin = Rc::new(Measured::new(forms, forms.origin(), None));
+        let (form, current, best) = (StandardForm::new(forms), origin.clone(), origin.clone());
+        let judge = Judge::new(settings, pace(task, crew), *origin.violations.max());
         Self {
             forms,
             form,
             settings,
-            budget,
-            journal,
-            oracle,
+            task,
             strategy,
-            origin: current.clone(),
+            crew,
+            judge,
+            origin,
             current,
             best,
             solves: 0,
-            window: Window::new(settings.window),
-            idle_calls: 0,
+            has_diagnosed: false,
         }
     }
 
-    /// Refines until there is a reason to stop. Returns that reason and the best iterate.
-    pub(crate) fn run(mut self, finisher: &mut dyn Finisher<R>) -> (Stop, Rc<Measured<R>>) {
-        let stop = self.refine(finisher).unwrap_or_else(|stop| stop);
+    /// Refines, and boosts after each stall, until there is a reason to stop.
+    ///
+    /// Returns that reason and the best iterate.
+    pub(crate) fn run(mut self, prover: &mut dyn Prover<R>) -> (Stop, Rc<Measured<R>>) {
+        self.crew.oracle.forget();
+        let stop = loop {
+            let Err(stop) = self.refine(prover);
+            let has_faltered =
+                matches!(stop, Stop::Stalled(_)) || (stop == Stop::RefinementLimit && self.judge.is_idle());
+            if !has_faltered {
+                break stop;
+            }
+            if let Err(verdict) = self.diagnose(prover) {
+                break verdict;
+            }
+            if stop == Stop::RefinementLimit || !self.boost() {
+                break stop;
+            }
+        };
+        self.crew.oracle.forget();
         (stop, self.best)
     }
 
-    fn refine(&mut self, finisher: &mut dyn Finisher<R>) -> Result<Stop, Stop> {
+    /// The algorithm. It ends only by a [`Stop`].
+    fn refine(&mut self, prover: &mut dyn Prover<R>) -> Result<Infallible, Stop> {
         loop {
             // Lines 11–12.
             let violation = *self.current.violations.max();
             if violation.is_zero() {
-                return Ok(Stop::Exact);
+                return Err(Stop::Exact);
             }
-            if self.solves > 0 && finisher.finish(&self.current, self.journal)? {
-                return Ok(Stop::Exact);
-            }
+            prover.finish(&self.current, self.crew)?;
             if is_within(violation, self.settings.tolerance) {
-                return Ok(Stop::Tolerance);
+                return Err(Stop::Tolerance);
             }
             // Line 3.
             if self.solves > self.settings.max_refinements {
-                return Ok(Stop::RefinementLimit);
+                return Err(Stop::RefinementLimit);
             }
             // Line 9.
-            self.journal.enter(Phase::Residuals);
             let scaling = self.choose_scaling()?;
             // Lines 14–16, and lines 4–8 and 10 for the new iterate.
-            self.current = self.solve_with_backsteps(scaling)?;
+            self.current = self.solve_with_backsteps(scaling, prover)?;
             self.solves += 1;
         }
     }
 
     fn choose_scaling(&mut self) -> Result<Scaling, Stop> {
+        self.crew.journal.enter(Phase::Residuals);
         let situation = Situation::new(&self.form, &self.origin.residuals, &self.current, self.settings);
         let scaling = self.strategy.choose(&situation);
-        if situation.admits(&scaling) {
-            Ok(scaling)
-        } else {
-            Err(Stop::Stalled(
-                "the scaling strategy's factors are too few, too many or absurdly large".into(),
-            ))
-        }
+        let fault = "the scaling strategy's factors are too few, too many or absurdly large";
+        if situation.admits(&scaling) { Ok(scaling) } else { Err(Stop::Stalled(fault.into())) }
     }
 
     /// Line 14, with safeguards: after a failure, first a resolve and then backsteps.
-    fn solve_with_backsteps(&mut self, mut scaling: Scaling) -> Result<Rc<Measured<R>>, Stop> {
+    fn solve_with_backsteps(
+        &mut self,
+        mut scaling: Scaling,
+        prover: &mut dyn Prover<R>,
+    ) -> Result<Rc<Measured<R>>, Stop> {
         let (mut attempt, mut backsteps) = (Attempt::First, 0);
-        let may_resolve = self.settings.resolve && self.oracle.info.reliable_mode;
+        let may_resolve = self.settings.resolve && self.crew.oracle.info.reliable_mode;
         let floor = match self.settings.acceptance {
             Acceptance::Claim => self.current.scaling().unwrap_or(&scaling).objective,
             Acceptance::Progress => i64::MIN,
         };
         loop {
-            self.budget.check()?;
-            let failure = match self.solve(&scaling, attempt) {
+            self.crew.budget.check()?;
+            self.judge.stall().map_or(Ok(()), |cause| Err(Stop::Stalled(cause)))?;
+            let (verdict, claim) = self.solve(&scaling, attempt);
+            if self.judge.has_doubts(&self.current, &scaling, claim) {
+                self.diagnose(prover)?;
+            }
+            let failure = match verdict {
                 Ok(next) => return Ok(next),
                 Err(failure) => failure,
             };
-            self.budget.check()?;
+            self.crew.budget.check()?;
+            let may_backstep =
+                backsteps < self.settings.max_backsteps && scaling.objective - 2 * BACKSTEP_BITS >= floor;
             attempt = match failure {
                 Failure::Oracle(OracleError::Unsupported(cause)) => return Err(Stop::Stalled(cause)),
-                Failure::Idle => return Err(Stop::Stalled(failure.to_string())),
                 Failure::Cramped => Attempt::Widened,
                 _ if may_resolve && attempt != Attempt::Resolve => Attempt::Resolve,
-                _ if backsteps < self.settings.max_backsteps
-                    && scaling.objective - 2 * BACKSTEP_BITS >= floor =>
-                {
-                    Attempt::Backstep
-                }
+                _ if may_backstep => Attempt::Backstep,
                 _ => return Err(Stop::Stalled(failure.to_string())),
             };
             if attempt == Attempt::Backstep {
@@ -186,36 +203,59 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
     }
 
     /// Lines 14–16: one call of the oracle, judged and recorded.
-    fn solve(&mut self, scaling: &Scaling, attempt: Attempt) -> Result<Rc<Measured<R>>, Failure> {
-        self.journal.enter(Phase::Oracle);
-        let reply = self.oracle.ask(Question {
+    fn solve(
+        &mut self,
+        scaling: &Scaling,
+        attempt: Attempt,
+    ) -> (Result<Rc<Measured<R>>, Failure>, Option<Claim>) {
+        let is_first = self.current.source.is_none();
+        self.crew.journal.enter(Phase::Oracle);
+        let reply = self.crew.oracle.ask(Question {
             form: &self.form,
             residuals: &self.current.residuals,
             scaling,
-            window: if self.solves == 0 { Window::NONE } else { self.window },
+            window: if is_first { Window::NONE } else { self.judge.window },
             effort: if attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
             basis: self.current.basis(),
-            budget: self.budget,
+            budget: &self.crew.budget,
         });
-        self.journal.enter(Phase::Residuals);
-        self.idle_calls += 1;
+        self.crew.journal.enter(Phase::Residuals);
         let next = reply.correction.map(|correction| Rc::new(self.corrected(scaling, correction)));
-        let violations = next.as_ref().ok().map(|next| next.violations);
-        let verdict = next.map_err(Failure::Oracle).and_then(|next| self.judge(next, scaling, reply.claim));
-        self.journal.record(Round {
+        let verdict = self.judge.judge(&self.current, next.as_deref(), scaling, reply.claim);
+        self.crew.journal.record(Round {
+            task: self.task,
             number: self.solves,
             attempt,
-            oracle: self.oracle.info.name.clone(),
-            precision: self.oracle.oracle.precision(),
+            oracle: self.crew.oracle.info.name.clone(),
+            precision: self.crew.oracle.oracle.precision(),
             scale: scaling.factor(),
             claim: reply.claim,
-            violations,
+            violations: next.as_ref().ok().map(|next| next.violations),
             failure: verdict.as_ref().err().map(ToString::to_string),
             iterations: reply.iterations,
             oracle_seconds: reply.time.as_secs_f64(),
-            elapsed_seconds: self.journal.elapsed_seconds(),
+            elapsed_seconds: self.crew.journal.elapsed_seconds(),
         });
-        verdict
+        if let Ok(next) = &next
+            && (next.violations.max() < self.best.violations.max()
+                || (self.best.source.is_none() && verdict.is_ok()))
+        {
+            self.best = next.clone();
+        }
+        (verdict.and(next.map_err(Failure::Oracle)), reply.claim)
+    }
+
+    fn diagnose(&mut self, prover: &mut dyn Prover<R>) -> Result<(), Stop> {
+        if std::mem::replace(&mut self.has_diagnosed, true) { Ok(()) } else { prover.diagnose(self.crew) }
+    }
+
+    /// Goes on from the best iterate by other means, if any are left.
+    fn boost(&mut self) -> bool {
+        let has_changed = self.task == Task::Problem && self.crew.boost(&mut self.strategy);
+        self.current = self.best.clone();
+        self.judge = Judge::new(self.settings, pace(self.task, self.crew), *self.best.violations.max());
+        self.has_diagnosed = false;
+        has_changed
     }
 
     /// Line 16. A variable that is fixed, or nonbasic, is put exactly on its bound.
@@ -235,64 +275,8 @@ impl<'a, 'o, R: Ring> Refinement<'a, 'o, R> {
             self.current.iterate.values.iter().zip(&correction.step).enumerate().map(value).collect();
         Measured::new(forms, Iterate { values, weight: one }, Some((scaling.clone(), correction)))
     }
-
-    /// Whether the window was too narrow for the step to `next`.
-    fn is_cramped(&self, next: &Measured<R>, scaling: &Scaling, claim: Option<Claim>) -> bool {
-        let has_window = self.solves > 0 && self.settings.window.is_finite();
-        // A problem that has no feasible point within the window may have one outside it.
-        has_window
-            && (claim == Some(Claim::Infeasible)
-                || next.source.as_ref().is_some_and(|(_, correction)| correction.is_at_edge)
-                || self.window.understates(&self.current.residuals, &next.residuals, scaling))
-    }
-
-    /// Accepts a step or not, and fits the window to it.
-    fn judge(
-        &mut self,
-        next: Rc<Measured<R>>,
-        scaling: &Scaling,
-        claim: Option<Claim>,
-    ) -> Result<Rc<Measured<R>>, Failure> {
-        let (violation, least) = (*next.violations.max(), *self.best.violations.max());
-        if violation < least || (self.solves == 0 && claim == Some(Claim::Optimal)) {
-            self.best = next.clone();
-        }
-        if violation.shifted(1) < least {
-            self.idle_calls = 0;
-        }
-        let is_cramped = self.is_cramped(&next, scaling, claim);
-        let gain = scaling.error(&self.current.residuals).log2() - scaling.error(&next.residuals).log2();
-        self.window.adapt(is_cramped, gain);
-        let by_claim = self.settings.acceptance == Acceptance::Claim;
-
-        match claim {
-            Some(Claim::Optimal) if by_claim || self.solves == 0 => Ok(next),
-            _ if !by_claim && self.idle_calls >= PATIENCE => Err(Failure::Idle),
-            _ if !by_claim && gain > 0.0 => Ok(next),
-            _ if !by_claim && is_cramped => Err(Failure::Cramped),
-            Some(Claim::Infeasible) => Err(Failure::Infeasible),
-            Some(Claim::Unbounded) => Err(Failure::Unbounded),
-            _ if by_claim => Err(Failure::NotOptimal),
-            _ => Err(Failure::NoGain),
-        }
-    }
 }
 
-/// Why a call of the oracle did not lead to the next iterate.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Oracle(OracleError),
-    #[error("the oracle finds no solution within the window")]
-    Cramped,
-    #[error("the oracle calls the problem infeasible")]
-    Infeasible,
-    #[error("the oracle calls the problem unbounded")]
-    Unbounded,
-    #[error("the oracle's answer does not lower the residual")]
-    NoGain,
-    #[error("the oracle does not call its answer optimal")]
-    NotOptimal,
-    #[error("{PATIENCE} calls of the oracle have not halved the violation")]
-    Idle,
+fn pace(task: Task, crew: &Crew<'_>) -> Pace {
+    if task == Task::Problem && crew.boosts.len() > 0 { Pace::BRISK } else { Pace::PATIENT }
 }

@@ -55,6 +55,11 @@ impl Consultant {
         Self { info: oracle.info(), oracle, seen: None }
     }
 
+    /// Says that the next question is about another problem.
+    pub(crate) fn forget(&mut self) {
+        self.seen = None;
+    }
+
     pub(crate) fn ask(&mut self, question: Question<'_>) -> Reply {
         let reuse =
             self.seen.take().map_or(Reuse::Nothing, |seen| question.form.reuse(&seen, question.scaling));

@@ -4,8 +4,10 @@
 
 pub(crate) mod algorithm;
 mod consult;
+pub(crate) mod crew;
 pub(crate) mod forms;
 pub(crate) mod journal;
+mod judge;
 mod preset;
 mod record;
 mod refiner;
@@ -16,8 +18,9 @@ pub(crate) mod standard;
 mod tests;
 mod window;
 
+pub use crew::Boost;
 pub use preset::Preset;
-pub use record::{Attempt, Event, Observer, Phase, Record, Round, Stop};
+pub use record::{Attempt, Event, Observer, Phase, Record, Round, Stop, Task};
 pub use refiner::{Approximation, Outcome, Refiner};
 pub use residuals::{Residual, Violations};
 pub use settings::{Acceptance, Finish, Measure, Settings, SettingsError};

@@ -48,7 +48,7 @@ impl Preset {
             acceptance: Acceptance::Claim,
             max_refinements,
             max_backsteps,
-            max_scale_growth: 1e12,
+            max_scale_growth: Wide::from(1e12),
             window: Wide::INFINITY,
             resolve: !self.is_sparse(),
             ..Settings::default()

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-use super::Violations;
+use super::{Boost, Violations};
 use crate::budget::Halt;
 use crate::oracle::Claim;
 use crate::scalar::{Precision, Wide};
@@ -24,11 +24,26 @@ pub enum Attempt {
     Widened,
 }
 
+/// Which problem a round refines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Task {
+    /// The user's problem.
+    Problem,
+    /// The problem of least violation, which yields a feasible point or a Farkas vector.
+    Feasibility,
+    /// The search for a ray along which the objective improves without end.
+    Ray,
+}
+
 /// One call of an oracle, and its effect.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Round {
-    /// The number of solves accepted before this one: 0 for the first solve.
+    /// Which problem it refines.
+    pub task: Task,
+    /// The number of solves of that problem accepted before this one: 0 for the first solve.
     pub number: u32,
     /// Why the oracle was called.
     pub attempt: Attempt,
@@ -57,7 +72,7 @@ pub struct Round {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Stop {
-    /// It found an answer without any violation.
+    /// It found an answer without any violation, or proved that there is none.
     Exact,
     /// The violations are within the tolerance.
     Tolerance,
@@ -133,9 +148,13 @@ pub struct Record {
 }
 
 impl Record {
-    /// The oracle solves accepted after the first.
+    /// The oracle solves of the user's problem that were accepted after the first.
     pub fn refinements(&self) -> usize {
-        self.rounds.iter().filter(|round| round.failure.is_none()).count().saturating_sub(1)
+        self.rounds
+            .iter()
+            .filter(|round| round.task == Task::Problem && round.failure.is_none())
+            .count()
+            .saturating_sub(1)
     }
 
     /// The oracle solves at a reduced scale.
@@ -177,6 +196,8 @@ pub enum Event<'a> {
     Phase(Phase),
     /// A call of an oracle has been judged.
     Round(&'a Round),
+    /// Rounds have stopped gaining, and this change is made.
+    Boost(&'a Boost),
 }
 
 /// Watches a solve, to log it or to show progress. Any `FnMut(Event)` is an observer.

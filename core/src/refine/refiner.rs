@@ -2,22 +2,24 @@
 
 use std::any::Any;
 use std::borrow::Cow;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use super::algorithm::{Finisher, Measured, Refinement, is_within};
+use num_traits::Zero;
+
+use super::algorithm::{Measured, Prover, Refinement, is_within};
 use super::consult::Consultant;
+use super::crew::Crew;
 use super::forms::Forms;
 use super::journal::Journal;
-use super::{Observer, Phase, Record, Settings, SettingsError, Stop, Violations};
+use super::{Boost, Observer, Phase, Record, Settings, SettingsError, Stop, Task, Violations};
 use crate::budget::Budget;
 use crate::certificate::{Solution, Status};
-use crate::exact::{ExactFinish, to_point};
+use crate::exact::{ExactProver, to_point};
 use crate::oracle::{AnyOracle, Oracle};
 use crate::problem::{Problem, Sense};
-use crate::scalar::{Exact, Float, Rational, Ring, Scalar, Wide};
+use crate::scalar::{Exact, Float, Integer, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
 
 /// A proved solution, and how it was found.
@@ -60,6 +62,7 @@ pub struct Approximation<S> {
 #[must_use]
 pub struct Refiner<'a> {
     oracle: AnyOracle,
+    boosts: Vec<Boost>,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
@@ -68,7 +71,14 @@ pub struct Refiner<'a> {
 
 impl From<AnyOracle> for Refiner<'_> {
     fn from(oracle: AnyOracle) -> Self {
-        Self { oracle, settings: Settings::default(), strategy: None, observers: Vec::new(), interrupt: None }
+        Self {
+            oracle,
+            boosts: Vec::new(),
+            settings: Settings::default(),
+            strategy: None,
+            observers: Vec::new(),
+            interrupt: None,
+        }
     }
 }
 
@@ -90,6 +100,12 @@ impl<'a> Refiner<'a> {
         self
     }
 
+    /// Adds a change to make when rounds stop gaining. Boosts are made in the order given.
+    pub fn boost(mut self, boost: Boost) -> Self {
+        self.boosts.push(boost);
+        self
+    }
+
     /// Adds an observer.
     pub fn observer(mut self, observer: impl Observer + 'a) -> Self {
         self.observers.push(Box::new(observer));
@@ -106,66 +122,83 @@ impl<'a> Refiner<'a> {
     ///
     /// Only invalid settings are an error. If a limit or the oracle ends the solve early, the
     /// solution is the best iterate with its exact violations, and the record says why.
-    pub fn solve<S: Exact>(mut self, problem: &Problem<S>) -> Result<Outcome, SettingsError> {
-        let (budget, mut journal) = self.begin()?;
+    pub fn solve<S: Exact>(self, problem: &Problem<S>) -> Result<Outcome, SettingsError> {
+        let (settings, strategy, mut crew) = self.begin()?;
         let problem = match (problem as &dyn Any).downcast_ref::<Problem<Rational>>() {
             Some(problem) => Cow::Borrowed(problem),
             None => Cow::Owned(problem.convert()),
         };
-        let (forms, tolerance) = (Forms::new(&problem), self.settings.tolerance);
-        let mut finish = ExactFinish::new(&problem, &forms, self.settings.finish, &budget);
-        let (stop, best) = self.run(&forms, &mut finish, &budget, &mut journal);
-        let solution = finish.into_solution().unwrap_or_else(|| {
-            journal.enter(Phase::Verification);
-            let is_origin = best.source.is_none();
-            if is_origin && !matches!(stop, Stop::Exact | Stop::Tolerance) {
-                Solution::undecided(stop.to_string())
-            } else {
-                Solution::at(&problem, to_point(&problem, &forms, &best.iterate))
-            }
-        });
-        journal.enter(Phase::Convexity);
-        let solution = solution.with_convexity(&problem, &budget);
-        Ok(Outcome { solution, record: journal.close(stop), tolerance })
+        // With y = 0, this succeeds just when two bounds cross, which no oracle may be given.
+        let (mut solution, stop) = match Solution::infeasible(&problem, vec![Integer::zero(); problem.rows()])
+        {
+            Some(solution) => (solution, Stop::Exact),
+            None => prove(&problem, &settings, strategy, &mut crew),
+        };
+        // A nonconvex objective also explains why an oracle has failed.
+        if solution.is_exact() || matches!(stop, Stop::Stalled(_)) {
+            crew.journal.enter(Phase::Convexity);
+            solution = solution.with_convexity(&problem, &crew.budget);
+        }
+        Ok(Outcome { solution, record: crew.journal.close(stop), tolerance: settings.tolerance })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.
-    pub fn approximate<S: Scalar>(mut self, problem: &Problem<S>) -> Result<Approximation<S>, SettingsError> {
-        let (budget, mut journal) = self.begin()?;
+    pub fn approximate<S: Scalar>(self, problem: &Problem<S>) -> Result<Approximation<S>, SettingsError> {
+        let (settings, strategy, mut crew) = self.begin()?;
         let forms = Forms::new(problem);
-        let (stop, best) = self.run(&forms, &mut NoFinish, &budget, &mut journal);
+        let (stop, best) =
+            Refinement::new(&forms, &settings, Task::Problem, strategy, &mut crew).run(&mut NoProof);
         let mut x: Vec<S> =
             best.iterate.values.iter().map(|value| S::from_quotient(value, &forms.unit)).collect();
         let y = x.split_off(problem.variables());
         let y = if problem.sense == Sense::Maximize { y.into_iter().map(S::neg).collect() } else { y };
-        Ok(Approximation { x, y, violations: best.violations, record: journal.close(stop) })
+        Ok(Approximation { x, y, violations: best.violations, record: crew.journal.close(stop) })
     }
 
-    fn begin(&mut self) -> Result<(Budget, Journal<'a>), SettingsError> {
-        self.settings.validate()?;
-        let limit = self.settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-        let budget = Budget { deadline, interrupt: self.interrupt.take() };
-        Ok((budget, Journal::new(std::mem::take(&mut self.observers))))
-    }
-
-    fn run<R: Ring>(
-        self,
-        forms: &Forms<R>,
-        finisher: &mut dyn Finisher<R>,
-        budget: &Budget,
-        journal: &mut Journal<'_>,
-    ) -> (Stop, Rc<Measured<R>>) {
-        let mut strategy = self.strategy.unwrap_or_else(|| self.settings.scaling.strategy());
-        let oracle = Consultant::new(self.oracle);
-        Refinement::new(forms, &self.settings, budget, journal, oracle, strategy.as_mut()).run(finisher)
+    fn begin(self) -> Result<(Settings, Box<dyn ScalingStrategy + 'a>, Crew<'a>), SettingsError> {
+        let Self { oracle, boosts, settings, strategy, observers, interrupt } = self;
+        settings.validate()?;
+        let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let crew = Crew {
+            oracle: Consultant::new(oracle),
+            boosts: boosts.into_iter(),
+            budget: Budget { deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), interrupt },
+            journal: Journal::new(observers),
+        };
+        let strategy = strategy.unwrap_or_else(|| settings.scaling.strategy());
+        Ok((settings, strategy, crew))
     }
 }
 
-struct NoFinish;
+/// Refines to a proof, or else verifies the best iterate.
+fn prove<'a>(
+    problem: &Problem,
+    settings: &Settings,
+    strategy: Box<dyn ScalingStrategy + 'a>,
+    crew: &mut Crew<'a>,
+) -> (Solution, Stop) {
+    let forms = Forms::new(problem);
+    let mut prover = ExactProver::new(problem, &forms, settings);
+    let (stop, best) = Refinement::new(&forms, settings, Task::Problem, strategy, crew).run(&mut prover);
+    let solution = prover.into_solution().unwrap_or_else(|| {
+        crew.journal.enter(Phase::Verification);
+        if best.source.is_none() && !matches!(stop, Stop::Exact | Stop::Tolerance) {
+            Solution::undecided(stop.to_string())
+        } else {
+            Solution::at(problem, to_point(problem, &forms, &best.iterate))
+        }
+    });
+    (solution, stop)
+}
 
-impl<R> Finisher<R> for NoFinish {
-    fn finish(&mut self, _: &Measured<R>, _: &mut Journal<'_>) -> Result<bool, Stop> {
-        Ok(false)
+struct NoProof;
+
+impl<R> Prover<R> for NoProof {
+    fn finish(&mut self, _: &Measured<R>, _: &mut Crew<'_>) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    fn diagnose(&mut self, _: &mut Crew<'_>) -> Result<(), Stop> {
+        Ok(())
     }
 }

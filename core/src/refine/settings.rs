@@ -65,12 +65,14 @@ pub struct Settings {
     pub acceptance: Acceptance,
     /// Whether a failed solve is repeated with the oracle's reliable options before a backstep.
     pub resolve: bool,
+    /// Whether to test for infeasibility and unboundedness when the refinement falters.
+    pub diagnose: bool,
     /// The most oracle solves to accept after the first: the paper's `k_max`.
     pub max_refinements: u32,
     /// The most backsteps in one round: the paper's `l_max`.
     pub max_backsteps: u32,
     /// The most by which the scale factor grows in one round: the paper's `α`.
-    pub max_scale_growth: f64,
+    pub max_scale_growth: Wide,
     /// The size to which scaled bounds and costs are clamped. Infinity turns the window off.
     pub window: Wide,
     /// The limit on wall time, in seconds.
@@ -86,9 +88,10 @@ impl Default for Settings {
             measure: Measure::default(),
             acceptance: Acceptance::default(),
             resolve: true,
+            diagnose: true,
             max_refinements: 200,
             max_backsteps: 6,
-            max_scale_growth: 1e40,
+            max_scale_growth: Wide::INFINITY,
             window: Wide::from(1024.0),
             time_limit: None,
         }
@@ -111,11 +114,7 @@ impl Settings {
             "tolerance",
             "finite and not negative",
         )?;
-        require(
-            self.max_scale_growth >= 2.0 && self.max_scale_growth.is_finite(),
-            "max_scale_growth",
-            "finite and at least 2",
-        )?;
+        require(self.max_scale_growth >= Wide::from(2.0), "max_scale_growth", "at least 2")?;
         require(self.window > Wide::ONE, "window", "greater than 1")?;
         require(
             self.time_limit.is_none_or(|seconds| seconds >= 0.0),

@@ -27,6 +27,10 @@ impl Window {
         Self { narrowest: size, widened_bits: 0 }
     }
 
+    pub(crate) fn is_finite(self) -> bool {
+        self.narrowest.is_finite()
+    }
+
     fn size(self) -> Wide {
         self.narrowest.shifted(self.widened_bits)
     }

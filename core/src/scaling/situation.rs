@@ -92,7 +92,7 @@ impl<'a> Situation<'a> {
 
     /// The binary logarithm of `α`, the most by which a factor should grow in one round.
     pub(super) fn growth_bits(&self) -> f64 {
-        self.settings.max_scale_growth.log2()
+        self.settings.max_scale_growth.log2().min(MAX_EXPONENT as f64 / 4.0)
     }
 
     /// Line 9 of Algorithm 1: `shape` times the common factor that brings the largest error to

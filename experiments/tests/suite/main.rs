@@ -1,11 +1,14 @@
 //! Tests of the whole product. They are one crate, because each test crate is linked on its own.
 
+mod cases;
 mod command;
+mod enumeration;
 mod mock;
 mod paper;
 mod planted;
 mod plugins;
 mod refinement;
+mod verdicts;
 mod verification;
 
 use std::path::PathBuf;

@@ -19,7 +19,7 @@ fn dense() -> DenseActiveSet<f64> {
 
 fn without_finish(preset: Preset) -> Settings {
     let mut settings = preset.settings();
-    settings.finish = Finish::Never;
+    (settings.finish, settings.diagnose) = (Finish::Never, false);
     settings
 }
 

@@ -151,7 +151,6 @@ fn our_oracles_are_listed_take_options_and_conform() {
         let refused = run(folder.path(), &format!("solve p.qps --oracle {name} --option tolerence=1e-3"));
         assert!(refused.code == 2 && refused.err.contains("unknown option `tolerence`"));
     }
-    let line =
-        "solve p.qps --json --max-refinements 0 --tolerance 1e-99 --oracle interior-point,max_iterations=2";
+    let line = "solve p.qps --json --tolerance 0.5 --oracle interior-point,max_iterations=2";
     assert_eq!(serde_json::from_str::<Value>(&run(folder.path(), line).out).unwrap()["oracle_iterations"], 2);
 }

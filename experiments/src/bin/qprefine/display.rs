@@ -1,8 +1,9 @@
 //! A solution as text for people, and as one JSON object for scripts.
 
-use qprefine::certificate::{Convexity, Solution, Status};
+use num_traits::Zero;
+use qprefine::certificate::{Convexity, Limit, Solution, Status};
 use qprefine::refine::{Record, Violations};
-use qprefine::scalar::{to_decimal, to_decimal_above};
+use qprefine::scalar::{to_decimal, to_decimal_above, to_exact_text};
 use qprefine::{Problem, Rational};
 use serde_json::{Value, json};
 
@@ -26,7 +27,7 @@ fn violations(solution: &Solution) -> Option<Violations<String>> {
 pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
     let is_exact = solution.status() != Status::Approximate;
     let mut lines = vec![format!("status     {}", solution.status())];
-    if solution.status() == Status::Stationary {
+    if solution.status() == Status::Stationary || solution.convexity() == Convexity::Refuted {
         lines.push(format!("convexity  {}", solution.convexity()));
     }
     lines.extend(solution.reason().map(|reason| format!("reason     {reason}")));
@@ -39,7 +40,10 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
             lines.push(format!("           = {objective}"));
         }
     }
-    if problem.variables() <= FEW_VARIABLES {
+    if let Some(conflict) = solution.conflict() {
+        lines.push("these cannot hold together:".into());
+        lines.extend(abridged(conflict.iter().map(|&limit| describe(problem, limit))));
+    } else if problem.variables() <= FEW_VARIABLES {
         let names: Vec<String> = problem.variable_names().iter().map(|name| printable(name)).collect();
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         lines.extend(names.iter().zip(solution.x()).map(|(name, value)| {
@@ -49,7 +53,48 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
             }
         }));
     }
+    let directions = [
+        ("the objective improves without end along:", solution.ray()),
+        ("the objective curves the wrong way along:", solution.direction()),
+    ];
+    for (heading, direction) in
+        directions.into_iter().filter_map(|(heading, direction)| Some((heading, direction?)))
+    {
+        let entries = problem.variable_names().iter().zip(direction).filter(|(_, entry)| !entry.is_zero());
+        lines.push(heading.into());
+        lines.extend(abridged(
+            entries.map(|(name, entry)| format!("{} {}", printable(name), brief(&entry.clone().into()))),
+        ));
+    }
     lines.join("\n")
+}
+
+/// The first few items, indented, and a count of the rest.
+fn abridged(mut items: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines: Vec<String> = items.by_ref().take(FEW_VARIABLES).map(|item| format!("  {item}")).collect();
+    lines.extend(
+        Some(items.count()).filter(|&rest| rest > 0).map(|rest| format!("  and {rest} more: see --solution")),
+    );
+    lines
+}
+
+fn brief(value: &Rational) -> String {
+    if is_short(value) {
+        to_exact_text(value)
+    } else {
+        format!("about {}", to_decimal(value, OBJECTIVE_DIGITS / 2))
+    }
+}
+
+fn describe(problem: &Problem, limit: Limit) -> String {
+    let (rows, variables) = (problem.row_names(), problem.variable_names());
+    let (kind, name, relation, side) = match limit {
+        Limit::RowLower(i) => ("row", &rows[i], ">=", &problem.row_bounds()[i].lower),
+        Limit::RowUpper(i) => ("row", &rows[i], "<=", &problem.row_bounds()[i].upper),
+        Limit::VariableLower(j) => ("bound", &variables[j], ">=", &problem.variable_bounds()[j].lower),
+        Limit::VariableUpper(j) => ("bound", &variables[j], "<=", &problem.variable_bounds()[j].upper),
+    };
+    format!("{kind} {} {relation} {}", printable(name), side.as_ref().map(brief).unwrap_or_default())
 }
 
 /// A name from a file, with control characters escaped so that it cannot steer the terminal.
@@ -67,7 +112,7 @@ pub(crate) fn warning(solution: &Solution) -> Option<&'static str> {
     })
 }
 
-pub(crate) fn json(solution: &Solution, record: &Record, read_seconds: f64) -> Value {
+pub(crate) fn json(problem: &Problem, solution: &Solution, record: &Record, read_seconds: f64) -> Value {
     json!({
         "status": solution.status(),
         "convexity": solution.convexity(),
@@ -75,6 +120,7 @@ pub(crate) fn json(solution: &Solution, record: &Record, read_seconds: f64) -> V
         "objective": solution.objective().filter(|objective| is_short(objective)).map(Rational::to_string),
         "objective_decimal": solution.objective().map(|objective| to_decimal(objective, OBJECTIVE_DIGITS)),
         "violation": violations(solution),
+        "conflict": solution.conflict().map(|all| all.iter().map(|&limit| describe(problem, limit)).collect::<Vec<_>>()),
         "denominator_bits": solution.point().map(|point| point.denominator.bits()),
         "refinements": record.refinements(),
         "backsteps": record.backsteps(),

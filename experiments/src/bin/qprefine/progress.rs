@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use qprefine::refine::{Attempt, Event, Observer, Round};
+use qprefine::refine::{Attempt, Boost, Event, Observer, Round, Task};
 
+use crate::display::printable;
 use crate::output::note;
 
 pub(crate) struct Progress {
     spinner: ProgressBar,
-    has_header: bool,
+    /// The line that names the oracle and the task of the latest round.
+    heading: String,
 }
 
 /// A spinner on standard error that names a phase and counts its seconds. It needs a terminal.
@@ -25,12 +27,18 @@ pub(crate) fn spinner(phase: &'static str) -> ProgressBar {
 
 impl Progress {
     pub(crate) fn new() -> Self {
-        Self { spinner: spinner("setup"), has_header: false }
+        Self { spinner: spinner("setup"), heading: String::new() }
     }
 
     fn show(&mut self, round: &Round) {
-        if !std::mem::replace(&mut self.has_header, true) {
-            self.line(format!("{} in {}", round.oracle, round.precision));
+        let task = match round.task {
+            Task::Feasibility => ", testing for a feasible point",
+            Task::Ray => ", testing for an unbounded ray",
+            _ => "",
+        };
+        let heading = format!("{} in {}{task}", round.oracle, round.precision);
+        if std::mem::replace(&mut self.heading, heading) != self.heading {
+            self.line(self.heading.clone());
             self.line("round     primal       dual  complement.      scale  iterations  seconds".into());
         }
         let [primal, dual, complementarity] = match round.violations {
@@ -54,7 +62,7 @@ impl Progress {
     }
 
     fn line(&self, text: String) {
-        self.spinner.suspend(|| note(text));
+        self.spinner.suspend(|| note(printable(&text)));
     }
 }
 
@@ -66,6 +74,12 @@ impl Observer for Progress {
                 self.spinner.set_message(phase.to_string());
             }
             Event::Round(round) => self.show(round),
+            Event::Boost(Boost::Oracle(oracle)) => {
+                self.line(format!("rounds have stopped gaining: changing to {oracle:?}"))
+            }
+            Event::Boost(Boost::Scaling(kind)) => {
+                self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
+            }
             _ => {}
         }
     }

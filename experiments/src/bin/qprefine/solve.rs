@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use num_traits::Signed;
-use qprefine::refine::{Finish, Preset};
+use qprefine::refine::{Boost, Finish, Preset};
 use qprefine::scalar::{Precision, parse_rational};
 use qprefine::scaling::ScalingKind;
 use qprefine::{Rational, Refiner, Settings};
@@ -110,7 +110,14 @@ impl Method {
         for (key, value) in &self.options {
             oracle.set_option(key, value).with_context(|| format!("oracle `{spec}`"))?;
         }
-        Ok(Refiner::from(oracle).settings(self.settings()))
+        // What the user has chosen stays as chosen.
+        let is_open = |boost: &Boost| match boost {
+            _ if self.oracle.is_some() || self.preset.is_some() || self.isolate => false,
+            Boost::Scaling(_) => self.scaling.is_none(),
+            _ => self.precision.is_none() && self.options.is_empty(),
+        };
+        let boosts = qprefine_oracles::boosts().into_iter().filter(is_open);
+        Ok(boosts.fold(Refiner::from(oracle), Refiner::boost).settings(self.settings()))
     }
 }
 
@@ -149,7 +156,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     }
     display::warning(solution).into_iter().for_each(note);
     if args.json {
-        print(display::json(solution, record, read_seconds))?;
+        print(display::json(&problem, solution, record, read_seconds))?;
     } else {
         print(display::text(&problem, solution))?;
     }

@@ -1,0 +1,71 @@
+//! The exact checks of infeasibility and unboundedness. Like `verify`, they must be trusted.
+
+use num_traits::{Signed, Zero};
+
+use super::verify::Sum;
+use crate::problem::{Bounds, Problem, Sense};
+use crate::scalar::Integer;
+
+/// One side of a row, or one bound of a variable, by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// A row's lower side.
+    RowLower(usize),
+    /// A row's upper side.
+    RowUpper(usize),
+    /// A variable's lower bound.
+    VariableLower(usize),
+    /// A variable's upper bound.
+    VariableUpper(usize),
+}
+
+/// The rows and then the variables, each with the names of its two sides.
+fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])> {
+    let rows = problem.row_bounds.iter().zip((0..).map(|i| [Limit::RowLower(i), Limit::RowUpper(i)]));
+    rows.chain(
+        problem.variable_bounds.iter().zip((0..).map(|j| [Limit::VariableLower(j), Limit::VariableUpper(j)])),
+    )
+}
+
+/// The limits that contradict each other, if two of them cross or `y` is a Farkas vector.
+///
+/// With `z = −Aᵀy`, every point has `yᵀAx + zᵀx = 0`. A feasible one would make that at least the
+/// sum of each multiplier times the side to which it belongs, so that sum cannot be positive.
+pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
+    let crosses = |bounds: &Bounds| {
+        bounds.lower.as_ref().zip(bounds.upper.as_ref()).is_some_and(|(lower, upper)| lower > upper)
+    };
+    if let Some((_, limits)) = constraints(problem).find(|(bounds, _)| crosses(bounds)) {
+        return Some(limits.to_vec());
+    }
+    let z = (0..problem.variables()).map(|j| Sum::zero().plus(problem.matrix.column(j), y).negated());
+    let (mut total, mut conflict) = (Sum::zero(), Vec::new());
+    for (w, (bounds, [lower, upper])) in y.iter().cloned().map(Sum::of).chain(z).zip(constraints(problem)) {
+        if !w.numerator.is_zero() {
+            let (side, limit) = if w.numerator.is_positive() {
+                (bounds.lower.as_ref()?, lower)
+            } else {
+                (bounds.upper.as_ref()?, upper)
+            };
+            total.add(side.numer(), &(side.denom() * w.denominator), &w.numerator);
+            conflict.push(limit);
+        }
+    }
+    total.numerator.is_positive().then_some(conflict)
+}
+
+/// Whether no side stops `ray`, `Q·ray = 0`, and the linear objective improves along it.
+pub(super) fn improves_without_end(problem: &Problem, ray: &[Integer]) -> bool {
+    let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
+    let activities =
+        (0..problem.rows()).map(|i| Sum::zero().plus(rows.column(i).map(|(j, &a)| (j, a)), ray).numerator);
+    let is_free = |(change, (bounds, _)): (Integer, (&Bounds, _))| {
+        !(change.is_negative() && bounds.lower.is_some() || change.is_positive() && bounds.upper.is_some())
+    };
+    let is_flat =
+        |j: usize| Sum::zero().plus(hessian.column(j).map(|(i, &q)| (i, q)), ray).numerator.is_zero();
+    let slope = Sum::zero().plus(problem.cost.iter().enumerate(), ray).numerator;
+    activities.chain(ray.iter().cloned()).zip(constraints(problem)).all(is_free)
+        && (0..problem.variables()).all(is_flat)
+        && if problem.sense == Sense::Minimize { slope.is_negative() } else { slope.is_positive() }
+}
