@@ -2,6 +2,7 @@
 
 mod cases;
 mod command;
+mod convert;
 mod enumeration;
 mod mock;
 mod paper;

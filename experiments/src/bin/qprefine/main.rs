@@ -1,6 +1,7 @@
 //! The `qprefine` command.
 
 mod benchmark;
+mod convert;
 mod display;
 mod input;
 mod oracles;
@@ -28,6 +29,8 @@ enum Command {
     Solve(solve::Args),
     /// Check a solution file against its problem, in exact arithmetic
     Verify(verify::Args),
+    /// Write a problem as QPS or LP without loss, or say why that cannot be done
+    Convert(convert::Args),
     /// List the oracles that can be found, or check one
     Oracles(oracles::Args),
     /// Time exact solves by phase, beside one plain float solve by Clarabel
@@ -39,6 +42,7 @@ fn main() -> ExitCode {
     let reached = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Oracles(args) => oracles::run(&args),
         Command::Benchmark(args) => benchmark::run(&args),
     };
