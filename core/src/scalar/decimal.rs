@@ -247,6 +247,16 @@ fn rounded(value: &Rational, significant_digits: usize, away_from_zero: bool) ->
 /// # Ok::<(), qprefine::scalar::NumberError>(())
 /// ```
 pub fn to_exact_text(value: &Rational) -> String {
+    exact_text(value, MAX_EXPONENT as u64)
+}
+
+/// Like [`to_exact_text`], but with zeros in place of an exponent that an [`Allowance`] would
+/// count, so that a file may hold any number of these.
+pub(crate) fn to_file_text(value: &Rational) -> String {
+    exact_text(value, ORDINARY_EXPONENT)
+}
+
+fn exact_text(value: &Rational, max_exponent: u64) -> String {
     /// A run of more zeros than this is easier to read as an exponent.
     const PADDING: i64 = 6;
 
@@ -259,7 +269,7 @@ pub fn to_exact_text(value: &Rational) -> String {
     let significant = digits.trim_end_matches('0');
     let exponent = digits.len() as i64 - 1 - places as i64;
     let zeros = if exponent < 0 { -exponent } else { (digits.len() - significant.len()) as i64 };
-    if zeros > PADDING && exponent.abs() <= MAX_EXPONENT {
+    if zeros > PADDING && exponent.unsigned_abs() <= max_exponent {
         return scientific(sign(value), significant, exponent);
     }
     let padded = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;

@@ -23,7 +23,6 @@ pub use dyadic::Dyadic;
 pub use float::{DoubleDouble, Float, Precision};
 pub use integer::Integer;
 pub use rational::Rational;
-pub(crate) use rational::common_denominator;
 pub use wide::Wide;
 
 /// The type of a problem's data: [`Rational`], `BigRational`, [`DoubleDouble`], `f64` or your own.

@@ -165,6 +165,7 @@ fn malformed_files() {
 #[test]
 fn a_sum_cannot_grow_without_end() {
     assert_refused(&format!("min|1e-10000 x|+ 1/{} x|end", "3".repeat(11_000)), 3, Limit, "denominator");
+    assert_refused("min|1e-9999 x|+ x|end", 3, Limit, "8192 bits");
 }
 
 #[test]

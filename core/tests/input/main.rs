@@ -2,6 +2,7 @@
 
 mod builder;
 mod decimal;
+mod limits;
 mod lp;
 mod qplib;
 mod read;

@@ -12,9 +12,9 @@ use crate::scalar::decimal::quoted;
 use crate::sparse::SparseMatrix;
 use crate::{Bounds, Problem, Rational, Sense};
 
-/// The length to which adding may grow a denominator: twice that of `1e-10000`. Without a limit,
-/// many fractions with coprime denominators would take more than quadratic time.
-const SUM_BITS: usize = 1 << 16;
+/// The most bits in a fraction that is added to another: enough for `1e400 + 1e-400`. Each addition
+/// takes a gcd, so without a limit every two bytes of `+x+x+x` could cost milliseconds.
+const SUM_BITS: usize = 1 << 13;
 
 pub(super) struct Variable<'a> {
     pub(super) name: &'a str,
@@ -94,10 +94,13 @@ impl<'a> Draft<'a> {
 
 /// Adds a term that stands on `line` to a sum.
 pub(super) fn add(sum: &mut Rational, term: Rational, line: usize) -> Result<(), Fault> {
-    let limit = SUM_BITS.max(sum.denom().bits()).max(term.denom().bits());
-    *sum = if sum.is_zero() { term } else { &*sum + term };
-    if sum.denom().bits() > limit {
-        refuse!(at line, Limit, "repeated terms add up to a denominator of over {SUM_BITS} bits; write their sum");
+    let is_long = |value: &Rational| value.numer().bits() + value.denom().bits() > SUM_BITS;
+    if sum.is_zero() {
+        *sum = term;
+    } else if is_long(sum) || is_long(&term) {
+        refuse!(at line, Limit, "repeated terms are added only up to {SUM_BITS} bits in numerator and denominator; write their sum");
+    } else {
+        *sum += term;
     }
     Ok(())
 }

@@ -8,8 +8,7 @@ use num_traits::{Signed, Zero};
 
 use super::fields::NAME_WIDTH;
 use crate::format::context::reads_as_infinite;
-use crate::scalar::decimal::{MAX_LENGTH, quoted};
-use crate::scalar::to_exact_text;
+use crate::scalar::decimal::{MAX_LENGTH, quoted, to_file_text};
 use crate::{Bounds, Problem, Rational, Sense};
 
 /// Why a problem was not written. The text in a variant is the name of the row or variable.
@@ -175,7 +174,7 @@ fn objective_name(problem: &Problem, fixed: bool) -> String {
 }
 
 pub(in crate::format) fn number(value: &Rational, owner: &str) -> Result<String, WriteError> {
-    let text = to_exact_text(value);
+    let text = to_file_text(value);
     if text.len() > MAX_LENGTH { Err(WriteError::NumberTooLong(owner.into())) } else { Ok(text) }
 }
 

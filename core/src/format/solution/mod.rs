@@ -1,0 +1,125 @@
+//! Solution files: JSON in which every number is a string, so that none passes through a float.
+
+mod read;
+
+use std::io::{self, BufWriter, Write};
+
+use num_traits::Zero;
+use serde::{Serialize, Serializer};
+
+use crate::certificate::{Convexity, Solution, Status};
+use crate::problem::Problem;
+use crate::refine::Violations;
+use crate::scalar::decimal::quoted;
+use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
+pub use read::read_solution;
+
+/// The version of the format that this release writes.
+const FORMAT: u32 = 1;
+
+/// Why a solution file cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolutionFileError {
+    /// The file is not JSON of the right shape, passes a limit on size, or cannot be read.
+    #[error("{0}")]
+    Syntax(String),
+    /// The file names a variable or row that the problem does not have.
+    #[error("`{vector}` has an entry for {}, which the problem does not have", quoted(name))]
+    UnknownName {
+        /// The key of the vector.
+        vector: &'static str,
+        /// The name.
+        name: String,
+    },
+    /// The file gives an entry twice.
+    #[error("`{vector}` has two entries for {}", quoted(name))]
+    RepeatedName {
+        /// The key of the vector.
+        vector: &'static str,
+        /// The name.
+        name: String,
+    },
+    /// Over their common denominator the entries would be far larger than the file.
+    #[error(
+        "over their common denominator the entries would take 128 MiB more than 16 times their size; \
+         write them as integers with one `denominator`"
+    )]
+    Denominators,
+}
+
+#[derive(Serialize)]
+struct Written<'a> {
+    format: u32,
+    status: Status,
+    convexity: Convexity,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violation: Option<Violations<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    denominator: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    x: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    y: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ray: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    direction: Option<Named<'a>>,
+}
+
+/// The nonzero entries of a vector by name, turned into text one at a time.
+struct Named<'a>(&'a [String], &'a [Integer]);
+
+impl Serialize for Named<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let entries = self.0.iter().zip(self.1).filter(|(_, value)| !value.is_zero());
+        serializer.collect_map(entries.map(|(name, value)| (name, value.to_string())))
+    }
+}
+
+/// Writes a solution of `problem`, streaming its vectors.
+pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -> io::Result<()> {
+    let point = solution.point();
+    if point.is_some_and(|point| (point.x.len(), point.y.len()) != (problem.variables(), problem.rows())) {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "the solution belongs to another problem"));
+    }
+    let file = Written {
+        format: FORMAT,
+        status: solution.status(),
+        convexity: solution.convexity(),
+        reason: solution.reason(),
+        objective: solution.objective().map(Rational::to_string),
+        violation: solution.violations().map(|all| all.map(upper_bound)),
+        denominator: point.map(|point| point.denominator.to_string()),
+        x: point.map(|point| Named(problem.variable_names(), &point.x)),
+        y: point.map(|point| Named(problem.row_names(), &point.y)),
+        ray: solution.ray().map(|ray| Named(problem.variable_names(), ray)),
+        direction: solution.direction().map(|direction| Named(problem.variable_names(), direction)),
+    };
+    let mut out = BufWriter::new(out);
+    serde_json::to_writer_pretty(&mut out, &file)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+/// A short upper bound on a violation, or the exact value if the exponent could not be read back.
+fn upper_bound(violation: &Rational) -> String {
+    let text = to_decimal_above(violation, 4);
+    if parse_rational(&text).is_ok() { text } else { violation.to_string() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_violation_of_any_size_reads_back() {
+        let power = |exponent| Rational::new(1.into(), Integer::from(10).pow(exponent));
+        assert_eq!(upper_bound(&power(30)), "1.000e-30");
+        assert_eq!(parse_rational(&upper_bound(&power(12_000))), Ok(power(12_000)));
+    }
+}

@@ -1,0 +1,283 @@
+//! Reads a solution file.
+//!
+//! Real files reach gigabytes, so they are streamed: each name is looked up and each number is
+//! converted as it arrives, and neither the text nor more entries than the problem has are kept.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::fmt;
+use std::io::{self, BufReader, Read};
+
+use num_integer::Integer as _;
+use num_traits::{One, Signed, Zero};
+use serde::Deserializer;
+use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
+
+use super::{FORMAT, SolutionFileError};
+use crate::certificate::{Certificate, Convexity, Point, Status};
+use crate::problem::Problem;
+use crate::refine::Violations;
+use crate::scalar::decimal::Allowance;
+use crate::scalar::{Integer, Rational};
+
+/// The most characters in one number: some hundred times the longest answer that has been lifted.
+const MAX_NUMBER_LENGTH: usize = 50_000_000;
+
+/// The most bytes in a file.
+const MAX_FILE: u64 = 1 << 36;
+
+/// Over one denominator, `n` fractions with coprime ones take `n` times the room. Entries may grow
+/// to this multiple of their size, and by [`SPARE_BITS`] more.
+const MAX_GROWTH: u64 = 16;
+const SPARE_BITS: u64 = 1 << 30;
+
+/// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify) to check it.
+pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
+    let reader = Reader { problem, allowance: Allowance::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
+    let input = Bounded::new(input, MAX_NUMBER_LENGTH, MAX_FILE);
+    let mut json = serde_json::Deserializer::from_reader(BufReader::new(input));
+    let (status, stored) =
+        json.deserialize_map(&reader).and_then(|content| json.end().map(|()| content)).map_err(|error| {
+            reader.fault.take().unwrap_or_else(|| SolutionFileError::Syntax(error.to_string()))
+        })?;
+
+    let (divisor, multiplier) = stored.denominator.unwrap_or_else(Rational::one).into_raw();
+    if !divisor.is_positive() {
+        return Err(SolutionFileError::Syntax("`denominator` must be positive".into()));
+    }
+    let x = stored.x.unwrap_or_else(|| vec![None; problem.variables()]);
+    let y = stored.y.unwrap_or_else(|| vec![None; problem.rows()]);
+    let common = common_denominator(x.iter().chain(&y), &multiplier)?;
+    let factor = &common * multiplier;
+    let point = Point { x: times(x, &factor), y: times(y, &factor), denominator: common * divisor };
+    // The length of a direction means nothing, so it need not share the point's denominator.
+    let integral = |vector: Entries| {
+        common_denominator(vector.iter(), &Integer::one()).map(|common| times(vector, &common))
+    };
+    Ok(Certificate {
+        ray: stored.ray.map(integral).transpose()?,
+        direction: stored.direction.map(integral).transpose()?,
+        objective: stored.objective,
+        violations: stored.violation,
+        convexity: stored.convexity.unwrap_or(Convexity::Unproved),
+        ..Certificate::new(status, point)
+    })
+}
+
+/// A vector in the problem's order, with `None` for an entry that the file leaves out.
+type Entries = Vec<Option<Rational>>;
+
+/// The least common denominator, if the entries have room to be multiplied by it and `multiplier`.
+fn common_denominator<'a>(
+    entries: impl Iterator<Item = &'a Option<Rational>>,
+    multiplier: &Integer,
+) -> Result<Integer, SolutionFileError> {
+    let nonzeros: Vec<_> = entries.flatten().filter(|value| !value.is_zero()).collect();
+    let size: u64 = nonzeros.iter().map(|value| (value.numer().bits() + value.denom().bits()) as u64).sum();
+    let room = (SPARE_BITS + MAX_GROWTH * size) / nonzeros.len().max(1) as u64;
+    let (mut common, extra) = (Integer::one(), multiplier.bits());
+    for value in nonzeros {
+        if !common.is_multiple_of(value.denom()) {
+            common = common.lcm(value.denom());
+        }
+        if (common.bits() + extra) as u64 > room {
+            return Err(SolutionFileError::Denominators);
+        }
+    }
+    Ok(common)
+}
+
+/// The entries times `factor`, which clears their denominators.
+fn times(entries: Entries, factor: &Integer) -> Vec<Integer> {
+    let scale = |(numerator, denominator): (Integer, Integer)| numerator * (factor / denominator);
+    let nonzeros = entries.into_iter().map(|entry| entry.filter(|value| !value.is_zero()));
+    nonzeros.map(|entry| entry.map(Rational::into_raw).map(scale).unwrap_or_default()).collect()
+}
+
+/// The optional parts of a file.
+#[derive(Default)]
+struct Stored {
+    convexity: Option<Convexity>,
+    objective: Option<Rational>,
+    violation: Option<Violations<Rational>>,
+    denominator: Option<Rational>,
+    x: Option<Entries>,
+    y: Option<Entries>,
+    ray: Option<Entries>,
+    direction: Option<Entries>,
+}
+
+struct Reader<'a> {
+    problem: &'a Problem,
+    allowance: Allowance,
+    /// The cause of a failure, where serde's text would lose its type.
+    fault: Cell<Option<SolutionFileError>>,
+}
+
+impl Reader<'_> {
+    fn number<E: Error>(&self, text: String) -> Result<Rational, E> {
+        self.allowance.parse(&text).map_err(E::custom)
+    }
+
+    fn violations<E: Error>(&self, texts: Violations<String>) -> Result<Violations<Rational>, E> {
+        Ok(Violations {
+            primal: self.number(texts.primal)?,
+            dual: self.number(texts.dual)?,
+            complementarity: self.number(texts.complementarity)?,
+        })
+    }
+
+    fn fail<E: Error>(&self, fault: SolutionFileError) -> E {
+        let error = E::custom(&fault);
+        self.fault.set(Some(fault));
+        error
+    }
+}
+
+impl<'de> Visitor<'de> for &Reader<'_> {
+    type Value = (Status, Stored);
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object with `format` and `status`")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let (mut format, mut status, mut stored, mut seen) = (None, None, Stored::default(), Vec::new());
+        let number = |text: Option<String>| text.map(|text| self.number(text)).transpose();
+        let vector = |key, names| Vector { reader: self, key, names };
+        let (variables, rows) = (self.problem.variable_names(), self.problem.row_names());
+        while let Some(key) = map.next_key::<String>()? {
+            if seen.contains(&key) {
+                return Err(Error::custom(format_args!("`{key}` is given twice")));
+            }
+            match key.as_str() {
+                "format" => format = Some(known_format(map.next_value()?)?),
+                "status" => status = Some(map.next_value()?),
+                "convexity" => stored.convexity = map.next_value()?,
+                "objective" => stored.objective = number(map.next_value()?)?,
+                "denominator" => stored.denominator = number(map.next_value()?)?,
+                "violation" => {
+                    let texts: Option<_> = map.next_value()?;
+                    stored.violation = texts.map(|texts| self.violations(texts)).transpose()?;
+                }
+                "x" => stored.x = map.next_value_seed(vector("x", variables))?,
+                "y" => stored.y = map.next_value_seed(vector("y", rows))?,
+                "ray" => stored.ray = map.next_value_seed(vector("ray", variables))?,
+                "direction" => stored.direction = map.next_value_seed(vector("direction", variables))?,
+                _ => {
+                    map.next_value::<IgnoredAny>()?;
+                    continue;
+                }
+            }
+            seen.push(key);
+        }
+        format.ok_or_else(|| Error::missing_field("format"))?;
+        Ok((status.ok_or_else(|| Error::missing_field("status"))?, stored))
+    }
+}
+
+fn known_format<E: Error>(format: u32) -> Result<(), E> {
+    if format == FORMAT {
+        return Ok(());
+    }
+    Err(E::custom(format_args!("format {format} is unknown: this release reads format {FORMAT}")))
+}
+
+/// Reads the vector under `key`, whose entries have these names.
+struct Vector<'a> {
+    reader: &'a Reader<'a>,
+    key: &'static str,
+    names: &'a [String],
+}
+
+impl<'de> DeserializeSeed<'de> for Vector<'_> {
+    type Value = Option<Entries>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Vector<'_> {
+    type Value = Option<Entries>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object from names to numbers in quotes")
+    }
+
+    fn visit_unit<E>(self) -> Result<Self::Value, E> {
+        Ok(None)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let Self { reader, key: vector, names } = self;
+        let places: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+        let mut entries = vec![None; names.len()];
+        while let Some(name) = map.next_key::<String>()? {
+            let Some(&place) = places.get(name.as_str()) else {
+                return Err(reader.fail(SolutionFileError::UnknownName { vector, name }));
+            };
+            if entries[place].replace(reader.number(map.next_value()?)?).is_some() {
+                return Err(reader.fail(SolutionFileError::RepeatedName { vector, name }));
+            }
+        }
+        Ok(Some(entries))
+    }
+}
+
+/// Input that fails once it is too long, or goes on too long without opening or closing a string.
+/// The JSON parser would buffer a string, and skip blanks or digits, without end.
+struct Bounded<R> {
+    input: R,
+    max_stretch: u64,
+    max_length: u64,
+    length: u64,
+    /// The offset that follows the last quotation mark without a backslash before it.
+    stretch_start: u64,
+    last_byte: u8,
+}
+
+impl<R> Bounded<R> {
+    fn new(input: R, max_stretch: usize, max_length: u64) -> Self {
+        Self { input, max_stretch: max_stretch as u64, max_length, length: 0, stretch_start: 0, last_byte: 0 }
+    }
+}
+
+impl<R: Read> Read for Bounded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        let piece = &buffer[..count];
+        let before = |k: usize| piece[..k].last().copied().unwrap_or(self.last_byte);
+        if let Some(k) = (0..count).rfind(|&k| piece[k] == b'"' && before(k) != b'\\') {
+            self.stretch_start = self.length + k as u64 + 1;
+        }
+        (self.last_byte, self.length) = (before(count), self.length + count as u64);
+        let refusal = if self.length - self.stretch_start > self.max_stretch {
+            format!("a string, or the text between two, may have at most {} bytes", self.max_stretch)
+        } else if self.length > self.max_length {
+            format!("a solution file may have at most {} bytes", self.max_length)
+        } else {
+            return Ok(count);
+        };
+        Err(io::Error::new(io::ErrorKind::InvalidData, refusal))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pass(input: impl Read) -> Result<u64, String> {
+        let mut bytes = BufReader::with_capacity(1, Bounded::new(input, 4, 20)).bytes();
+        bytes.try_fold(0, |count, byte| byte.map(|_| count + 1)).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn input_may_reach_its_limits_but_not_pass_them() {
+        assert_eq!(pass(&br#""1234"    "1234"    "#[..]), Ok(20));
+        for text in [r#""12345""#, r#""\"\"\"""#, r#"""     "#] {
+            assert!(pass(text.as_bytes()).unwrap_err().contains("at most 4 bytes"), "{text}");
+        }
+        assert!(pass(io::repeat(b'"')).unwrap_err().contains("at most 20 bytes"));
+    }
+}
