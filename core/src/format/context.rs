@@ -88,6 +88,9 @@ impl<'a> Context<'a> {
 
     /// Reads a number that must be finite.
     pub(super) fn coefficient(&self, text: &str) -> Result<Rational, Fault> {
+        if !self.options.nearest_f64 {
+            return self.exact(text);
+        }
         match self.rounded(self.exact(text)?) {
             Ok(value) => Ok(value),
             Err(_) => refuse!(Number, "{} is beyond the range of f64; leave out --nearest-f64", quoted(text)),

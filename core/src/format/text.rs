@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
+use memchr::{memchr, memchr_iter};
 
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
 
@@ -36,14 +37,24 @@ pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault
         read_within(input, limits)?
     };
     let mut text = decode(bytes)?;
-    if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+    if memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    if let Some(at) = text.find('\0') {
+    if let Some(at) = memchr(0, text.as_bytes()) {
         let line = text[..at].matches('\n').count() + 1;
         refuse!(at line, Encoding, "a zero byte: this is not a text file; save it as UTF-8");
     }
     Ok(text)
+}
+
+/// The same lines as `str::lines` gives for loaded text, found with vector instructions.
+pub(super) fn lines(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = memchr(b'\n', text.as_bytes()).or((!text.is_empty()).then_some(text.len()))?;
+        let line = &text[..end];
+        text = text.get(end + 1..).unwrap_or_default();
+        Some(line.strip_suffix('\r').unwrap_or(line))
+    })
 }
 
 /// Reads in pieces, so that input without end is refused as soon as it passes a limit.

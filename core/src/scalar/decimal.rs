@@ -88,11 +88,19 @@ impl Allowance {
     }
 
     /// [`parse_rational`] within this allowance.
+    #[inline]
     pub(crate) fn parse(&self, text: &str) -> Result<Rational, NumberError> {
         if text.len() > self.length {
             return Err(NumberError::TooLong { limit: self.length });
         }
-        let (negative, rest) = split_sign(text.as_bytes());
+        match short_decimal(text.as_bytes()) {
+            Some((numerator, denominator)) => Ok(Rational::new_raw(numerator.into(), denominator.into())),
+            None => self.parse_any(text.as_bytes()),
+        }
+    }
+
+    fn parse_any(&self, text: &[u8]) -> Result<Rational, NumberError> {
+        let (negative, rest) = split_sign(text);
         let (whole, rest) = split_digits(rest);
         let size = if let [b'/', rest @ ..] = rest {
             let denominator = natural(only_digits(rest)?);
@@ -107,8 +115,7 @@ impl Allowance {
             }
             let written = exponent(rest)?;
             self.spend(written.unsigned_abs())?;
-            let exponent = written - tail.len() as i64;
-            short_decimal(whole, tail, exponent).unwrap_or_else(|| long_decimal(whole, tail, exponent))
+            long_decimal(whole, tail, written - tail.len() as i64)
         };
         Ok(if negative { -size } else { size })
     }
@@ -144,27 +151,38 @@ fn exponent(text: &[u8]) -> Result<i64, NumberError> {
     Ok(if negative { -size } else { size })
 }
 
-/// The digits `whole` and `tail` times `10^exponent`, if machine words can hold it.
-fn short_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Option<Rational> {
-    let places = exponent.unsigned_abs();
-    if whole.len() + tail.len() > WORD_DIGITS || places > WORD_DIGITS as u64 {
-        return None;
+/// The numerator and denominator of a decimal, if it is well formed and machine words can hold it.
+fn short_decimal(text: &[u8]) -> Option<(i64, u64)> {
+    let (negative, mut rest) = split_sign(text);
+    let (mut digits, mut count, mut point) = (0_u64, 0, None);
+    while let [byte, after @ ..] = rest {
+        match byte {
+            b'0'..=b'9' if count < WORD_DIGITS => {
+                (digits, count) = (digits * 10 + u64::from(byte - b'0'), count + 1)
+            }
+            b'.' if point.is_none() => point = Some(count),
+            _ => break,
+        }
+        rest = after;
     }
-    let mut digits = whole.iter().chain(tail).fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0'));
-    let places = places as u32;
+    let exponent = exponent(rest).ok().filter(|_| count > 0)? - point.map_or(0, |point| count - point) as i64;
+    let places = exponent.unsigned_abs() as u32;
+    let (mut denominator, power) = (1, 10_u64.checked_pow(places)?);
     if exponent >= 0 {
-        return Some(Rational::from_integer(digits.checked_mul(10_u64.pow(places))?.into()));
+        digits = digits.checked_mul(power)?;
+    } else {
+        // Only twos and fives can cancel against a power of ten, so no gcd is needed.
+        let twos = digits.trailing_zeros().min(places);
+        (digits, denominator) = (digits >> twos, power >> twos);
+        while digits.is_multiple_of(5) && denominator.is_multiple_of(5) {
+            (digits, denominator) = (digits / 5, denominator / 5);
+        }
     }
-    // Only twos and fives can cancel against a power of ten, so no gcd is needed.
-    let twos = digits.trailing_zeros().min(places);
-    let mut denominator = 10_u64.pow(places) >> twos;
-    digits >>= twos;
-    while digits.is_multiple_of(5) && denominator.is_multiple_of(5) {
-        (digits, denominator) = (digits / 5, denominator / 5);
-    }
-    Some(Rational::new_raw(digits.into(), denominator.into()))
+    let size = i64::try_from(digits).ok()?;
+    Some((if negative { -size } else { size }, denominator))
 }
 
+/// The digits `whole` and `tail` times `10^exponent`.
 fn long_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Rational {
     let digits = natural(&[whole, tail].concat());
     let power = power_of_ten(exponent.unsigned_abs() as usize);

@@ -126,7 +126,8 @@ impl Draft<'_> {
                 let (column, row) = (quoted(&variable_names[first.column]), quoted(&row_names[first.row]));
                 repeated(&format!("the entry of column {column} in row {row}"), first.line, second.line)
             })?;
-        let (mut cost, mut variable_bounds) = (Vec::new(), Vec::new());
+        let (mut cost, mut variable_bounds) =
+            (Vec::with_capacity(self.columns.len()), Vec::with_capacity(self.columns.len()));
         for Column { name, cost: coefficient, lower, upper } in self.columns {
             cost.push(coefficient.or(Rational::zero()));
             variable_bounds.push(bounds(name, lower, upper, context));

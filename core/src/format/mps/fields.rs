@@ -42,7 +42,15 @@ impl<'a> Fields<'a> {
             this.push(number);
             rest = this.take_columns(after.trim_ascii_start(), 0, NAME_WIDTH);
         }
-        this.fields.extend(rest.split_ascii_whitespace().take(MAX_FIELDS));
+        for _ in 0..MAX_FIELDS {
+            rest = rest.trim_ascii_start();
+            if rest.is_empty() {
+                break;
+            }
+            let (word, after) = rest.split_at(word_length(rest.as_bytes()));
+            this.fields.push(word);
+            rest = after;
+        }
         this
     }
 
@@ -85,6 +93,22 @@ impl<'a> Fields<'a> {
         }
         Ok(&self.fields)
     }
+}
+
+/// The number of bytes before the first blank, which are passed over eight at a time.
+fn word_length(text: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let mut length = 0;
+    while let Some(&bytes) = text[length..].first_chunk() {
+        // The lowest bit that survives lies in the first byte below `!`, as every blank is.
+        let bytes = u64::from_le_bytes(bytes);
+        let low = bytes.wrapping_sub(ONES * u64::from(b'!')) & !bytes & (ONES << 7);
+        length += low.trailing_zeros() as usize / 8;
+        if low != 0 {
+            break;
+        }
+    }
+    length + text[length..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count()
 }
 
 /// Whether a line is blank or a comment.

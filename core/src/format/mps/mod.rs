@@ -41,7 +41,7 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
 
 fn read_as<'a>(layout: Layout, text: &'a str, context: Context<'a>) -> Result<Loaded, Failure> {
     let mut parser = Parser::new(layout, context);
-    let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !fields::is_skipped(line));
+    let mut lines = (1..).zip(super::text::lines(text)).filter(|(_, line)| !fields::is_skipped(line));
     while let Some((number, line)) = lines.next() {
         if let Err(mut fault) = parser.read_line(number, line) {
             // A file that ends here lacks its end, whatever else is wrong with its last line.

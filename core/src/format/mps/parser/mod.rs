@@ -2,7 +2,7 @@
 
 mod records;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::draft::{Draft, Once, Quadratic};
 use super::fields::{Fields, Layout};
@@ -92,8 +92,8 @@ impl<'a> Parser<'a> {
             section: Section::Start,
             ended: false,
             draft: Draft::default(),
-            rows: HashMap::new(),
-            columns: HashMap::new(),
+            rows: HashMap::default(),
+            columns: HashMap::default(),
             recent_column: 0,
             free_rows: Vec::new(),
             objective_name: Once::default(),
