@@ -1,4 +1,4 @@
-//! The time limit and the interrupt flag that every long loop polls.
+//! The time limit and the interrupt flag that every long loop polls, and the memory limit.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,6 +16,8 @@ pub(crate) enum Halt {
 pub(crate) struct Budget {
     pub(crate) deadline: Option<Instant>,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    /// The bytes that the factors, the digits and the answer of one exact system may take.
+    pub(crate) memory: Option<u64>,
 }
 
 impl Budget {

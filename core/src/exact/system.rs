@@ -71,7 +71,7 @@ impl<'a> System<'a> {
         journal: &mut Journal<'_>,
     ) -> Result<Vertex, Unsolved> {
         journal.enter(Phase::Elimination);
-        let elimination = Elimination::new(&self.equations, attempt, budget).map_err(Unsolved::Halted)?;
+        let elimination = Elimination::new(&self.equations, attempt, budget)?;
         for (_, &k) in self.unknowns.iter().enumerate().filter(|&(unknown, _)| !elimination.is_pivot(unknown))
         {
             self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;

@@ -162,7 +162,11 @@ impl<'a> Refiner<'a> {
         let crew = Crew {
             oracle: Consultant::new(oracle),
             boosts: boosts.into_iter(),
-            budget: Budget { deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), interrupt },
+            budget: Budget {
+                deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
+                interrupt,
+                memory: None,
+            },
             journal: Journal::new(observers),
         };
         let strategy = strategy.unwrap_or_else(|| settings.scaling.strategy());

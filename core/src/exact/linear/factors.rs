@@ -27,6 +27,13 @@ pub(super) struct Record {
     pub(super) singletons: usize,
 }
 
+impl Record {
+    /// The number of entries off the diagonal.
+    pub(super) fn entries(&self) -> usize {
+        self.lower.len() + self.upper.count(0..self.upper.len())
+    }
+}
+
 /// The factors of the nonsingular subsystem, with equations and unknowns numbered by position.
 pub(super) struct Factors {
     pub(super) field: Field,
@@ -60,6 +67,11 @@ impl Factors {
             upper,
             inverses: order.iter().map(|&step| record.pivots[step].inverse).collect(),
         }
+    }
+
+    /// The memory that the entries take.
+    pub(super) fn bytes(&self) -> u64 {
+        (self.work(0..self.inverses.len()) * (size_of::<u32>() + size_of::<u64>())) as u64
     }
 
     /// The number of products in one [`solve`](Self::solve).

@@ -12,6 +12,7 @@
 mod buckets;
 mod dense;
 mod dixon;
+mod estimate;
 mod factors;
 mod field;
 mod markowitz;
@@ -27,6 +28,7 @@ use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
 use self::dixon::{Lifting, Words};
+use self::estimate::{Allowance, longest};
 use self::factors::{Factors, NONE, Pivot, Record};
 use self::field::Field;
 use self::numerators::{Numerators, Poll};
@@ -50,7 +52,18 @@ pub(crate) struct Fractions {
 pub(crate) enum Unsolved {
     /// The subsystem's solution violates another equation: there is none, or the prime was unlucky.
     Inconsistent,
+    /// The memory limit is too low. It would take about so many bytes; if elimination was cut short, more.
+    TooLarge {
+        bytes: u64,
+    },
     Halted(Halt),
+}
+
+impl Unsolved {
+    /// Nothing found, for a caller to whom only a halt is an error.
+    pub(crate) fn or_none<T>(self) -> Result<Option<T>, Halt> {
+        if let Self::Halted(halt) = self { Err(halt) } else { Ok(None) }
+    }
 }
 
 impl From<Halt> for Unsolved {
@@ -85,7 +98,7 @@ impl<'a> Elimination<'a> {
         equations: &'a SparseMatrix<Dyadic>,
         attempt: usize,
         budget: &Budget,
-    ) -> Result<Self, Halt> {
+    ) -> Result<Self, Unsolved> {
         let field = Field::nth(attempt);
         let record = markowitz::eliminate(equations, field, budget)?;
         let (rank, trailing) = (record.pivots.len(), record.singletons);
@@ -138,21 +151,21 @@ impl<'a> Elimination<'a> {
     /// Solves with the unknowns outside the subsystem at zero.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
         budget.check()?;
-        let own_rhs: Vec<&Integer> = self.pivots.iter().map(|pivot| &rhs[pivot.equation]).collect();
+        let own_rhs = self.own_rhs(rhs);
+        let allowance = Allowance::new(self, &own_rhs, budget);
         let mut digits = vec![0; self.rank()];
         if !self.dependent.is_empty() {
-            let field = self.factors.field;
-            let residues: Vec<i128> = own_rhs.iter().map(|value| field.of_integer(value).into()).collect();
-            self.factors.solve(0..self.rank(), &residues, &mut digits);
-            self.check_dependent(field, rhs, 1, budget, |position| digits[position])?;
+            digits = self.residues(&own_rhs);
+            self.check_dependent(self.factors.field, rhs, 1, budget, |position| digits[position])?;
         }
 
         let mut poll = Poll::new(budget);
         let (mut parts, mut denominator) = (Vec::new(), Integer::one());
-        for block in self.blocks.iter().filter(|block| block.span.clone().any(|i| !own_rhs[i].is_zero())) {
+        for block in self.live_blocks(&own_rhs) {
             poll.tick()?;
-            let part = self.solve_block(block, &own_rhs, &mut digits, budget)?;
+            let part = self.solve_block(block, &own_rhs, &mut digits, &allowance, budget)?;
             denominator *= &part.denominator / denominator.gcd(&part.denominator);
+            allowance.check_denominator(&denominator)?;
             parts.push((block, part));
         }
         let mut values = Numerators::zeros(0, self.rank(), denominator);
@@ -164,7 +177,13 @@ impl<'a> Elimination<'a> {
                 values.set(position, numerator);
             }
         }
-        values.substitute(&self.subsystem, &own_rhs, (0..self.trailing).rev().map(|k| (k, k)), budget)?;
+        values.substitute(
+            &self.subsystem,
+            &own_rhs,
+            (0..self.trailing).rev().map(|k| (k, k)),
+            &allowance,
+            budget,
+        )?;
         let Fractions { numerators: found, denominator } = values.finish(budget)?;
 
         let (witness, mut residues) = (self.witness, vec![None; self.rank()]);
@@ -176,33 +195,59 @@ impl<'a> Elimination<'a> {
         Ok(Fractions { numerators, denominator })
     }
 
+    /// The subsystem's right-hand sides, by position.
+    fn own_rhs<'r>(&self, rhs: &'r [Integer]) -> Vec<&'r Integer> {
+        self.pivots.iter().map(|pivot| &rhs[pivot.equation]).collect()
+    }
+
+    /// The blocks whose solution is not zero.
+    fn live_blocks(&self, rhs: &[&Integer]) -> impl Iterator<Item = &Block> {
+        self.blocks.iter().filter(move |block| block.span.clone().any(|i| !rhs[i].is_zero()))
+    }
+
+    /// The subsystem's solution modulo the prime.
+    fn residues(&self, rhs: &[&Integer]) -> Vec<u64> {
+        let rhs: Vec<i128> = rhs.iter().map(|value| self.factors.field.of_integer(value).into()).collect();
+        let mut digits = vec![0; self.rank()];
+        self.factors.solve(0..self.rank(), &rhs, &mut digits);
+        digits
+    }
+
     fn solve_block(
         &self,
         block: &Block,
         rhs: &[&Integer],
         digits: &mut [u64],
+        allowance: &Allowance,
         budget: &Budget,
-    ) -> Result<Fractions, Halt> {
+    ) -> Result<Fractions, Unsolved> {
         let span = block.span.clone();
         let complete = |mut values: Numerators| {
-            values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), budget)?;
-            values.finish(budget)
+            values.substitute(
+                &self.subsystem,
+                rhs,
+                block.substitutions.iter().copied(),
+                allowance,
+                budget,
+            )?;
+            values.finish(budget).map_err(Unsolved::from)
         };
         if block.torn.is_empty() {
             return complete(Numerators::zeros(span.start, span.len(), Integer::one()));
         }
         let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
-        let rhs_bits = rhs[span].iter().map(|value| value.bits()).max().unwrap_or(0);
+        let rhs_bits = longest(&rhs[span]);
         let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, rhs_bits);
         // The block is nonsingular, so from some length on the guess is right.
         loop {
             expansion.advance(digits, budget)?;
-            if let Some(values) = expansion.guess(budget)? {
+            if let Some(values) = expansion.guess(allowance, budget)? {
                 let part = complete(values)?;
                 if self.passes_checks(block, rhs, &part) {
                     return Ok(part);
                 }
             }
+            allowance.check_lifted(block, expansion.bits())?;
         }
     }
 

@@ -3,8 +3,9 @@
 use num_integer::Integer as _;
 use num_traits::{Signed, Zero};
 
-use super::Fractions;
+use super::estimate::Allowance;
 use super::rows::Rows;
+use super::{Fractions, Unsolved};
 use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
 
@@ -54,8 +55,9 @@ impl Numerators {
         system: &Rows<Integer>,
         rhs: &[&Integer],
         steps: impl Iterator<Item = (usize, usize)>,
+        allowance: &Allowance,
         budget: &Budget,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
         for (equation, unknown) in steps {
             let mut sum = rhs[equation] * &self.denominator;
@@ -73,12 +75,16 @@ impl Numerators {
                 }
             }
             poll.tick()?;
+            let age = self.earlier.len();
             let numerator = match i8::try_from(&divisor.0) {
                 Ok(1) => sum,
                 Ok(-1) => -sum,
                 _ => self.divide(&sum, divisor),
             };
             self.set(unknown, numerator);
+            if self.earlier.len() > age {
+                allowance.check_denominator(&self.denominator)?;
+            }
         }
         Ok(())
     }

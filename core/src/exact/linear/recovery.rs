@@ -7,7 +7,9 @@
 
 use num_traits::{One, Signed, Zero};
 
+use super::Unsolved;
 use super::dixon::Lifting;
+use super::estimate::Allowance;
 use super::field::{PRIME_BITS, scramble, wide};
 use super::numerators::Numerators;
 use super::radix::Radix;
@@ -88,13 +90,23 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
+    /// The length lifted so far.
+    pub(super) fn bits(&self) -> usize {
+        self.modulus.bits()
+    }
+
     /// The likely values of the torn unknowns, if the digits so far suggest any.
-    pub(super) fn guess(&mut self, budget: &Budget) -> Result<Option<Numerators>, Halt> {
+    pub(super) fn guess(
+        &mut self,
+        allowance: &Allowance,
+        budget: &Budget,
+    ) -> Result<Option<Numerators>, Unsolved> {
         let poll = || budget.check();
         let Some((numerator, denominator)) = reconstruct(&self.combination, &self.modulus, self.skew, &poll)?
         else {
             return Ok(None);
         };
+        allowance.check_denominator(&denominator)?;
         let length = (numerator.bits() + MARGIN_BITS).div_ceil(PRIME_BITS).min(self.length);
         let modulus = self.radix.power(length);
         let bound = &modulus >> MARGIN_BITS.min(modulus.bits().saturating_sub(numerator.bits() + 1));

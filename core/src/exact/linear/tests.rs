@@ -188,7 +188,7 @@ fn finds_long_answers() {
 fn obeys_the_budget() {
     let equations = laplacian(3);
     let spent = Budget { interrupt: Some(std::sync::Arc::new(true.into())), ..Budget::default() };
-    assert_eq!(Elimination::new(&equations, 0, &spent).err(), Some(Halt::Interrupted));
+    assert_eq!(Elimination::new(&equations, 0, &spent).err(), Some(Unsolved::Halted(Halt::Interrupted)));
     let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
     assert_eq!(elimination.solve(&vec![Integer::one(); 9], &spent), Err(Unsolved::Halted(Halt::Interrupted)));
 }
@@ -224,4 +224,27 @@ fn finds_the_rank_of_overlapping_dense_blocks() {
         let planted: Vec<Integer> = (0..52).map(|_| random(&mut rng, 20)).collect();
         solve_checked(&elimination, &product(&equations, &planted)).unwrap();
     }
+}
+
+#[test]
+fn refuses_only_what_does_not_fit_in_memory() {
+    let (equations, mut rng) = (laplacian(20), ChaCha8Rng::seed_from_u64(6));
+    let limited = |bytes| Budget { memory: Some(bytes), ..Budget::default() };
+    let refusal = Elimination::new(&equations, 0, &limited(100_000)).err();
+    assert!(matches!(refusal, Some(Unsolved::TooLarge { bytes: 100_001.. })));
+
+    let elimination = Elimination::new(&equations, 0, &limited(1_000_000)).unwrap();
+    let rhs: Vec<Integer> = (0..400).map(|_| random(&mut rng, 8)).collect();
+    let (estimate, x) = (elimination.estimate(&rhs), solve_checked(&elimination, &rhs).unwrap());
+    assert!(x.denominator.bits() as u64 <= estimate.bits && estimate.bits < 900 && estimate.work > 1e5);
+    assert_eq!(elimination.solve(&rhs, &limited(estimate.bytes)).as_ref(), Ok(&x));
+
+    let limit =
+        elimination.factors.bytes() + 400 * (size_of::<Integer>() + x.denominator.bits() / 8 - 1) as u64;
+    let refusal = elimination.solve(&rhs, &limited(limit));
+    assert!(matches!(refusal, Err(Unsolved::TooLarge { bytes }) if bytes > limit));
+    // A short answer is found under the same limit, whatever the forecast.
+    let short = product(&equations, &rhs);
+    assert!(elimination.estimate(&short).bytes > limit);
+    assert_eq!(elimination.solve(&short, &limited(limit)).unwrap().numerators, rhs);
 }

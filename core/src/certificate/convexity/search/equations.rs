@@ -4,7 +4,7 @@ use num_traits::{One, Zero};
 
 use crate::budget::{Budget, Halt};
 use crate::certificate::convexity::witness::Matrix;
-use crate::exact::linear::{Elimination, Unsolved};
+use crate::exact::linear::Elimination;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
 /// A diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
@@ -31,9 +31,8 @@ pub(crate) fn project(
     (0..rows.columns()).for_each(|i| system.push_column(rows.column(i).map(|(j, &a)| (j, a.clone()))));
     let mut rhs = guess.to_vec();
     rhs.resize(system.columns(), Integer::zero());
-    match Elimination::new(&system, 0, budget)?.solve(&rhs, budget) {
+    match Elimination::new(&system, 0, budget).and_then(|elimination| elimination.solve(&rhs, budget)) {
         Ok(solution) => Ok(Some(solution.numerators.into_iter().take(size).collect())),
-        Err(Unsolved::Inconsistent) => Ok(None),
-        Err(Unsolved::Halted(halt)) => Err(halt),
+        Err(unsolved) => unsolved.or_none(),
     }
 }

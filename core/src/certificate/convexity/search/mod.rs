@@ -67,7 +67,10 @@ fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
         return Ok(reduction);
     }
     for attempt in 0..PRIMES {
-        let elimination = Elimination::new(&rest, attempt, budget)?;
+        let elimination = Elimination::new(&rest, attempt, budget)
+            .map(Some)
+            .or_else(Unsolved::or_none)?
+            .ok_or(Exit::Stuck)?;
         // In a symmetric matrix, a basis of the columns meets the same rows in a nonsingular part.
         let (basis, others): (Vec<_>, Vec<_>) = (0..rows.len()).partition(|&j| elimination.is_pivot(j));
         reduction.congruences = match precondition(principal(&rest, &basis), budget) {
@@ -148,7 +151,10 @@ fn lift_kernel(
     }
     // With factors of the nonsingular part alone, a solve's cost depends on the rank and not the size.
     let part = principal(matrix, basis);
-    let elimination = Elimination::new(&part, attempt, budget)?;
+    let elimination = match Elimination::new(&part, attempt, budget) {
+        Ok(elimination) => elimination,
+        Err(unsolved) => return unsolved.or_none(),
+    };
     for &j in others {
         let mut column = vec![Integer::zero(); basis.len()];
         for (i, value) in matrix.column(j) {
@@ -158,8 +164,7 @@ fn lift_kernel(
         }
         let solution = match elimination.solve(&column, budget) {
             Ok(solution) => solution,
-            Err(Unsolved::Halted(halt)) => return Err(halt),
-            Err(_) => return Ok(None),
+            Err(unsolved) => return unsolved.or_none(),
         };
         let entries = basis.iter().zip(&solution.numerators).chain([(&j, &solution.denominator)]);
         let mut vector: Vector =

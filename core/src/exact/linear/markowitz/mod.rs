@@ -11,6 +11,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use smallvec::SmallVec;
 
+use super::Unsolved;
 use super::buckets::{ABSENT, Buckets};
 use super::dense::ratio;
 use super::factors::{Pivot, Record};
@@ -30,6 +31,8 @@ const FRONT_SIDE: usize = 8;
 const INDEX_RATIO: usize = 32;
 /// The number of entries visited between two looks at the budget.
 const POLL_WORK: usize = 1 << 18;
+/// An entry is held twice at the peak, in up to 16 bytes each: as recorded, and as active or sorted.
+const ENTRY_BYTES: u64 = 32;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -44,7 +47,7 @@ pub(super) fn eliminate(
     equations: &SparseMatrix<Dyadic>,
     field: Field,
     budget: &Budget,
-) -> Result<Record, Halt> {
+) -> Result<Record, Unsolved> {
     let mut active = Active::new(equations, field, budget)?;
     let (size, entries) = (equations.rows().min(equations.columns()), active.entries);
     let mut record = Record {
@@ -58,14 +61,22 @@ pub(super) fn eliminate(
     while let Some((row, column, cost)) = active.search() {
         let area = active.row_counts.lines as f64 * active.column_counts.lines as f64;
         if cost >= FRONT_SIDE.pow(2) as u64 && active.entries as f64 >= DENSE_SHARE * area {
+            afford(record.entries() + area as usize, budget)?;
             active.finish_densely(&mut record, budget)?;
             break;
         }
         leading &= active.column_counts.count[column] == 1;
         record.singletons += usize::from(leading);
         active.pivot(row, column, &mut record, budget)?;
+        afford(record.entries() + active.entries, budget)?;
     }
     Ok(record)
+}
+
+/// Fails if factors with so many entries break the memory limit.
+fn afford(entries: usize, budget: &Budget) -> Result<(), Unsolved> {
+    let bytes = entries as u64 * ENTRY_BYTES;
+    if budget.memory.is_some_and(|limit| bytes > limit) { Err(Unsolved::TooLarge { bytes }) } else { Ok(()) }
 }
 
 /// The equations that have no pivot yet.
