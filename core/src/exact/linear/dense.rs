@@ -2,18 +2,32 @@
 //!
 //! In Doolittle's order each entry of the factors is one dot product, and so one reduction. Rows
 //! are taken a panel at a time: a column of `U` is read once per panel, and until the panel's own
-//! pivots are chosen its rows are independent of each other.
+//! pivots are chosen its rows are independent of each other. In a large front the earlier pivots
+//! reach a tile of the panel as one matrix product ([`Products`]).
 
 use std::ops::Range;
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
+
 use super::factors::{Pivot, Record};
 use super::field::Field;
+use super::products::Products;
 use crate::budget::{Budget, Halt};
 
-/// The rows of a panel, which should stay in cache together.
-pub(super) const PANEL: usize = 16;
-/// The number of columns between two looks at the budget.
-const POLL_COLUMNS: usize = 256;
+/// The columns that are updated together.
+const TILE: usize = 128;
+/// With fewer rows or pivots, splitting residues into floats costs more than it saves.
+const BULK_SIDE: usize = 32;
+
+/// The rows of a panel. Its own pivots are applied one by one, so it is a small share of the front.
+pub(super) fn panel_rows(unknowns: usize) -> usize {
+    match unknowns {
+        0..384 => 16,
+        384..1536 => 64,
+        _ => 192,
+    }
+}
 
 /// An equation, written out over the unknowns of a [`Front`].
 #[derive(Clone, Default)]
@@ -53,8 +67,8 @@ pub(super) struct Front {
     /// So many first columns may take a pivot.
     eligible: usize,
     inverses: Vec<u64>,
-    /// The estimates of each pivot's row, over the pivot's own.
-    estimates: Vec<Vec<f32>>,
+    /// The estimates of each pivot's row in turn, over the pivot's own.
+    estimates: Vec<f32>,
 }
 
 impl Front {
@@ -84,6 +98,7 @@ impl Front {
         self.update_all(panel, budget)?;
         for row in panel {
             self.update(std::slice::from_mut(row), rank..self.columns.len(), rank);
+            self.update_estimates(std::slice::from_mut(row), rank..self.inverses.len());
             self.pivot(row, record);
         }
         Ok(())
@@ -99,12 +114,68 @@ impl Front {
         Ok(())
     }
 
-    fn update_all(&self, panel: &mut [Row], budget: &Budget) -> Result<(), Halt> {
-        for start in (0..self.columns.len()).step_by(POLL_COLUMNS) {
+    /// Applies all pivots to a panel, a tile of columns at a time.
+    fn update_all(&self, rows: &mut [Row], budget: &Budget) -> Result<(), Halt> {
+        let (rank, mut products) = (self.inverses.len(), Products::default());
+        let in_bulk = rows.len().min(rank) >= BULK_SIDE;
+        for start in (0..self.columns.len()).step_by(TILE) {
             budget.check()?;
-            self.update(panel, start..self.columns.len().min(start + POLL_COLUMNS), 0);
+            let tile = start..self.columns.len().min(start + TILE);
+            let (done, pivots) = (start.min(rank), start.min(rank)..tile.end.min(rank));
+            if in_bulk {
+                let columns = &self.columns[tile.clone()];
+                let lower: Vec<&[u64]> = rows.iter().map(|row| &row.lower[..]).collect();
+                let upper: Vec<&[u64]> = columns.iter().map(|column| &column.upper[..]).collect();
+                let sums = products.of(self.field, &lower, &upper, done);
+                for (row, sums) in rows.iter_mut().zip(sums.chunks(columns.len())) {
+                    for (column, &sum) in columns.iter().zip(sums) {
+                        row.residues[column.place] = self.field.add(row.residues[column.place], sum);
+                    }
+                }
+                self.update(rows, tile, done);
+                self.update_estimates_in_bulk(rows, pivots);
+            } else {
+                self.update(rows, tile, 0);
+                self.update_estimates(rows, pivots);
+            }
         }
         Ok(())
+    }
+
+    fn update_estimates(&self, rows: &mut [Row], pivots: Range<usize>) {
+        for k in pivots {
+            for row in rows.iter_mut() {
+                let factor = row.estimates[self.columns[k].place];
+                subtract(&mut row.estimates, factor, &self.estimates[k * self.columns.len()..]);
+            }
+        }
+    }
+
+    /// Finds the multipliers from the pivots' own columns, and applies them in one product.
+    fn update_estimates_in_bulk(&self, rows: &mut [Row], pivots: Range<usize>) {
+        let (count, width) = (pivots.len(), self.columns.len());
+        if count == 0 {
+            return;
+        }
+        let sources = &self.estimates[pivots.start * width..pivots.end * width];
+        let own = |row: &[f32]| -> Vec<f32> {
+            self.columns[pivots.clone()].iter().map(|column| row[column.place]).collect()
+        };
+        let triangle: Vec<Vec<f32>> = sources.chunks(width).map(own).collect();
+        let mut factors: Vec<f32> = rows.iter().flat_map(|row| own(&row.estimates)).collect();
+        for factors in factors.chunks_mut(count) {
+            for k in 0..count {
+                let factor = factors[k];
+                subtract(&mut factors[k + 1..], factor, &triangle[k][k + 1..]);
+            }
+        }
+        let mut changes = Mat::<f32>::zeros(width, rows.len());
+        let sources = MatRef::from_column_major_slice(sources, width, count);
+        let factors = MatRef::from_column_major_slice(&factors, count, rows.len());
+        matmul(&mut changes, Accum::Replace, sources, factors, 1.0, Par::Seq);
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(i, row)| subtract(&mut row.estimates, 1.0, changes.col_as_slice(i)));
     }
 
     /// Applies the pivots from `first` on to some columns, all earlier columns being done.
@@ -115,17 +186,12 @@ impl Front {
         }
         for k in columns {
             let Column { place, ref upper, .. } = self.columns[k];
-            let (upper, pivot) = (&upper[first..], self.inverses.get(k).zip(self.estimates.get(k)));
+            let (upper, pivot) = (&upper[first..], self.inverses.get(k));
             for row in rows.iter_mut() {
                 let sum = field.dot(0, &row.lower[first..], upper, |value| value);
                 row.residues[place] = field.add(row.residues[place], sum);
-                if let Some((&inverse, source)) = pivot {
+                if let Some(&inverse) = pivot {
                     row.lower.push(field.mul(row.residues[place], field.neg(inverse)));
-                    let factor = row.estimates[place];
-                    row.estimates
-                        .iter_mut()
-                        .zip(source)
-                        .for_each(|(entry, source)| *entry -= factor * source);
                 }
             }
         }
@@ -152,8 +218,12 @@ impl Front {
         record.pivots.push(Pivot { equation: row.equation, unknown, inverse });
         self.inverses.push(inverse);
         let scale = ratio(1.0, row.estimates[place]);
-        self.estimates.push(row.estimates.iter().map(|estimate| estimate * scale).collect());
+        self.estimates.extend(row.estimates.iter().map(|estimate| estimate * scale));
     }
+}
+
+fn subtract(row: &mut [f32], factor: f32, source: &[f32]) {
+    row.iter_mut().zip(source).for_each(|(entry, source)| *entry -= factor * source);
 }
 
 /// Records the multipliers of the latest pivots.

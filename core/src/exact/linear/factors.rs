@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::field::{Field, wide};
 use super::rows::Rows;
+use super::triangles::{Core, LEAST_SIDE};
 
 /// The position of an equation or an unknown that has no pivot.
 pub(super) const NONE: usize = usize::MAX;
@@ -39,6 +40,8 @@ pub(super) struct Factors {
     pub(super) field: Field,
     lower: Rows<u64>,
     upper: Rows<u64>,
+    /// The entries that `lower` and `upper` leave out, in order of position.
+    cores: Vec<Core>,
     inverses: Vec<u64>,
 }
 
@@ -48,6 +51,7 @@ impl Factors {
         field: Field,
         record: &Record,
         order: &[usize],
+        blocks: &[Range<usize>],
         equation_positions: &[usize],
         unknown_positions: &[usize],
     ) -> Self {
@@ -55,31 +59,65 @@ impl Factors {
             let source = record.pivots[step as usize].equation;
             (equation_positions[equation as usize], equation_positions[source], value)
         });
-        let lower = Rows::gather(order.len(), lower.filter(|entry| entry.0 != NONE));
-        let mut upper = Rows::with_capacity(order.len(), record.upper.count(0..order.len()));
-        for &step in order {
-            let entries = record.upper.row(step).map(|(unknown, &value)| (unknown_positions[unknown], value));
-            upper.push(entries.filter(|entry| entry.0 != NONE));
+        let lower = lower.filter(|entry| entry.0 != NONE);
+        let upper_row = |k: usize| {
+            let entries =
+                record.upper.row(order[k]).map(|(unknown, &value)| (unknown_positions[unknown], value));
+            entries.filter(|entry| entry.0 != NONE)
+        };
+
+        let size = order.len();
+        let mut cores = Vec::new();
+        if blocks.iter().any(|block| block.len() >= LEAST_SIDE) {
+            let mut counts: Vec<usize> = (0..size).map(|k| upper_row(k).count()).collect();
+            lower.clone().for_each(|(_, column, _)| counts[column] += 1);
+            cores.extend(blocks.iter().filter_map(|block| Core::within(block.clone(), &counts)));
         }
-        Self {
-            field,
-            lower,
-            upper,
-            inverses: order.iter().map(|&step| record.pivots[step].inverse).collect(),
+        // An entry lies in a core if the earlier of its row and its column does.
+        let mut homes = vec![NONE; size];
+        cores.iter().enumerate().for_each(|(home, core)| homes[core.span.clone()].fill(home));
+        if !cores.is_empty() {
+            lower
+                .clone()
+                .filter(|entry| homes[entry.1] != NONE)
+                .for_each(|(i, j, value)| cores[homes[j]].set(i, j, value));
         }
+        let lower = Rows::gather(size, lower.filter(|entry| homes[entry.1] == NONE));
+        let mut upper = Rows::with_capacity(size, lower.count(0..size));
+        for k in 0..size {
+            if let Some(core) = cores.get_mut(homes[k]) {
+                upper_row(k).for_each(|(j, value)| core.set(k, j, value));
+                upper.push([]);
+            } else {
+                upper.push(upper_row(k));
+            }
+        }
+        let inverses = order.iter().map(|&step| record.pivots[step].inverse).collect();
+        Self { field, lower, upper, cores, inverses }
+    }
+
+    /// The cores of some consecutive blocks.
+    fn cores(&self, blocks: &Range<usize>) -> &[Core] {
+        let [from, to] =
+            [blocks.start, blocks.end].map(|end| self.cores.partition_point(|core| core.span.start < end));
+        &self.cores[from..to]
     }
 
     /// The memory that the entries take.
     pub(super) fn bytes(&self) -> u64 {
-        (self.work(0..self.inverses.len()) * (size_of::<u32>() + size_of::<u64>())) as u64
+        let dense: usize = self.cores.iter().map(Core::entries).sum();
+        let all = self.work(0..self.inverses.len());
+        (all * size_of::<u64>() + (all - dense) * size_of::<u32>()) as u64
     }
 
     /// The number of products in one [`solve`](Self::solve).
     pub(super) fn work(&self, block: Range<usize>) -> usize {
-        self.lower.count(block.clone()) + self.upper.count(block.clone()) + 5 * block.len()
+        let dense: usize = self.cores(&block).iter().map(Core::entries).sum();
+        dense + self.lower.count(block.clone()) + self.upper.count(block.clone()) + 5 * block.len()
     }
 
-    /// Solves an independent block into `x[block]`. Right-hand sides must be below `p²` in size.
+    /// Solves an independent block, or the whole subsystem, into `x[block]`. Right-hand sides must be
+    /// below `p²` in size.
     pub(super) fn solve(&self, block: Range<usize>, rhs: &[i128], x: &mut [u64]) {
         let field = self.field;
         let offset = wide(field.prime, field.prime);
@@ -88,9 +126,18 @@ impl Factors {
             let (indices, values) = self.lower.slices(k);
             x[k] = field.dot(offset.wrapping_add_signed(rhs), values, indices, |j| x[j as usize]);
         }
-        for k in block.rev() {
-            let (indices, values) = self.upper.slices(k);
-            x[k] = field.dot(wide(x[k], self.inverses[k]), values, indices, |j| x[j as usize]);
+        let backwards = |span: Range<usize>, x: &mut [u64]| {
+            for k in span.rev() {
+                let (indices, values) = self.upper.slices(k);
+                x[k] = field.dot(wide(x[k], self.inverses[k]), values, indices, |j| x[j as usize]);
+            }
+        };
+        let mut end = block.end;
+        for core in self.cores(&block).iter().rev() {
+            backwards(core.span.end..end, x);
+            core.solve(field, &self.inverses[core.span.clone()], &mut x[core.span.clone()]);
+            end = core.span.start;
         }
+        backwards(block.start..end, x);
     }
 }

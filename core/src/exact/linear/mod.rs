@@ -17,12 +17,14 @@ mod factors;
 mod field;
 mod markowitz;
 mod numerators;
+mod products;
 mod radix;
 mod recovery;
 mod rows;
 mod tearing;
 #[cfg(test)]
 mod tests;
+mod triangles;
 
 use num_integer::Integer as _;
 use num_traits::{One, Zero};
@@ -109,7 +111,13 @@ impl<'a> Elimination<'a> {
         let pivots: Vec<Pivot> = order.iter().map(|&step| record.pivots[step]).collect();
         let positions = inverse(equations.rows(), pivots.iter().map(|pivot| pivot.unknown));
         let equation_positions = inverse(equations.columns(), pivots.iter().map(|pivot| pivot.equation));
-        let factors = Factors::new(field, &record, &order, &equation_positions, &positions);
+        let spans =
+            order[trailing..].chunk_by(|&a, &b| labels[a] == labels[b]).scan(trailing, |end, steps| {
+                *end += steps.len();
+                Some(*end - steps.len()..*end)
+            });
+        let spans: Vec<_> = spans.collect();
+        let factors = Factors::new(field, &record, &order, &spans, &equation_positions, &positions);
         budget.check()?;
 
         let mut subsystem = Rows::with_capacity(rank, equations.values().len());
@@ -119,18 +127,13 @@ impl<'a> Elimination<'a> {
             let integer = |a: &Dyadic| a.to_i64().map_or_else(|| a.to_integer(0), Integer::from);
             subsystem.push(entries.map(|(j, a)| (positions[j], integer(a))));
         }
-        let spans =
-            order[trailing..].chunk_by(|&a, &b| labels[a] == labels[b]).scan(trailing, |end, steps| {
-                *end += steps.len();
-                Some(*end - steps.len()..*end)
-            });
         Ok(Self {
             equations,
             pivots,
             positions,
             dependent: (0..equations.columns()).filter(|&k| equation_positions[k] == NONE).collect(),
             trailing,
-            blocks: tearing::plan(&subsystem, spans),
+            blocks: tearing::plan(&subsystem, spans.into_iter()),
             words: Words::new(&subsystem),
             subsystem,
             factors,

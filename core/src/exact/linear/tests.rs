@@ -248,3 +248,28 @@ fn refuses_only_what_does_not_fit_in_memory() {
     assert!(elimination.estimate(&short).bytes > limit);
     assert_eq!(elimination.solve(&short, &limited(limit)).unwrap().numerators, rhs);
 }
+
+/// Sparse rows and then dense ones, of which the last few repeat others.
+fn filled(size: usize, rng: &mut ChaCha8Rng) -> SparseMatrix<Dyadic> {
+    let mut table = Table::new();
+    for k in 0..size - 3 {
+        let entry =
+            |j| if j == k || k > 20 || rng.random_bool(0.01) { random(rng, 4) } else { Integer::zero() };
+        table.push((0..size).map(entry).collect());
+        table[k][k] = 17.into();
+    }
+    table.extend_from_within(30..33);
+    matrix(size, &table)
+}
+
+#[test]
+fn factorises_and_stores_a_large_core_densely() {
+    let (size, mut rng) = (430, ChaCha8Rng::seed_from_u64(7));
+    let equations = filled(size, &mut rng);
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert_eq!(elimination.rank(), size - 3);
+    assert!(elimination.factors.bytes() < 9 * elimination.factors.work(0..size - 3) as u64);
+    let value = |j| if elimination.is_pivot(j) { random(&mut rng, 200) } else { Integer::zero() };
+    let planted: Vec<Integer> = (0..size).map(value).collect();
+    assert_eq!(solve_checked(&elimination, &product(&equations, &planted)).unwrap().numerators, planted);
+}

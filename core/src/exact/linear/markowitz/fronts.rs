@@ -6,7 +6,7 @@
 
 use super::{Active, Entry};
 use crate::budget::{Budget, Halt};
-use crate::exact::linear::dense::{Front, PANEL, Row};
+use crate::exact::linear::dense::{Front, Row, panel_rows};
 use crate::exact::linear::factors::Record;
 
 /// Fewer pivots do not repay the copying.
@@ -41,10 +41,11 @@ impl Active {
         unknowns.iter().for_each(|&j| self.column_counts.count[j as usize] -= taken);
         targets.retain(|&i| !self.rows[i].is_empty());
 
-        let mut panel = vec![Row::default(); PANEL];
+        let height = panel_rows(unknowns.len());
+        let mut panel = vec![Row::default(); height];
         let mut zeros = Vec::new();
-        let mut spots = vec![0; PANEL * unknowns.len()];
-        for targets in targets.chunks(PANEL) {
+        let mut spots = vec![0; height * unknowns.len()];
+        for targets in targets.chunks(height) {
             for ((&i, row), spots) in targets.iter().zip(&mut panel).zip(spots.chunks_mut(unknowns.len())) {
                 self.gather(i, &unknowns, row);
                 spots.copy_from_slice(&self.spots);
@@ -87,8 +88,9 @@ impl Active {
     ) -> Result<Front, Halt> {
         unknowns.iter().zip(0..).for_each(|(&j, place)| self.places[j as usize] = place);
         let mut front = Front::new(self.field, unknowns, eligible);
-        let mut panel = vec![Row::default(); PANEL];
-        for rows in rows.chunks(PANEL) {
+        let height = panel_rows(unknowns.len());
+        let mut panel = vec![Row::default(); height];
+        for rows in rows.chunks(height) {
             if front.room() == 0 {
                 break;
             }
