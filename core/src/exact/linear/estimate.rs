@@ -59,7 +59,7 @@ impl Elimination<'_> {
     }
 
     /// Hadamard's bound on the binary logarithm of a block's determinant.
-    fn hadamard_bits(&self, span: Range<usize>) -> f64 {
+    pub(super) fn hadamard_bits(&self, span: Range<usize>) -> f64 {
         span.map(|i| log_norm(self.subsystem.row(i).map(|entry| entry.1))).sum()
     }
 

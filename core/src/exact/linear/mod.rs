@@ -2,7 +2,7 @@
 //!
 //! Elimination modulo a prime ([`markowitz`], [`dense`]) picks a largest nonsingular subsystem and
 //! factorises it. That falls into independent blocks, and *trailing* unknowns, such as slacks, on
-//! which no block depends. Each block is lifted ([`dixon`]) until its fractions show ([`recovery`]).
+//! which no block depends. Each block is lifted ([`dixon`], [`numeric`]) until its fractions show ([`recovery`]).
 //! Only a few of them are read from their digits ([`tearing`]): the rest, and the trailing
 //! unknowns, follow by substitution ([`numerators`]).
 //!
@@ -17,6 +17,7 @@ mod factors;
 mod field;
 mod markowitz;
 mod numerators;
+mod numeric;
 mod products;
 mod radix;
 mod recovery;
@@ -32,8 +33,9 @@ use num_traits::{One, Zero};
 use self::dixon::{Lifting, Words};
 use self::estimate::{Allowance, longest};
 use self::factors::{Factors, NONE, Pivot, Record};
-use self::field::Field;
+use self::field::{Field, PRIME_BITS};
 use self::numerators::{Numerators, Poll};
+use self::numeric::Numeric;
 use self::recovery::Expansion;
 use self::rows::Rows;
 use self::tearing::Block;
@@ -225,33 +227,66 @@ impl<'a> Elimination<'a> {
         budget: &Budget,
     ) -> Result<Fractions, Unsolved> {
         let span = block.span.clone();
-        let complete = |mut values: Numerators| {
-            values.substitute(
-                &self.subsystem,
-                rhs,
-                block.substitutions.iter().copied(),
-                allowance,
-                budget,
-            )?;
-            values.finish(budget).map_err(Unsolved::from)
-        };
         if block.torn.is_empty() {
-            return complete(Numerators::zeros(span.start, span.len(), Integer::one()));
+            let zeros = Numerators::zeros(span.start, span.len(), Integer::one());
+            return self.complete(block, rhs, zeros, allowance, budget);
         }
         let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
-        let rhs_bits = longest(&rhs[span]);
-        let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, rhs_bits);
+        let (work_per_bit, mut patience) =
+            (lifting.work() as f64 / PRIME_BITS as f64, numeric::patience(lifting.work()));
+        let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, longest(&rhs[span]));
         // The block is nonsingular, so from some length on the guess is right.
         loop {
             expansion.advance(digits, budget)?;
             if let Some(values) = expansion.guess(allowance, budget)? {
-                let part = complete(values)?;
+                let part = self.complete(block, rhs, values, allowance, budget)?;
                 if self.passes_checks(block, rhs, &part) {
                     return Ok(part);
                 }
             }
             allowance.check_lifted(block, expansion.bits())?;
+            if expansion.bits() >= patience {
+                patience = usize::MAX;
+                if let Some(part) = self.solve_numerically(block, rhs, work_per_bit, allowance, budget)? {
+                    return Ok(part);
+                }
+            }
         }
+    }
+
+    /// Solves a block on float factors, if they cost less per bit than `rival` and keep gaining.
+    fn solve_numerically(
+        &self,
+        block: &Block,
+        rhs: &[&Integer],
+        rival: f64,
+        allowance: &Allowance,
+        budget: &Budget,
+    ) -> Result<Option<Fractions>, Unsolved> {
+        let Some(mut numeric) = Numeric::new(self, block, rhs, rival, budget) else { return Ok(None) };
+        while numeric.advance(budget)? {
+            if let Some(values) = numeric.guess(allowance, budget)? {
+                let part = self.complete(block, rhs, values, allowance, budget)?;
+                if self.passes_checks(block, rhs, &part) {
+                    return Ok(Some(part));
+                }
+            }
+            allowance.check_lifted(block, numeric.bits())?;
+        }
+        Ok(None)
+    }
+
+    /// Finds a block's other unknowns from the torn ones.
+    fn complete(
+        &self,
+        block: &Block,
+        rhs: &[&Integer],
+        mut values: Numerators,
+        allowance: &Allowance,
+        budget: &Budget,
+    ) -> Result<Fractions, Unsolved> {
+        values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), allowance, budget)?;
+        Ok(values.finish(budget)?)
     }
 
     /// Whether the equations that substitution has not used hold modulo the second prime.

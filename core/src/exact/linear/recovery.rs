@@ -22,7 +22,21 @@ use crate::scalar::gcd::reconstruct;
 /// is missed with a probability of about `1/q + 2^-WEIGHT_BITS`.
 const WEIGHT_BITS: u32 = 24;
 /// A residue that is this much shorter than its modulus is taken for an integer.
-const MARGIN_BITS: usize = 40;
+pub(super) const MARGIN_BITS: usize = 40;
+
+/// The weights of a block's random combination.
+pub(super) fn weights(seed: u64, block: &Block) -> Vec<u64> {
+    block.span.clone().map(|k| (scramble(seed ^ k as u64) >> (64 - WEIGHT_BITS)) + 1).collect()
+}
+
+/// The words to lift after so many before the next try, when each takes `work`.
+pub(super) fn stride(words: usize, work: usize) -> usize {
+    // Trying every g steps up to length k, at a cost of t steps each, wastes about kt/2g on
+    // failures and g/2 on overshooting. That is least for g = √(kt).
+    let length = words as f64;
+    let attempt = (1000.0 + 200.0 * length + 2.0 * length * length) / work as f64;
+    ((length * attempt).sqrt().min(length / 2.0) as usize).max(if words == 0 { 2 } else { 1 })
+}
 
 /// The digits of a block's solution, as far as they are kept.
 pub(super) struct Expansion<'a> {
@@ -50,11 +64,7 @@ impl<'a> Expansion<'a> {
             block,
             prime,
             radix: Radix::new(prime),
-            weights: block
-                .span
-                .clone()
-                .map(|k| (scramble(prime ^ k as u64) >> (64 - WEIGHT_BITS)) + 1)
-                .collect(),
+            weights: weights(prime, block),
             length: 0,
             torn: vec![Vec::new(); block.torn.len()],
             combination: Integer::zero(),
@@ -66,12 +76,8 @@ impl<'a> Expansion<'a> {
 
     /// Lifts to the next length that is worth a try. `digits` is scratch space for all positions.
     pub(super) fn advance(&mut self, digits: &mut [u64], budget: &Budget) -> Result<(), Halt> {
-        // Trying every g steps up to length k, at a cost of t steps each, wastes about kt/2g on
-        // failures and g/2 on overshooting. That is least for g = √(kt).
-        let (length, work) = (self.length as f64, self.lifting.work());
-        let attempt = (1000.0 + 200.0 * length + 2.0 * length * length) / work as f64;
-        let steps =
-            ((length * attempt).sqrt().min(length / 2.0) as usize).max(if self.length == 0 { 2 } else { 1 });
+        let work = self.lifting.work();
+        let steps = stride(self.length, work);
         let mut combined = Vec::with_capacity(steps);
         for step in 0..steps {
             if step % (1 + (1 << 20) / work) == 0 {
