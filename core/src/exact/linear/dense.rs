@@ -13,10 +13,13 @@ use faer::{Accum, Mat, MatRef, Par};
 use super::factors::{Pivot, Record};
 use super::field::Field;
 use super::products::Products;
+use super::threads;
 use crate::budget::{Budget, Halt};
 
 /// The columns that are updated together.
 const TILE: usize = 128;
+/// The rows that one thread updates together.
+const STRIP: usize = 48;
 /// With fewer rows or pivots, splitting residues into floats costs more than it saves.
 const BULK_SIDE: usize = 32;
 
@@ -24,8 +27,8 @@ const BULK_SIDE: usize = 32;
 pub(super) fn panel_rows(unknowns: usize) -> usize {
     match unknowns {
         0..384 => 16,
-        384..1536 => 64,
-        _ => 192,
+        384..1536 => 2 * STRIP,
+        _ => 4 * STRIP,
     }
 }
 
@@ -114,8 +117,18 @@ impl Front {
         Ok(())
     }
 
-    /// Applies all pivots to a panel, a tile of columns at a time.
-    fn update_all(&self, rows: &mut [Row], budget: &Budget) -> Result<(), Halt> {
+    /// Applies all pivots to a panel.
+    fn update_all(&self, panel: &mut [Row], budget: &Budget) -> Result<(), Halt> {
+        if panel.len() <= STRIP {
+            return self.update_strip(panel, budget);
+        }
+        let work = panel.len() * self.inverses.len() * self.columns.len() / 2;
+        let mut strips: Vec<_> = panel.chunks_mut(STRIP).collect();
+        threads::try_each(&mut strips, work, |_, strip| self.update_strip(strip, budget))
+    }
+
+    /// Applies all pivots to some rows, a tile of columns at a time.
+    fn update_strip(&self, rows: &mut [Row], budget: &Budget) -> Result<(), Halt> {
         let (rank, mut products) = (self.inverses.len(), Products::default());
         let in_bulk = rows.len().min(rank) >= BULK_SIDE;
         for start in (0..self.columns.len()).step_by(TILE) {

@@ -63,7 +63,7 @@ impl Elimination<'_> {
         span.map(|i| log_norm(self.subsystem.row(i).map(|entry| entry.1))).sum()
     }
 
-    fn step_work(&self, block: &Block) -> usize {
+    pub(super) fn step_work(&self, block: &Block) -> usize {
         self.factors.work(block.span.clone()) + self.subsystem.count(block.span.clone())
     }
 }

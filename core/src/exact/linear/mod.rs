@@ -25,6 +25,7 @@ mod rows;
 mod tearing;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod triangles;
 
 use num_integer::Integer as _;
@@ -39,9 +40,13 @@ use self::numeric::Numeric;
 use self::recovery::Expansion;
 use self::rows::Rows;
 use self::tearing::Block;
+use self::threads::product_work;
 use crate::budget::{Budget, Halt};
 use crate::scalar::{Dyadic, Integer};
 use crate::sparse::SparseMatrix;
+
+/// A block whose lifting step takes this much work is worth a thread, as it takes some tens of steps.
+const LONG_STEP: usize = threads::LEAST_WORK / 32;
 
 /// A rational vector.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -164,24 +169,7 @@ impl<'a> Elimination<'a> {
             self.check_dependent(self.factors.field, rhs, 1, budget, |position| digits[position])?;
         }
 
-        let mut poll = Poll::new(budget);
-        let (mut parts, mut denominator) = (Vec::new(), Integer::one());
-        for block in self.live_blocks(&own_rhs) {
-            poll.tick()?;
-            let part = self.solve_block(block, &own_rhs, &mut digits, &allowance, budget)?;
-            denominator *= &part.denominator / denominator.gcd(&part.denominator);
-            allowance.check_denominator(&denominator)?;
-            parts.push((block, part));
-        }
-        let mut values = Numerators::zeros(0, self.rank(), denominator);
-        for (block, part) in parts {
-            let factor = Some(values.denominator() / part.denominator).filter(|factor| !factor.is_one());
-            for (position, mut numerator) in block.span.clone().zip(part.numerators) {
-                poll.tick()?;
-                factor.iter().for_each(|factor| numerator *= factor);
-                values.set(position, numerator);
-            }
-        }
+        let mut values = self.solve_blocks(&own_rhs, &mut digits, &allowance, budget)?;
         values.substitute(
             &self.subsystem,
             &own_rhs,
@@ -198,6 +186,62 @@ impl<'a> Elimination<'a> {
         let mut numerators = vec![Integer::zero(); self.equations.rows()];
         self.pivots.iter().zip(found).for_each(|(pivot, numerator)| numerators[pivot.unknown] = numerator);
         Ok(Fractions { numerators, denominator })
+    }
+
+    /// Solves all blocks, over one denominator. `digits` is scratch space for all positions.
+    fn solve_blocks(
+        &self,
+        rhs: &[&Integer],
+        digits: &mut [u64],
+        allowance: &Allowance,
+        budget: &Budget,
+    ) -> Result<Numerators, Unsolved> {
+        // Blocks that are sure to be long work are solved side by side, and the others in turn.
+        let is_long = |block: &Block| self.step_work(block) >= LONG_STEP;
+        let mut long: Vec<_> =
+            self.live_blocks(rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
+        threads::try_each(&mut long, usize::MAX, |_, (block, part)| {
+            let outcome = self.solve_block(block, rhs, &mut vec![0; block.span.end], allowance, budget);
+            if let Err(Unsolved::Halted(halt)) = outcome {
+                return Err(halt);
+            }
+            *part = Some(outcome);
+            Ok(())
+        })?;
+        let mut long = long.into_iter().filter_map(|solved| solved.1);
+        let mut poll = Poll::new(budget);
+        let (mut parts, mut denominator) = (Vec::new(), Integer::one());
+        for block in self.live_blocks(rhs) {
+            poll.tick()?;
+            let solved = is_long(block).then(|| long.next()).flatten();
+            let part = solved.unwrap_or_else(|| self.solve_block(block, rhs, digits, allowance, budget))?;
+            denominator *= &part.denominator / denominator.gcd(&part.denominator);
+            allowance.check_denominator(&denominator)?;
+            parts.push((block, part));
+        }
+        if parts.len() > 1 {
+            let bits = denominator.bits();
+            let work = |part: &Fractions| {
+                product_work(part.numerators.len(), part.denominator.bits(), bits - part.denominator.bits())
+            };
+            let total = parts.iter().fold(0, |sum, (_, part)| work(part).saturating_add(sum));
+            threads::try_each(&mut parts, total, |index, (_, part)| {
+                let (factor, work) = (&denominator / &part.denominator, work(part));
+                threads::try_each(&mut part.numerators, work, |k, numerator| {
+                    *numerator *= &factor;
+                    Poll::at(index + k, budget)
+                })
+            })?;
+        }
+        let mut values = Numerators::zeros(0, self.rank(), denominator);
+        for (block, part) in parts {
+            block
+                .span
+                .clone()
+                .zip(part.numerators)
+                .for_each(|(position, numerator)| values.set(position, numerator));
+        }
+        Ok(values)
     }
 
     /// The subsystem's right-hand sides, by position.

@@ -1,13 +1,19 @@
 //! Numerators over a common denominator that may still grow.
 
+use std::sync::OnceLock;
+
 use num_integer::Integer as _;
 use num_traits::{Signed, Zero};
 
 use super::estimate::Allowance;
 use super::rows::Rows;
+use super::threads::{self, product_work};
 use super::{Fractions, Unsolved};
 use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
+
+/// Enough conversions to keep all threads busy, and few enough to take no memory to speak of.
+const LARGEST_BATCH: usize = 256;
 
 /// The values of consecutive unknowns. One that was found before the denominator grew is brought
 /// up to date only when it is read, so that many small factors cost one product.
@@ -100,18 +106,36 @@ impl Numerators {
         quotient * &factor + remainder * &factor / divisor
     }
 
+    /// Converts the digits of the next few unknowns together, last first. The batches double, so
+    /// that a wrong denominator, which shows at once, wastes little.
+    pub(super) fn ahead<T: Sync>(
+        &self,
+        digits: &[T],
+        done: usize,
+        budget: &Budget,
+        convert: impl Fn(&T, &Integer) -> Integer + Sync,
+    ) -> Result<Vec<Integer>, Halt> {
+        let (count, bits) = (digits.len().min(done + 1).min(LARGEST_BATCH), self.denominator.bits());
+        let mut converted = vec![Integer::zero(); count];
+        threads::try_each(&mut converted, product_work(count, bits, bits), |k, value| {
+            budget.check().map(|()| *value = convert(&digits[count - 1 - k], &self.denominator))
+        })?;
+        Ok(converted)
+    }
+
     pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
-        let mut poll = Poll::new(budget);
-        let mut factors = vec![None; self.earlier.len()];
-        let mut numerators = Vec::with_capacity(self.values.len());
-        for (mut numerator, age) in self.values {
-            if let Some(factor) = factors.get_mut(age).filter(|_| !numerator.is_zero()) {
-                poll.tick()?;
-                numerator *= &*factor.get_or_insert_with(|| &self.denominator / &self.earlier[age]);
-            }
-            numerators.push(numerator);
+        let Self { mut values, earlier, denominator, .. } = self;
+        if let Some(oldest) = earlier.first() {
+            let factors = vec![OnceLock::new(); earlier.len()];
+            let work = product_work(values.len(), oldest.bits(), denominator.bits() - oldest.bits());
+            threads::try_each(&mut values, work, |k, (numerator, age)| {
+                if let Some(factor) = factors.get(*age).filter(|_| !numerator.is_zero()) {
+                    *numerator *= factor.get_or_init(|| &denominator / &earlier[*age]);
+                }
+                Poll::at(k, budget)
+            })?;
         }
-        Ok(Fractions { numerators, denominator: self.denominator })
+        Ok(Fractions { numerators: values.into_iter().map(|value| value.0).collect(), denominator })
     }
 }
 
@@ -129,6 +153,11 @@ impl<'a> Poll<'a> {
 
     pub(super) fn tick(&mut self) -> Result<(), Halt> {
         self.ticks += 1;
-        if self.ticks.is_multiple_of(64) { self.budget.check() } else { Ok(()) }
+        Self::at(self.ticks, self.budget)
+    }
+
+    /// The look, if any, that is due at the `index`-th of some operations.
+    pub(super) fn at(index: usize, budget: &Budget) -> Result<(), Halt> {
+        if index % 64 == 63 { budget.check() } else { Ok(()) }
     }
 }

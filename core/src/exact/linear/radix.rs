@@ -23,16 +23,20 @@ impl Radix {
         Integer::from(self.base).pow(exponent)
     }
 
-    /// The number with these digits, lowest first.
-    pub(super) fn value(&mut self, digits: &[u64]) -> Integer {
+    /// Computes the powers that numbers of so many digits need.
+    pub(super) fn prepare(&mut self, digits: usize) {
+        while HORNER_DIGITS << self.powers.len() < digits {
+            self.powers
+                .push(self.powers.last().map_or_else(|| self.power(HORNER_DIGITS), |last| last * last));
+        }
+    }
+
+    /// The number with these digits, lowest first, for whose count the base has been prepared.
+    pub(super) fn value(&self, digits: &[u64]) -> Integer {
         if digits.len() <= HORNER_DIGITS {
             return self.horner(digits);
         }
         let level = ((digits.len() - 1) / HORNER_DIGITS).ilog2() as usize;
-        while self.powers.len() <= level {
-            self.powers
-                .push(self.powers.last().map_or_else(|| self.power(HORNER_DIGITS), |last| last * last));
-        }
         let (low, high) = digits.split_at(HORNER_DIGITS << level);
         self.value(high) * &self.powers[level] + self.value(low)
     }

@@ -90,6 +90,7 @@ impl<'a> Expansion<'a> {
             self.carry = sum / u128::from(self.prime);
             combined.push((sum % u128::from(self.prime)) as u64);
         }
+        self.radix.prepare(steps);
         self.combination += self.radix.value(&combined) * &self.modulus;
         self.modulus *= self.radix.power(steps);
         self.length += steps;
@@ -117,9 +118,15 @@ impl<'a> Expansion<'a> {
         let modulus = self.radix.power(length);
         let bound = &modulus >> MARGIN_BITS.min(modulus.bits().saturating_sub(numerator.bits() + 1));
         let mut values = Numerators::zeros(self.block.span.start, self.block.span.len(), denominator);
-        for (digits, &unknown) in self.torn.iter().zip(&self.block.torn) {
-            poll()?;
-            let mut numerator = self.radix.value(&digits[..length]) * values.denominator() % &modulus;
+        self.radix.prepare(length);
+        let mut converted = Vec::new();
+        for (k, &unknown) in self.block.torn.iter().enumerate() {
+            if converted.is_empty() {
+                converted = values.ahead(&self.torn[k..], k, budget, |digits, denominator| {
+                    self.radix.value(&digits[..length]) * denominator % &modulus
+                })?;
+            }
+            let mut numerator = converted.pop().unwrap_or_default();
             if numerator > bound {
                 numerator -= &modulus;
             }
@@ -128,11 +135,13 @@ impl<'a> Expansion<'a> {
                 // Such a factor is small and shows in the same digits; failing that, take them all.
                 let mut found = reconstruct(&numerator, &modulus, modulus.bits(), &poll)?;
                 if found.is_none() {
-                    let residue = self.radix.value(digits) * values.denominator();
+                    self.radix.prepare(self.length);
+                    let residue = self.radix.value(&self.torn[k]) * values.denominator();
                     found = reconstruct(&residue, &self.modulus, self.modulus.bits(), &poll)?;
                 }
                 let Some((mended, factor)) = found else { return Ok(None) };
                 values.extend(&factor);
+                converted.iter_mut().for_each(|next| *next = &*next * &factor % &modulus);
                 numerator = mended;
             }
             values.set(unknown, numerator);

@@ -336,3 +336,26 @@ fn numeric_lifting_gives_up_beyond_hadamards_bound() {
         Numeric::new(&elimination, &elimination.blocks[0], &rhs, f64::INFINITY, &budget).unwrap();
     assert!((0..100).any(|_| !numeric.advance(&budget).unwrap()));
 }
+
+#[test]
+fn any_number_of_threads_gives_the_same_answer() {
+    let mut rng = ChaCha8Rng::seed_from_u64(9);
+    // A core long enough to share its solves, and two blocks with long denominators of their own.
+    let mut equations = SparseMatrix::zeros(900, 0);
+    let core = filled(800, &mut rng);
+    (0..800).for_each(|k| equations.push_column(core.column(k).map(|(j, a)| (j, a.clone()))));
+    for k in 0..100 {
+        equations.push_column((0..50).map(|j| (800 + k / 50 * 50 + j, Dyadic::from(&random(&mut rng, 110)))));
+    }
+    let [one, three] = [1, 3].map(|count| {
+        rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(|| {
+            let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+            let planted: Vec<Integer> =
+                (0..900).map(|j| if elimination.is_pivot(j) { j } else { 0 }.into()).collect();
+            let mut rhs = product(&equations, &planted);
+            rhs[800..].iter_mut().for_each(|b| *b += Integer::one());
+            solve_checked(&elimination, &rhs).unwrap()
+        })
+    });
+    assert!(one.denominator.bits() > 10_000 && one == three);
+}

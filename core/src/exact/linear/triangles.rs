@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::field::{Field, wide};
+use super::threads;
 
 /// A smaller core saves less than its extra reductions cost.
 pub(super) const LEAST_SIDE: usize = 48;
@@ -58,9 +59,9 @@ impl Core {
         for start in (0..side).step_by(BAND) {
             let (known, band) = x[..side.min(start + BAND)].split_at_mut(start);
             let rows = &self.lower[start..];
-            band.iter_mut()
-                .enumerate()
-                .for_each(|(k, x)| *x = field.add(*x, dot(0, &rows[k][..start], known)));
+            threads::each(band, band.len() * known.len(), |k, x| {
+                *x = field.add(*x, dot(0, &rows[k][..start], known))
+            });
             for k in 0..band.len() {
                 band[k] = field.add(band[k], dot(0, &rows[k][start..], band));
             }
@@ -68,9 +69,9 @@ impl Core {
         for start in (0..side).step_by(BAND).rev() {
             let (band, known) = x[start..].split_at_mut(BAND.min(side - start));
             let (rows, inverses, last) = (&self.upper[start..], &inverses[start..], band.len() - 1);
-            band.iter_mut()
-                .enumerate()
-                .for_each(|(k, x)| *x = dot(wide(*x, inverses[k]), &rows[k][last - k..], known));
+            threads::each(band, band.len() * known.len(), |k, x| {
+                *x = dot(wide(*x, inverses[k]), &rows[k][last - k..], known)
+            });
             for k in (0..last).rev() {
                 band[k] = field.add(band[k], dot(0, &rows[k][..last - k], &band[k + 1..]));
             }

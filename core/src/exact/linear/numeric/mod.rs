@@ -174,15 +174,20 @@ impl<'a> Numeric<'a> {
         allowance.check_denominator(&denominator)?;
         let length = (denominator.bits() + GUARD_BITS).div_ceil(self.gain).min(self.length());
         let mut values = Numerators::zeros(self.block.span.start, self.block.span.len(), denominator);
-        for ((_, digits), &unknown) in self.torn.iter().zip(&self.block.torn) {
-            poll()?;
-            let leading = value(&digits[..self.whole_digits + length], self.gain);
-            let (mut numerator, error) = round(leading * values.denominator(), length * self.gain);
+        let mut converted = Vec::new();
+        for (k, &unknown) in self.block.torn.iter().enumerate() {
+            if converted.is_empty() {
+                converted = values.ahead(&self.torn[k..], k, budget, |(_, digits), denominator| {
+                    value(&digits[..self.whole_digits + length], self.gain) * denominator
+                })?;
+            }
+            let (mut numerator, error) = round(converted.pop().unwrap_or_default(), length * self.gain);
             if !error.is_zero() && error.bits() + MARGIN_BITS > length * self.gain {
                 // The combination has lost a factor of the denominator.
-                let scaled = value(digits, self.gain) * values.denominator();
+                let scaled = value(&self.torn[k].1, self.gain) * values.denominator();
                 let Some(factor) = denominator_of(&scaled, self.bits())? else { return Ok(None) };
                 values.extend(&factor);
+                converted.iter_mut().for_each(|next| *next *= &factor);
                 numerator = round(scaled * factor, self.bits()).0;
             }
             values.set(unknown, numerator);
