@@ -36,16 +36,22 @@ pub fn solve<S: Exact>(problem: &Problem<S>) -> Solution {
     refiner().solve(problem).expect("the default settings are valid").solution
 }
 
-/// The default means of solving: the interior-point oracle in `f64`, and then the [`boosts`].
+/// The default means of solving: the interior-point oracle in `f64`, the [`polisher`] and the [`boosts`].
 pub fn refiner<'a>() -> Refiner<'a> {
-    boosts().into_iter().fold(Refiner::new(InteriorPoint::<f64>::default()), Refiner::boost)
+    let refiner = Refiner::new(InteriorPoint::<f64>::default()).polisher(polisher());
+    boosts().into_iter().fold(refiner, Refiner::boost)
+}
+
+/// The solver that gains digits on a settled face: the sparse active-set oracle in `f64`.
+pub fn polisher() -> AnyOracle {
+    AnyOracle::new(SparseActiveSet::<f64>::default())
 }
 
 /// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
 /// double-double, and the active-set oracles.
 pub fn boosts() -> Vec<Boost> {
     vec![
-        Boost::Scaling(ScalingKind::Separate),
+        Boost::Scaling(ScalingKind::Equilibrated),
         Boost::Oracle(AnyOracle::new(InteriorPoint::<DoubleDouble>::default())),
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::face::{Face, Guess};
 use super::linear::Unsolved;
 use super::point::to_iterate;
 use super::system::{System, cut};
@@ -10,13 +9,11 @@ use crate::certificate::Solution;
 use crate::problem::Problem;
 use crate::refine::algorithm::Measured;
 use crate::refine::crew::Crew;
+use crate::refine::face::{Face, Guess};
 use crate::refine::forms::Forms;
 use crate::refine::residuals::Residuals;
 use crate::refine::{Finish, Phase, Stop};
 use crate::scalar::{Dyadic, Ring};
-
-/// A face looks settled when this many bits separate what vanishes from what does not.
-const SETTLED_BITS: f64 = 4.0;
 
 /// After this many rounds a face is tried even if it does not look settled.
 const MAX_WAITS: u32 = 3;
@@ -98,7 +95,7 @@ impl<'a> ExactFinish<'a> {
         let is_equality = &self.forms.is_equality;
         let guess = Guess::new(&current.residuals, scaling, is_equality);
         self.count_stalls(&guess.strict);
-        if guess.clarity < SETTLED_BITS && self.stalls == 0 && self.waits < MAX_WAITS {
+        if !guess.is_settled() && self.stalls == 0 && self.waits < MAX_WAITS {
             self.waits += 1;
             return Ok(None);
         }

@@ -2,7 +2,6 @@
 
 mod auxiliary;
 mod diagnosis;
-mod face;
 mod finish;
 pub(crate) mod linear;
 mod point;

@@ -5,11 +5,11 @@
 
 use num_traits::{One, Zero};
 
-use super::face::{Face, Side};
 use super::linear::{Elimination, Unsolved};
 use super::point::Vertex;
 use crate::budget::Budget;
 use crate::refine::Phase;
+use crate::refine::face::{Face, Side};
 use crate::refine::forms::Forms;
 use crate::refine::journal::Journal;
 use crate::scalar::{Dyadic, Integer, Ring};

@@ -9,6 +9,7 @@ use super::consult::{Correction, Question};
 use super::crew::Crew;
 use super::forms::{Forms, Iterate};
 use super::judge::{Failure, Judge, Pace};
+use super::polish::{self, Schedule};
 use super::record::{Attempt, Phase, Round, Stop, Task};
 use super::residuals::{Residuals, Violations};
 use super::settings::{Acceptance, Settings};
@@ -32,22 +33,37 @@ pub(crate) struct Measured<R> {
     pub(crate) residuals: Residuals,
     pub(crate) violations: Violations<Wide>,
     /// The round that led here, unless this is the origin.
-    pub(crate) source: Option<(Scaling, Correction)>,
+    pub(crate) source: Option<Source>,
 }
 
-impl<R: Ring> Measured<R> {
+/// The call of an oracle that led to an iterate.
+pub(crate) struct Source {
+    pub(crate) scaling: Scaling,
+    pub(crate) correction: Correction,
+    /// By how much it lowered the scaled natural residual.
+    pub(crate) gained_bits: f64,
+}
+
+impl<R> Measured<R> {
     /// Lines 4–8 and 10.
-    fn new(forms: &Forms<R>, iterate: Iterate<R>, source: Option<(Scaling, Correction)>) -> Self {
+    fn new(forms: &Forms<R>, iterate: Iterate<R>) -> Self
+    where
+        R: Ring,
+    {
         let residuals = forms.residuals(&iterate);
-        Self { iterate, violations: residuals.violations(), residuals, source }
+        Self { iterate, violations: residuals.violations(), residuals, source: None }
     }
 
     pub(crate) fn scaling(&self) -> Option<&Scaling> {
-        self.source.as_ref().map(|(scaling, _)| scaling)
+        self.source.as_ref().map(|source| &source.scaling)
     }
 
     pub(crate) fn basis(&self) -> Option<&[Activity]> {
-        self.source.as_ref().and_then(|(_, correction)| correction.basis.as_deref())
+        self.source.as_ref()?.correction.basis.as_deref()
+    }
+
+    pub(crate) fn gained_bits(&self) -> f64 {
+        self.source.as_ref().map_or(0.0, |source| source.gained_bits)
     }
 }
 
@@ -69,10 +85,13 @@ pub(crate) struct Refinement<'a, 'c, R> {
     strategy: Box<dyn ScalingStrategy + 'c>,
     crew: &'a mut Crew<'c>,
     judge: Judge,
+    polishing: Schedule,
     origin: Rc<Measured<R>>,
     current: Rc<Measured<R>>,
     /// The iterate with the least violation so far.
     best: Rc<Measured<R>>,
+    /// Where the oracle's last call led, until the strategy has seen it.
+    last: Option<Rc<Measured<R>>>,
     /// The number of accepted solves: the paper's `k`.
     solves: u32,
     /// Whether the present oracle has been asked for a diagnosis.
@@ -88,7 +107,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         crew: &'a mut Crew<'c>,
     ) -> Self {
         // Line 2 is the first pass of the loop: at the origin, the refined problem is the problem.
-        let origin = Rc::new(Measured::new(forms, forms.origin(), None));
+        let origin = Rc::new(Measured::new(forms, forms.origin()));
         let (form, current, best) = (StandardForm::new(forms), origin.clone(), origin.clone());
         let judge = Judge::new(settings, pace(task, crew), *origin.violations.max());
         Self {
@@ -102,6 +121,8 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             origin,
             current,
             best,
+            last: None,
+            polishing: Schedule::default(),
             solves: 0,
             has_diagnosed: false,
         }
@@ -149,17 +170,33 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             // Line 9.
             let scaling = self.choose_scaling()?;
             // Lines 14–16, and lines 4–8 and 10 for the new iterate.
-            self.current = self.solve_with_backsteps(scaling, prover)?;
+            self.current = match self.polish(&scaling)? {
+                Some(next) => next,
+                None => self.solve_with_backsteps(scaling, prover)?,
+            };
             self.solves += 1;
         }
     }
 
     fn choose_scaling(&mut self) -> Result<Scaling, Stop> {
         self.crew.journal.enter(Phase::Residuals);
-        let situation = Situation::new(&self.form, &self.origin.residuals, &self.current, self.settings);
+        let last = self.last.take();
+        let situation =
+            Situation::new(&self.form, &self.origin.residuals, &self.current, last.as_deref(), self.settings);
         let scaling = self.strategy.choose(&situation);
         let fault = "the scaling strategy's factors are too few, too many or absurdly large";
         if situation.admits(&scaling) { Ok(scaling) } else { Err(Stop::Stalled(fault.into())) }
+    }
+
+    /// Line 14 by back-solves alone, if there is a polisher and the face looks settled.
+    fn polish(&mut self, scaling: &Scaling) -> Result<Option<Rc<Measured<R>>>, Stop> {
+        self.crew.budget.check()?;
+        let may_polish = self.task == Task::Problem && self.crew.polisher.is_some();
+        let face = may_polish.then(|| self.polishing.face(&self.current, &self.forms.is_equality));
+        let Some(face) = face.flatten() else { return Ok(None) };
+        let next = self.solve(scaling, Attempt::Polish, Some(&face)).0.ok();
+        self.polishing.note(next.is_some());
+        Ok(next)
     }
 
     /// Line 14, with safeguards: after a failure, first a resolve and then backsteps.
@@ -177,7 +214,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         loop {
             self.crew.budget.check()?;
             self.judge.stall().map_or(Ok(()), |cause| Err(Stop::Stalled(cause)))?;
-            let (verdict, claim) = self.solve(&scaling, attempt);
+            let (verdict, claim) = self.solve(&scaling, attempt, None);
             if self.judge.has_doubts(&self.current, &scaling, claim) {
                 self.diagnose(prover)?;
             }
@@ -195,39 +232,48 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
                 _ if may_backstep => Attempt::Backstep,
                 _ => return Err(Stop::Stalled(failure.to_string())),
             };
-            if attempt == Attempt::Backstep {
-                backsteps += 1;
-                scaling = scaling.zoomed(-BACKSTEP_BITS);
+            backsteps += u32::from(attempt == Attempt::Backstep);
+            if attempt != Attempt::Resolve {
+                scaling = self.choose_scaling()?.zoomed(-BACKSTEP_BITS * i64::from(backsteps));
             }
         }
     }
 
-    /// Lines 14–16: one call of the oracle, judged and recorded.
+    /// Lines 14–16: one call of the oracle, or of the polisher on `face`, judged and recorded.
     fn solve(
         &mut self,
         scaling: &Scaling,
         attempt: Attempt,
+        face: Option<&[Activity]>,
     ) -> (Result<Rc<Measured<R>>, Failure>, Option<Claim>) {
         let is_first = self.current.source.is_none();
         self.crew.journal.enter(Phase::Oracle);
-        let reply = self.crew.oracle.ask(Question {
+        let oracle = self.crew.polisher.as_mut().filter(|_| face.is_some()).unwrap_or(&mut self.crew.oracle);
+        let (name, precision) = (oracle.info.name.clone(), oracle.oracle.precision());
+        let reply = oracle.ask(Question {
             form: &self.form,
             residuals: &self.current.residuals,
             scaling,
             window: if is_first { Window::NONE } else { self.judge.window },
             effort: if attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
-            basis: self.current.basis(),
+            basis: face.or(self.current.basis()),
+            iteration_limit: face.map(|_| polish::MAX_ITERATIONS),
             budget: &self.crew.budget,
         });
         self.crew.journal.enter(Phase::Residuals);
         let next = reply.correction.map(|correction| Rc::new(self.corrected(scaling, correction)));
-        let verdict = self.judge.judge(&self.current, next.as_deref(), scaling, reply.claim);
+        let verdict = if face.is_some() {
+            self.judge.judge_polish(next.as_deref())
+        } else {
+            self.last = next.clone().ok();
+            self.judge.judge(&self.current, next.as_deref(), scaling, reply.claim)
+        };
         self.crew.journal.record(Round {
             task: self.task,
             number: self.solves,
             attempt,
-            oracle: self.crew.oracle.info.name.clone(),
-            precision: self.crew.oracle.oracle.precision(),
+            oracle: name,
+            precision,
             scale: scaling.factor(),
             claim: reply.claim,
             violations: next.as_ref().ok().map(|next| next.violations),
@@ -273,7 +319,10 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         };
         let values =
             self.current.iterate.values.iter().zip(&correction.step).enumerate().map(value).collect();
-        Measured::new(forms, Iterate { values, weight: one }, Some((scaling.clone(), correction)))
+        let next = Measured::new(forms, Iterate { values, weight: one });
+        let gained_bits =
+            scaling.error(&self.current.residuals).log2() - scaling.error(&next.residuals).log2();
+        Measured { source: Some(Source { scaling: scaling.clone(), correction, gained_bits }), ..next }
     }
 }
 

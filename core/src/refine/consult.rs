@@ -21,6 +21,7 @@ pub(crate) struct Question<'a> {
     pub(crate) effort: Effort,
     /// The place of each constraint in the basis of the last accepted round.
     pub(crate) basis: Option<&'a [Activity]>,
+    pub(crate) iteration_limit: Option<u64>,
     pub(crate) budget: &'a Budget,
 }
 
@@ -84,7 +85,7 @@ impl Question<'_> {
             reuse,
             effort: self.effort,
             working_set: working_set.as_deref(),
-            iteration_limit: None,
+            iteration_limit: self.iteration_limit,
             time_limit: self.budget.time_left(),
             interrupt: Some(&interrupted),
         };

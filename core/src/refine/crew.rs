@@ -19,6 +19,7 @@ pub enum Boost {
 
 pub(crate) struct Crew<'a> {
     pub(crate) oracle: Consultant,
+    pub(crate) polisher: Option<Consultant>,
     pub(crate) boosts: std::vec::IntoIter<Boost>,
     pub(crate) budget: Budget,
     pub(crate) journal: Journal<'a>,

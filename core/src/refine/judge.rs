@@ -1,6 +1,7 @@
 //! Judges an oracle's answers: whether to accept one, and whether they still make progress.
 
 use super::algorithm::Measured;
+use super::polish;
 use super::settings::{Acceptance, Settings};
 use super::window::Window;
 use crate::oracle::{Claim, OracleError};
@@ -22,6 +23,8 @@ pub(super) enum Failure {
     NoGain,
     #[error("the oracle does not call its answer optimal")]
     NotOptimal,
+    #[error("back-solves on this face gain little")]
+    OffFace,
 }
 
 /// The least progress that keeps an oracle at work: so many bits within so many calls.
@@ -78,9 +81,9 @@ impl Judge {
         let is_cramped = !is_first
             && self.window.is_finite()
             && (claim == Some(Claim::Infeasible)
-                || next.source.as_ref().is_some_and(|(_, correction)| correction.is_at_edge)
+                || next.source.as_ref().is_some_and(|source| source.correction.is_at_edge)
                 || self.window.understates(&current.residuals, &next.residuals, scaling));
-        let gain = scaling.error(&current.residuals).log2() - scaling.error(&next.residuals).log2();
+        let gain = next.gained_bits();
         self.window.adapt(is_cramped, gain);
         match claim {
             _ if is_trusted || (!self.by_claim && gain > 0.0) => Ok(()),
@@ -90,6 +93,19 @@ impl Judge {
             _ if self.by_claim => Err(Failure::NotOptimal),
             _ => Err(Failure::NoGain),
         }
+    }
+
+    /// Accepts a polish if it gains well. One that does not says nothing of the oracle or the window.
+    pub(super) fn judge_polish<R>(
+        &mut self,
+        next: Result<&Measured<R>, &OracleError>,
+    ) -> Result<(), Failure> {
+        let next = next.map_err(|error| Failure::Oracle(error.clone()))?;
+        if next.gained_bits() < polish::LEAST_GAIN_BITS {
+            return Err(Failure::OffFace);
+        }
+        (self.mark, self.idle_calls) = (self.mark.min(*next.violations.max()), 0);
+        Ok(())
     }
 
     /// Whether the last call made no progress.

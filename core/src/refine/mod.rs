@@ -5,9 +5,11 @@
 pub(crate) mod algorithm;
 mod consult;
 pub(crate) mod crew;
+pub(crate) mod face;
 pub(crate) mod forms;
 pub(crate) mod journal;
 mod judge;
+mod polish;
 mod preset;
 mod record;
 mod refiner;

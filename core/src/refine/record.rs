@@ -22,6 +22,8 @@ pub enum Attempt {
     Backstep,
     /// The same problem through a wider window.
     Widened,
+    /// Back-solves on a settled face, by the polisher and not the oracle.
+    Polish,
 }
 
 /// Which problem a round refines.
@@ -82,6 +84,8 @@ pub enum Stop {
     TimeLimit,
     /// It was interrupted.
     Interrupted,
+    /// The exact answer is out of the budget's reach, and 1e-100 was reached instead; the text says why.
+    OverBudget(String),
     /// The oracle made no more progress; the text is its last failure.
     Stalled(String),
 }
@@ -94,6 +98,7 @@ impl Display for Stop {
             Self::RefinementLimit => f.write_str("the limit on refinements is reached"),
             Self::TimeLimit => f.write_str("the time limit is reached"),
             Self::Interrupted => f.write_str("interrupted"),
+            Self::OverBudget(cause) => write!(f, "refined to 1e-100 instead: {cause}"),
             Self::Stalled(failure) => write!(f, "no more progress: {failure}"),
         }
     }

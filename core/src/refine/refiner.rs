@@ -62,6 +62,7 @@ pub struct Approximation<S> {
 #[must_use]
 pub struct Refiner<'a> {
     oracle: AnyOracle,
+    polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
@@ -73,6 +74,7 @@ impl From<AnyOracle> for Refiner<'_> {
     fn from(oracle: AnyOracle) -> Self {
         Self {
             oracle,
+            polisher: None,
             boosts: Vec::new(),
             settings: Settings::default(),
             strategy: None,
@@ -97,6 +99,15 @@ impl<'a> Refiner<'a> {
     /// Uses a scaling strategy of your own, in place of [`Settings::scaling`].
     pub fn scaling(mut self, strategy: impl ScalingStrategy + 'a) -> Self {
         self.strategy = Some(Box::new(strategy));
+        self
+    }
+
+    /// Lets an active-set solver gain digits once the face looks settled.
+    ///
+    /// It is given that face as its working set and only a few iterations, so that a round costs
+    /// back-solves on one factorisation. Leave it out to measure the oracle.
+    pub fn polisher(mut self, polisher: AnyOracle) -> Self {
+        self.polisher = Some(polisher);
         self
     }
 
@@ -156,11 +167,12 @@ impl<'a> Refiner<'a> {
     }
 
     fn begin(self) -> Result<(Settings, Box<dyn ScalingStrategy + 'a>, Crew<'a>), SettingsError> {
-        let Self { oracle, boosts, settings, strategy, observers, interrupt } = self;
+        let Self { oracle, polisher, boosts, settings, strategy, observers, interrupt } = self;
         settings.validate()?;
         let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let crew = Crew {
             oracle: Consultant::new(oracle),
+            polisher: polisher.map(Consultant::new),
             boosts: boosts.into_iter(),
             budget: Budget {
                 deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),

@@ -5,13 +5,14 @@
 //! bounds of variable `j`, `ε/(σSⱼ)` in its reduced cost, and `ε/σ` in complementarity. The paper
 //! is the case `S = I/Δ`, `R = Δ·I`, `σ = Δ²`. A [`ScalingStrategy`] chooses the factors.
 
+mod adaptive;
 mod equilibration;
 mod factors;
 mod situation;
 mod strategies;
 
 pub use factors::Scaling;
-pub use situation::Situation;
+pub use situation::{Call, Situation};
 pub use strategies::ScalingKind;
 
 /// Chooses the scaling of each round.
@@ -19,7 +20,7 @@ pub use strategies::ScalingKind;
 /// Most strategies decide how the variables and rows should weigh against each other, and leave
 /// the common factor to [`Situation::zoom`]. No choice can make an answer wrong.
 pub trait ScalingStrategy {
-    /// The scaling of the next refined problem.
+    /// The scaling of the next refined problem. This is asked again after a rejected call.
     fn choose(&mut self, situation: &Situation<'_>) -> Scaling;
 }
 

@@ -2,7 +2,7 @@
 
 use super::Scaling;
 use crate::oracle::Activity;
-use crate::refine::algorithm::Measured;
+use crate::refine::algorithm::{Measured, Source};
 use crate::refine::residuals::Residuals;
 use crate::refine::standard::StandardForm;
 use crate::refine::{Measure, Residual, Settings};
@@ -12,6 +12,24 @@ use crate::sparse::SparseMatrix;
 /// No exponent may exceed this, or a faulty strategy could make iterates of gigabytes.
 const MAX_EXPONENT: u64 = 1 << 24;
 
+/// A call of the oracle that gave a well-formed answer, accepted or not.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Call<'a> {
+    /// The scaling of its refined problem.
+    pub scaling: &'a Scaling,
+    /// Its correction of `x`, unscaled.
+    pub x: &'a [Wide],
+    /// Its correction of `y`, unscaled.
+    pub y: &'a [Wide],
+    /// The residuals of the variables after that correction.
+    pub variables: &'a [Residual],
+    /// The residuals of the rows after that correction.
+    pub rows: &'a [Residual],
+    /// The binary logarithm of the factor by which it lowered the scaled natural residual.
+    pub gained_bits: f64,
+}
+
 /// The problem and the current iterate, as a [`ScalingStrategy`](super::ScalingStrategy) sees them.
 #[derive(Clone, Copy)]
 pub struct Situation<'a> {
@@ -20,7 +38,7 @@ pub struct Situation<'a> {
     pub(super) data: &'a Residuals,
     residuals: &'a Residuals,
     previous: Option<&'a Scaling>,
-    step: Option<&'a [Wide]>,
+    last_call: Option<Call<'a>>,
     basis: Option<&'a [Activity]>,
     settings: &'a Settings,
 }
@@ -30,15 +48,21 @@ impl<'a> Situation<'a> {
         form: &'a StandardForm,
         data: &'a Residuals,
         current: &'a Measured<R>,
+        last: Option<&'a Measured<R>>,
         settings: &'a Settings,
     ) -> Self {
-        let step = current.source.as_ref().map(|(_, correction)| &correction.step[..]);
+        let last_call = last.and_then(|last| {
+            let (Source { scaling, correction, gained_bits }, n) = (last.source.as_ref()?, data.variables);
+            let ((x, y), (variables, rows)) =
+                (correction.step.split_at(n), last.residuals.constraints.split_at(n));
+            Some(Call { scaling, x, y, variables, rows, gained_bits: *gained_bits })
+        });
         Self {
             form,
             data,
             residuals: &current.residuals,
             previous: current.scaling(),
-            step,
+            last_call,
             basis: current.basis().filter(|_| settings.measure == Measure::Basis),
             settings,
         }
@@ -69,9 +93,9 @@ impl<'a> Situation<'a> {
         self.previous
     }
 
-    /// The changes of `x` and of `y` in the last accepted round, or `None` before the first solve.
-    pub fn correction(&self) -> Option<(&'a [Wide], &'a [Wide])> {
-        self.step.map(|step| step.split_at(self.residuals.variables))
+    /// The oracle's call since the strategy was last asked, if it gave a well-formed answer.
+    pub fn last_call(&self) -> Option<Call<'a>> {
+        self.last_call
     }
 
     /// The scaling that changes nothing.

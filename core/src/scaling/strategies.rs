@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::adaptive::Adaptive;
 use super::equilibration::equilibrate;
 use super::{Scaling, ScalingStrategy, Situation};
 use crate::scalar::Wide;
@@ -19,13 +20,15 @@ pub enum ScalingKind {
     /// A primal factor `Δ_P` and a dual factor `Δ_D`, as in the paper's refinement theorem.
     Separate,
     /// One factor, on top of a fixed equilibration of the rows and variables.
-    #[default]
     Equilibrated,
+    /// The same at first; after a poor round, each factor is set anew.
+    #[default]
+    Adaptive,
 }
 
 impl ScalingKind {
     /// All built-in strategies.
-    pub const ALL: &[Self] = &[Self::Common, Self::Separate, Self::Equilibrated];
+    pub const ALL: &[Self] = &[Self::Common, Self::Separate, Self::Equilibrated, Self::Adaptive];
 
     /// A fresh strategy of this kind.
     pub fn strategy(self) -> Box<dyn ScalingStrategy> {
@@ -33,6 +36,7 @@ impl ScalingKind {
             Self::Common => Box::new(Common),
             Self::Separate => Box::new(Separate),
             Self::Equilibrated => Box::new(Equilibrated(None)),
+            Self::Adaptive => Box::new(Adaptive::default()),
         }
     }
 }

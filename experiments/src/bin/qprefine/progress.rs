@@ -37,7 +37,7 @@ impl Progress {
             _ => "",
         };
         let heading = format!("{} in {}{task}", round.oracle, round.precision);
-        if std::mem::replace(&mut self.heading, heading) != self.heading {
+        if round.attempt != Attempt::Polish && std::mem::replace(&mut self.heading, heading) != self.heading {
             self.line(self.heading.clone());
             self.line("round     primal       dual  complement.      scale  iterations  seconds".into());
         }
@@ -50,6 +50,7 @@ impl Progress {
         let attempt = match round.attempt {
             Attempt::Resolve => "  resolve",
             Attempt::Backstep => "  backstep",
+            Attempt::Polish => "  back-solves",
             Attempt::Widened => "  wider window",
             _ => "",
         };

@@ -53,7 +53,7 @@ pub(crate) struct Method {
     /// The oracle's float: f32, f64 or f64x2 (double-double)
     #[arg(long)]
     precision: Option<Precision>,
-    /// The scaling strategy: common, separate or equilibrated
+    /// The scaling strategy: adaptive (the default), equilibrated, separate or common
     #[arg(long, value_name = "NAME")]
     scaling: Option<ScalingKind>,
     /// Run the paper's algorithm with one of its parameter sets, s1 to s5
@@ -111,13 +111,17 @@ impl Method {
             oracle.set_option(key, value).with_context(|| format!("oracle `{spec}`"))?;
         }
         // What the user has chosen stays as chosen.
+        let is_chosen = self.oracle.is_some() || self.preset.is_some() || self.isolate;
+        let may_change_oracle = !is_chosen && self.precision.is_none() && self.options.is_empty();
         let is_open = |boost: &Boost| match boost {
-            _ if self.oracle.is_some() || self.preset.is_some() || self.isolate => false,
-            Boost::Scaling(_) => self.scaling.is_none(),
-            _ => self.precision.is_none() && self.options.is_empty(),
+            Boost::Scaling(_) => !is_chosen && self.scaling.is_none(),
+            _ => may_change_oracle,
         };
-        let boosts = qprefine_oracles::boosts().into_iter().filter(is_open);
-        Ok(boosts.fold(Refiner::from(oracle), Refiner::boost).settings(self.settings()))
+        let mut refiner = Refiner::from(oracle).settings(self.settings());
+        if may_change_oracle {
+            refiner = refiner.polisher(qprefine_oracles::polisher());
+        }
+        Ok(qprefine_oracles::boosts().into_iter().filter(is_open).fold(refiner, Refiner::boost))
     }
 }
 

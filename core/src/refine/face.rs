@@ -10,6 +10,9 @@ use crate::refine::residuals::Residuals;
 use crate::scalar::Wide;
 use crate::scaling::Scaling;
 
+/// A face looks settled when this many bits separate what vanishes from what does not.
+const SETTLED_BITS: f64 = 4.0;
+
 /// Where a constraint's value is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
@@ -45,12 +48,16 @@ pub(crate) struct Guess {
     /// The same, with both equations wherever both seem to vanish.
     pub(crate) degenerate: Face,
     /// By how many bits the least of the other margins exceeds what seems to vanish.
-    pub(crate) clarity: f64,
+    clarity: f64,
     /// The largest scaled natural residual.
     pub(crate) error: Wide,
 }
 
 impl Guess {
+    pub(crate) fn is_settled(&self) -> bool {
+        self.clarity >= SETTLED_BITS
+    }
+
     pub(crate) fn new(residuals: &Residuals, scaling: &Scaling, is_equality: &[bool]) -> Self {
         let error = scaling.error(residuals);
         let mut strict = Vec::with_capacity(is_equality.len());
@@ -114,6 +121,15 @@ impl Face {
             Activity::Free | Activity::Held => Condition::INACTIVE,
         };
         Self(basis.iter().zip(is_equality).map(condition).collect())
+    }
+
+    pub(crate) fn to_basis(&self) -> Vec<Activity> {
+        let place = |condition: &Condition| match condition.side {
+            Some(Side::Lower) => Activity::Lower,
+            Some(Side::Upper) => Activity::Upper,
+            None => Activity::Free,
+        };
+        self.0.iter().map(place).collect()
     }
 
     /// The face with an equation for each inequality that `residuals` violate. With `exchange`,

@@ -1,0 +1,89 @@
+//! Adaptive scaling: a factor per variable and per row, set from what the oracle had to do.
+//!
+//! Constraint `k` has its value magnified by `t√σ` and its multiplier by `√σ/t`. An oracle works
+//! best when the corrections of the two are of one size, so `t²` should be their ratio. That ratio
+//! is unknown, but a call that gained little shows it in two ways:
+//!
+//! - by its *correction*: a multiplier that moved far while the errors were small wants a larger
+//!   `t`, and a value that moved far a smaller one;
+//! - by what it *left*: where a large error remains beside a far larger gap or multiplier, the
+//!   larger may have to vanish instead, so `t` moves towards where the two are equal.
+//!
+//! New factors change the matrices, so they are set only after such a call.
+
+use super::equilibration::equilibrate;
+use super::{Call, Scaling, ScalingStrategy, Situation};
+use crate::refine::Residual;
+use crate::scalar::Wide;
+
+/// A call that gains fewer bits than this, two digits, is worth a lost hot start.
+const POOR_GAIN_BITS: f64 = 7.0;
+
+/// An error within this many bits of the largest is one of those that the call has left.
+const LEFT_BITS: f64 = 7.0;
+
+/// How far a factor first moves for what was left. This doubles with each poor call in a row.
+const FIRST_STRIDE_BITS: f64 = 4.0;
+
+#[derive(Default)]
+pub(super) struct Adaptive {
+    shape: Option<Scaling>,
+    poor_calls: i32,
+}
+
+impl ScalingStrategy for Adaptive {
+    fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
+        let shape = self.shape.get_or_insert_with(|| equilibrate(situation));
+        match situation.last_call() {
+            Some(call) if call.gained_bits < POOR_GAIN_BITS && situation.previous().is_some() => {
+                let moves =
+                    rebalance(situation, &call, FIRST_STRIDE_BITS * 2_f64.powi(self.poor_calls.min(16)));
+                let (variables, rows) = moves.split_at(shape.variables.len());
+                shape.variables.iter_mut().zip(variables).for_each(|(exponent, bits)| *exponent -= bits);
+                shape.rows.iter_mut().zip(rows).for_each(|(exponent, bits)| *exponent += bits);
+                self.poor_calls += 1;
+            }
+            _ => self.poor_calls = 0,
+        }
+        situation.zoom(shape)
+    }
+}
+
+/// By how many bits `t` should grow, for each variable and then each row.
+fn rebalance(situation: &Situation<'_>, call: &Call<'_>, stride: f64) -> Vec<i64> {
+    let scaled = |(k, residual): (usize, &Residual)| call.scaling.apply(k, residual);
+    let left: Vec<Residual> = call.variables.iter().chain(call.rows).enumerate().map(scaled).collect();
+    let error = left.iter().map(|residual| residual.natural().log2()).fold(f64::NEG_INFINITY, f64::max);
+    // A move below the error that the call began with says nothing.
+    let floor = error + call.gained_bits;
+    let bits = |(k, (residual, (value, multiplier))): (usize, (&Residual, (Wide, Wide)))| {
+        let primal = value.shifted(call.scaling.primal(k)).log2().max(floor);
+        let dual = multiplier.shifted(call.scaling.dual(k)).log2().max(floor);
+        let is_left = residual.natural().log2() > error - LEFT_BITS
+            && residual.infeasibility() < residual.natural().abs();
+        let to_equal = (residual.multiplier.log2() - residual.gap().log2()) / 2.0;
+        let by_correction = (dual - primal) / 2.0;
+        let by_rest = if is_left { to_equal.clamp(-stride, stride) } else { 0.0 };
+        (if by_rest.abs() > by_correction.abs() { by_rest } else { by_correction }).round() as i64
+    };
+    left.iter().zip(changes(situation, call)).enumerate().map(bits).collect()
+}
+
+/// How the call's correction changes the value and the multiplier of each variable and row.
+fn changes(situation: &Situation<'_>, call: &Call<'_>) -> Vec<(Wide, Wide)> {
+    let (mut reduced_costs, mut activities) =
+        (vec![Wide::ZERO; call.x.len()], vec![Wide::ZERO; call.y.len()]);
+    for (i, j, &&q) in situation.hessian().mirrored().entries() {
+        reduced_costs[i] = reduced_costs[i] + q * call.x[j];
+    }
+    for (i, j, &a) in situation.matrix().entries() {
+        activities[i] = activities[i] + a * call.x[j];
+        reduced_costs[j] = reduced_costs[j] - a * call.y[i];
+    }
+    call.x
+        .iter()
+        .copied()
+        .zip(reduced_costs)
+        .chain(activities.into_iter().zip(call.y.iter().copied()))
+        .collect()
+}
