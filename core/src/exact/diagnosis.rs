@@ -55,8 +55,8 @@ impl Diagnosis {
 /// The exact solution of a linear program, and whether its value is zero, if the oracle finds it.
 fn solve(problem: &Problem, task: Task, crew: &mut Crew<'_>) -> Result<Option<(Point, bool)>, Stop> {
     crew.journal.enter(Phase::Setup);
-    let (forms, settings) = (Forms::new(problem), Settings { diagnose: false, ..Settings::default() });
-    let mut prover = ExactProver::new(problem, &forms, &settings);
+    let (forms, settings) = (Forms::new(problem), Settings::default());
+    let mut prover = ExactProver::new(problem, &forms, &settings, task);
     let (stop, best) =
         Refinement::new(&forms, &settings, task, settings.scaling.strategy(), crew).run(&mut prover);
     crew.budget.check()?;

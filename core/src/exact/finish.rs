@@ -2,17 +2,20 @@
 
 use std::collections::HashSet;
 
-use super::linear::Unsolved;
+use super::allowance::{before_fallback, is_fallback, too_large, too_slow};
+use super::linear::{Estimate, Unsolved};
 use super::point::to_iterate;
 use super::system::{System, cut};
+use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
 use crate::problem::Problem;
 use crate::refine::algorithm::Measured;
 use crate::refine::crew::Crew;
 use crate::refine::face::{Face, Guess};
 use crate::refine::forms::Forms;
+use crate::refine::journal::Journal;
 use crate::refine::residuals::Residuals;
-use crate::refine::{Finish, Phase, Stop};
+use crate::refine::{Finish, Phase, Stop, Task};
 use crate::scalar::{Dyadic, Ring};
 
 /// After this many rounds a face is tried even if it does not look settled.
@@ -43,11 +46,27 @@ pub(super) struct ExactFinish<'a> {
     waits: u32,
     /// The number of systems solved. Each takes a new prime, so an unlucky one costs one retry.
     attempts: usize,
+    task: Task,
+    /// The estimate for the last system that was lifted.
+    estimate: Option<Estimate>,
+    /// Why the exact answer has been given up, if it has.
+    abandoned: Option<String>,
 }
 
 impl<'a> ExactFinish<'a> {
-    pub(super) fn new(problem: &'a Problem, forms: &'a Forms<Dyadic>, mode: Finish) -> Self {
-        Self { problem, forms, mode, previous: None, stalls: 0, waits: 0, attempts: 0 }
+    pub(super) fn new(problem: &'a Problem, forms: &'a Forms<Dyadic>, mode: Finish, task: Task) -> Self {
+        Self {
+            problem,
+            forms,
+            mode,
+            previous: None,
+            stalls: 0,
+            waits: 0,
+            attempts: 0,
+            task,
+            estimate: None,
+            abandoned: None,
+        }
     }
 
     /// The exact solution, if `current` leads to it.
@@ -56,11 +75,32 @@ impl<'a> ExactFinish<'a> {
         current: &Measured<Dyadic>,
         crew: &mut Crew<'_>,
     ) -> Result<Option<Solution>, Stop> {
-        match self.mode {
-            Finish::Face => self.round_to_face(current, crew),
-            Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, crew),
-            Finish::Never => Ok(None),
+        // Only the user's own problem has a use for an inexact answer.
+        let needs_fallback = self.task == Task::Problem && !is_fallback(*current.violations.max());
+        let budget = if needs_fallback && self.mode == Finish::Face {
+            before_fallback(&crew.budget, crew.journal.oracle_time())
+        } else {
+            Some(crew.budget.clone())
+        };
+        if let Some(budget) = budget.filter(|_| self.abandoned.is_none()) {
+            let outcome = match self.mode {
+                Finish::Face => self.round_to_face(current, &budget, &mut crew.journal),
+                Finish::Basis { min_stalls } => {
+                    self.solve_basis(current, min_stalls, &budget, &mut crew.journal)
+                }
+                Finish::Never => Ok(None),
+            };
+            self.abandoned = match outcome {
+                Ok(solution) => return Ok(solution),
+                Err(Unsolved::TooLarge { bytes }) => Some(too_large(bytes)),
+                Err(Unsolved::Halted(Halt::Interrupted)) => return Err(Stop::Interrupted),
+                Err(_) => Some(too_slow(self.estimate)),
+            };
         }
+        self.abandoned
+            .clone()
+            .filter(|_| !needs_fallback)
+            .map_or(Ok(None), |cause| Err(Stop::OverBudget(cause)))
     }
 
     fn count_stalls(&mut self, face: &Face) {
@@ -73,13 +113,14 @@ impl<'a> ExactFinish<'a> {
         &mut self,
         current: &Measured<Dyadic>,
         min_stalls: u32,
-        crew: &mut Crew<'_>,
-    ) -> Result<Option<Solution>, Stop> {
+        budget: &Budget,
+        journal: &mut Journal<'_>,
+    ) -> Result<Option<Solution>, Unsolved> {
         let Some(basis) = current.basis() else { return Ok(None) };
         let face = Face::of_basis(basis, &self.forms.is_equality);
         self.count_stalls(&face);
         if self.stalls == min_stalls
-            && let Trial::Verified(solution) = self.try_face(&face, &|_| None, crew)?
+            && let Trial::Verified(solution) = self.try_face(&face, &|_| None, budget, journal)?
         {
             return Ok(Some(*solution));
         }
@@ -89,8 +130,9 @@ impl<'a> ExactFinish<'a> {
     fn round_to_face(
         &mut self,
         current: &Measured<Dyadic>,
-        crew: &mut Crew<'_>,
-    ) -> Result<Option<Solution>, Stop> {
+        budget: &Budget,
+        journal: &mut Journal<'_>,
+    ) -> Result<Option<Solution>, Unsolved> {
         let Some(scaling) = current.scaling() else { return Ok(None) };
         let is_equality = &self.forms.is_equality;
         let guess = Guess::new(&current.residuals, scaling, is_equality);
@@ -114,7 +156,7 @@ impl<'a> ExactFinish<'a> {
         let mut candidates = [guess.degenerate, guess.strict];
         'repairs: for _ in 0..=MAX_REPAIRS {
             for face in candidates.into_iter().filter(|face| tried.insert(face.clone())) {
-                match self.try_face(&face, &near, crew)? {
+                match self.try_face(&face, &near, budget, journal)? {
                     Trial::Verified(solution) => return Ok(Some(*solution)),
                     Trial::Empty => {}
                     Trial::Outside(residuals) => {
@@ -133,20 +175,22 @@ impl<'a> ExactFinish<'a> {
         &mut self,
         face: &Face,
         near: &dyn Fn(usize) -> Option<Dyadic>,
-        crew: &mut Crew<'_>,
-    ) -> Result<Trial, Stop> {
+        budget: &Budget,
+        journal: &mut Journal<'_>,
+    ) -> Result<Trial, Unsolved> {
         self.attempts += 1;
         let vertex = match System::new(self.forms, face).solve(
             near,
             self.attempts - 1,
-            &crew.budget,
-            &mut crew.journal,
+            budget,
+            journal,
+            &mut self.estimate,
         ) {
             Ok(vertex) => vertex,
-            Err(Unsolved::Halted(halt)) => return Err(halt.into()),
-            Err(_) => return Ok(Trial::Empty),
+            Err(Unsolved::Inconsistent) => return Ok(Trial::Empty),
+            Err(unsolved) => return Err(unsolved),
         };
-        crew.journal.enter(Phase::Verification);
+        journal.enter(Phase::Verification);
         let solution = Solution::at(self.problem, vertex.into_point(self.problem, self.forms));
         if let Some(point) = solution.point().filter(|_| !solution.is_exact()) {
             return Ok(Trial::Outside(self.forms.residuals(&to_iterate(self.problem, self.forms, point))));

@@ -1,5 +1,6 @@
 //! The exact finish: from an accurate iterate to the rational solution on its optimal face.
 
+mod allowance;
 mod auxiliary;
 mod diagnosis;
 mod finish;

@@ -7,7 +7,7 @@ use crate::problem::Problem;
 use crate::refine::algorithm::{Measured, Prover};
 use crate::refine::crew::Crew;
 use crate::refine::forms::Forms;
-use crate::refine::{Settings, Stop};
+use crate::refine::{Settings, Stop, Task};
 use crate::scalar::Dyadic;
 
 pub(crate) struct ExactProver<'a> {
@@ -18,9 +18,20 @@ pub(crate) struct ExactProver<'a> {
 }
 
 impl<'a> ExactProver<'a> {
-    pub(crate) fn new(problem: &'a Problem, forms: &'a Forms<Dyadic>, settings: &Settings) -> Self {
-        let diagnosis = if settings.diagnose { Diagnosis::Open } else { Diagnosis::Cleared };
-        Self { problem, finish: ExactFinish::new(problem, forms, settings.finish), diagnosis, solution: None }
+    pub(crate) fn new(
+        problem: &'a Problem,
+        forms: &'a Forms<Dyadic>,
+        settings: &Settings,
+        task: Task,
+    ) -> Self {
+        let diagnosis =
+            if settings.diagnose && task == Task::Problem { Diagnosis::Open } else { Diagnosis::Cleared };
+        Self {
+            problem,
+            finish: ExactFinish::new(problem, forms, settings.finish, task),
+            diagnosis,
+            solution: None,
+        }
     }
 
     pub(crate) fn into_solution(self) -> Option<Solution> {

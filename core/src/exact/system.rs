@@ -5,13 +5,13 @@
 
 use num_traits::{One, Zero};
 
-use super::linear::{Elimination, Unsolved};
+use super::linear::{Elimination, Estimate, Unsolved};
 use super::point::Vertex;
 use crate::budget::Budget;
-use crate::refine::Phase;
 use crate::refine::face::{Face, Side};
 use crate::refine::forms::Forms;
 use crate::refine::journal::Journal;
+use crate::refine::{Event, Phase};
 use crate::scalar::{Dyadic, Integer, Ring};
 use crate::sparse::SparseMatrix;
 
@@ -69,6 +69,7 @@ impl<'a> System<'a> {
         attempt: usize,
         budget: &Budget,
         journal: &mut Journal<'_>,
+        estimate: &mut Option<Estimate>,
     ) -> Result<Vertex, Unsolved> {
         journal.enter(Phase::Elimination);
         let elimination = Elimination::new(&self.equations, attempt, budget)?;
@@ -83,6 +84,8 @@ impl<'a> System<'a> {
             self.conditions.iter().map(|condition| -excess(condition).to_integer(shift as i64)).collect();
 
         journal.enter(Phase::Lifting);
+        let Estimate { bits, bytes, .. } = *estimate.insert(elimination.estimate(&rhs));
+        journal.tell(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
         let solved = elimination.solve(&rhs, budget)?;
         let mut numerators: Vec<Integer> =
             self.known.iter().map(|value| value.to_integer(shift as i64) * &solved.denominator).collect();

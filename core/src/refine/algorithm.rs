@@ -42,6 +42,8 @@ pub(crate) struct Source {
     pub(crate) correction: Correction,
     /// By how much it lowered the scaled natural residual.
     pub(crate) gained_bits: f64,
+    /// Whether the window held it back.
+    pub(crate) is_cramped: bool,
 }
 
 impl<R> Measured<R> {
@@ -246,7 +248,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         attempt: Attempt,
         face: Option<&[Activity]>,
     ) -> (Result<Rc<Measured<R>>, Failure>, Option<Claim>) {
-        let is_first = self.current.source.is_none();
+        let window = self.window();
         self.crew.journal.enter(Phase::Oracle);
         let oracle = self.crew.polisher.as_mut().filter(|_| face.is_some()).unwrap_or(&mut self.crew.oracle);
         let (name, precision) = (oracle.info.name.clone(), oracle.oracle.precision());
@@ -254,7 +256,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             form: &self.form,
             residuals: &self.current.residuals,
             scaling,
-            window: if is_first { Window::NONE } else { self.judge.window },
+            window,
             effort: if attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
             basis: face.or(self.current.basis()),
             iteration_limit: face.map(|_| polish::MAX_ITERATIONS),
@@ -266,7 +268,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             self.judge.judge_polish(next.as_deref())
         } else {
             self.last = next.clone().ok();
-            self.judge.judge(&self.current, next.as_deref(), scaling, reply.claim)
+            self.judge.judge(&self.current, next.as_deref(), reply.claim)
         };
         self.crew.journal.record(Round {
             task: self.task,
@@ -289,6 +291,11 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             self.best = next.clone();
         }
         (verdict.and(next.map_err(Failure::Oracle)), reply.claim)
+    }
+
+    /// The first solve is of the problem itself.
+    fn window(&self) -> Window {
+        if self.current.source.is_none() { Window::NONE } else { self.judge.window }
     }
 
     fn diagnose(&mut self, prover: &mut dyn Prover<R>) -> Result<(), Stop> {
@@ -320,9 +327,14 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         let values =
             self.current.iterate.values.iter().zip(&correction.step).enumerate().map(value).collect();
         let next = Measured::new(forms, Iterate { values, weight: one });
+        let is_cramped = correction.is_at_edge
+            || self.window().understates(&self.current.residuals, &next.residuals, scaling);
         let gained_bits =
             scaling.error(&self.current.residuals).log2() - scaling.error(&next.residuals).log2();
-        Measured { source: Some(Source { scaling: scaling.clone(), correction, gained_bits }), ..next }
+        Measured {
+            source: Some(Source { scaling: scaling.clone(), correction, gained_bits, is_cramped }),
+            ..next
+        }
     }
 }
 

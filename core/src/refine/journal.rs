@@ -1,7 +1,7 @@
 //! Keeps the clock and the record, and tells the observers, so that the loop need not.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::record::{Event, Observer, Phase, Record, Round, Stop};
 
@@ -36,6 +36,11 @@ impl<'a> Journal<'a> {
 
     pub(crate) fn elapsed_seconds(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
+    }
+
+    /// The wall time that oracles have taken so far.
+    pub(crate) fn oracle_time(&self) -> Duration {
+        Duration::from_secs_f64(self.phase_seconds.get(&Phase::Oracle).copied().unwrap_or(0.0))
     }
 
     pub(crate) fn record(&mut self, round: Round) {

@@ -67,7 +67,6 @@ impl Judge {
         &mut self,
         current: &Measured<R>,
         next: Result<&Measured<R>, &OracleError>,
-        scaling: &Scaling,
         claim: Option<Claim>,
     ) -> Result<(), Failure> {
         self.idle_calls += 1;
@@ -78,11 +77,8 @@ impl Judge {
             (self.mark, self.idle_calls) = (violation, 0);
         }
         // A problem that has no feasible point within the window may have one outside it.
-        let is_cramped = !is_first
-            && self.window.is_finite()
-            && (claim == Some(Claim::Infeasible)
-                || next.source.as_ref().is_some_and(|source| source.correction.is_at_edge)
-                || self.window.understates(&current.residuals, &next.residuals, scaling));
+        let is_cramped = next.source.as_ref().is_some_and(|source| source.is_cramped)
+            || (claim == Some(Claim::Infeasible) && !is_first && self.window.is_finite());
         let gain = next.gained_bits();
         self.window.adapt(is_cramped, gain);
         match claim {

@@ -201,6 +201,16 @@ pub enum Event<'a> {
     Phase(Phase),
     /// A call of an oracle has been judged.
     Round(&'a Round),
+    /// An exact system is about to be lifted. Its answer is often far shorter than the estimate.
+    #[non_exhaustive]
+    Lifting {
+        /// The number of its unknowns.
+        unknowns: usize,
+        /// The estimated length of its denominator.
+        bits: u64,
+        /// The estimated memory of its answer.
+        bytes: u64,
+    },
     /// Rounds have stopped gaining, and this change is made.
     Boost(&'a Boost),
 }

@@ -177,7 +177,7 @@ impl<'a> Refiner<'a> {
             budget: Budget {
                 deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
                 interrupt,
-                memory: None,
+                memory: Some(settings.memory_limit),
             },
             journal: Journal::new(observers),
         };
@@ -194,7 +194,7 @@ fn prove<'a>(
     crew: &mut Crew<'a>,
 ) -> (Solution, Stop) {
     let forms = Forms::new(problem);
-    let mut prover = ExactProver::new(problem, &forms, settings);
+    let mut prover = ExactProver::new(problem, &forms, settings, Task::Problem);
     let (stop, best) = Refinement::new(&forms, settings, Task::Problem, strategy, crew).run(&mut prover);
     let solution = prover.into_solution().unwrap_or_else(|| {
         crew.journal.enter(Phase::Verification);

@@ -77,6 +77,8 @@ pub struct Settings {
     pub window: Wide,
     /// The limit on wall time, in seconds.
     pub time_limit: Option<f64>,
+    /// The bytes that one exact system and its answer may take.
+    pub memory_limit: u64,
 }
 
 impl Default for Settings {
@@ -94,6 +96,7 @@ impl Default for Settings {
             max_scale_growth: Wide::INFINITY,
             window: Wide::from(1024.0),
             time_limit: None,
+            memory_limit: 8 << 30,
         }
     }
 }

@@ -11,6 +11,9 @@ use crate::scaling::Scaling;
 /// The window widens by `2⁷`, two orders of magnitude, at a time.
 const STEP_BITS: i64 = 7;
 
+/// Beside numbers that are larger still, a residual of 1 would drown in the rounding of `f64`.
+const MAX_WIDENED_BITS: i64 = 4 * STEP_BITS;
+
 /// A step this close to the window's edge was stopped by it.
 const EDGE: f64 = 0.99;
 
@@ -69,7 +72,7 @@ impl Window {
     /// narrow costs a whole round, so it narrows, slowly, only after a poor gain.
     pub(crate) fn adapt(&mut self, is_cramped: bool, gained_bits: f64) {
         if is_cramped {
-            self.widened_bits += STEP_BITS;
+            self.widened_bits = (self.widened_bits + STEP_BITS).min(MAX_WIDENED_BITS);
         } else if gained_bits < 2.0 * STEP_BITS as f64 {
             self.widened_bits = (self.widened_bits - STEP_BITS / 2).max(0);
         }

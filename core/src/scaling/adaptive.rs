@@ -27,25 +27,35 @@ const FIRST_STRIDE_BITS: f64 = 4.0;
 
 #[derive(Default)]
 pub(super) struct Adaptive {
-    shape: Option<Scaling>,
+    /// The equilibration, from which all factors start.
+    base: Option<Scaling>,
+    /// `log₂ t` beyond that, for each variable and then each row.
+    offsets: Vec<i64>,
     poor_calls: i32,
 }
 
 impl ScalingStrategy for Adaptive {
     fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
-        let shape = self.shape.get_or_insert_with(|| equilibrate(situation));
-        match situation.last_call() {
-            Some(call) if call.gained_bits < POOR_GAIN_BITS && situation.previous().is_some() => {
+        let mut shape = self.base.get_or_insert_with(|| equilibrate(situation)).clone();
+        self.offsets.resize(shape.variables.len() + shape.rows.len(), 0);
+        match situation.last_call().filter(|_| situation.previous().is_some()) {
+            // An answer that is no use shows nothing, but that the factors may have gone too far.
+            Some(call) if call.gained_bits < 1.0 && !call.is_cramped => {
+                self.offsets.iter_mut().for_each(|offset| *offset /= 2);
+                self.poor_calls = 0;
+            }
+            Some(call) if call.gained_bits < POOR_GAIN_BITS => {
                 let moves =
                     rebalance(situation, &call, FIRST_STRIDE_BITS * 2_f64.powi(self.poor_calls.min(16)));
-                let (variables, rows) = moves.split_at(shape.variables.len());
-                shape.variables.iter_mut().zip(variables).for_each(|(exponent, bits)| *exponent -= bits);
-                shape.rows.iter_mut().zip(rows).for_each(|(exponent, bits)| *exponent += bits);
+                self.offsets.iter_mut().zip(moves).for_each(|(offset, bits)| *offset += bits);
                 self.poor_calls += 1;
             }
             _ => self.poor_calls = 0,
         }
-        situation.zoom(shape)
+        let (variables, rows) = self.offsets.split_at(shape.variables.len());
+        shape.variables.iter_mut().zip(variables).for_each(|(exponent, offset)| *exponent -= offset);
+        shape.rows.iter_mut().zip(rows).for_each(|(exponent, offset)| *exponent += offset);
+        situation.zoom(&shape)
     }
 }
 
@@ -56,20 +66,31 @@ fn rebalance(situation: &Situation<'_>, call: &Call<'_>, stride: f64) -> Vec<i64
     let error = left.iter().map(|residual| residual.natural().log2()).fold(f64::NEG_INFINITY, f64::max);
     // A move below the error that the call began with says nothing.
     let floor = error + call.gained_bits;
-    let bits = |(k, (residual, (value, multiplier))): (usize, (&Residual, (Wide, Wide)))| {
-        let primal = value.shifted(call.scaling.primal(k)).log2().max(floor);
-        let dual = multiplier.shifted(call.scaling.dual(k)).log2().max(floor);
+    let sizes = |(k, (value, multiplier)): (usize, (Wide, Wide))| {
+        [value.shifted(call.scaling.primal(k)), multiplier.shifted(call.scaling.dual(k))]
+            .map(|size| size.log2().max(floor))
+    };
+    let moves: Vec<[f64; 2]> = changes(situation, call).into_iter().enumerate().map(sizes).collect();
+    let farthest = moves.iter().fold(floor + LEFT_BITS, |most, [primal, _]| most.max(*primal));
+    let bits = |(residual, &[primal, dual]): (&Residual, &[f64; 2])| {
         let is_left = residual.natural().log2() > error - LEFT_BITS
             && residual.infeasibility() < residual.natural().abs();
-        let to_equal = (residual.multiplier.log2() - residual.gap().log2()) / 2.0;
         let by_correction = (dual - primal) / 2.0;
-        let by_rest = if is_left { to_equal.clamp(-stride, stride) } else { 0.0 };
+        let by_rest = if is_left {
+            ((residual.multiplier.log2() - residual.gap().log2()) / 2.0).clamp(-stride, stride)
+        } else if primal > farthest - 1.0 && dual < primal {
+            // It makes way for a value that has far to go, and must keep up.
+            -stride
+        } else {
+            0.0
+        };
         (if by_rest.abs() > by_correction.abs() { by_rest } else { by_correction }).round() as i64
     };
-    left.iter().zip(changes(situation, call)).enumerate().map(bits).collect()
+    left.iter().zip(&moves).map(bits).collect()
 }
 
-/// How the call's correction changes the value and the multiplier of each variable and row.
+/// How the call's correction changes the value and the multiplier of each variable and row. A
+/// row's value counts by its largest term, since its rounding errors grow with that.
 fn changes(situation: &Situation<'_>, call: &Call<'_>) -> Vec<(Wide, Wide)> {
     let (mut reduced_costs, mut activities) =
         (vec![Wide::ZERO; call.x.len()], vec![Wide::ZERO; call.y.len()]);
@@ -77,7 +98,7 @@ fn changes(situation: &Situation<'_>, call: &Call<'_>) -> Vec<(Wide, Wide)> {
         reduced_costs[i] = reduced_costs[i] + q * call.x[j];
     }
     for (i, j, &a) in situation.matrix().entries() {
-        activities[i] = activities[i] + a * call.x[j];
+        activities[i] = activities[i].max((a * call.x[j]).abs());
         reduced_costs[j] = reduced_costs[j] - a * call.y[i];
     }
     call.x

@@ -28,6 +28,8 @@ pub struct Call<'a> {
     pub rows: &'a [Residual],
     /// The binary logarithm of the factor by which it lowered the scaled natural residual.
     pub gained_bits: f64,
+    /// Whether the window held it back.
+    pub is_cramped: bool,
 }
 
 /// The problem and the current iterate, as a [`ScalingStrategy`](super::ScalingStrategy) sees them.
@@ -52,10 +54,11 @@ impl<'a> Situation<'a> {
         settings: &'a Settings,
     ) -> Self {
         let last_call = last.and_then(|last| {
-            let (Source { scaling, correction, gained_bits }, n) = (last.source.as_ref()?, data.variables);
+            let (Source { scaling, correction, gained_bits, is_cramped }, n) =
+                (last.source.as_ref()?, data.variables);
             let ((x, y), (variables, rows)) =
                 (correction.step.split_at(n), last.residuals.constraints.split_at(n));
-            Some(Call { scaling, x, y, variables, rows, gained_bits: *gained_bits })
+            Some(Call { scaling, x, y, variables, rows, gained_bits: *gained_bits, is_cramped: *is_cramped })
         });
         Self {
             form,

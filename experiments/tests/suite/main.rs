@@ -9,6 +9,7 @@ mod paper;
 mod planted;
 mod plugins;
 mod refinement;
+mod scale;
 mod verdicts;
 mod verification;
 

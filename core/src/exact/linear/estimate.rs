@@ -32,7 +32,6 @@ fn integer_bytes(count: usize, bits: u64) -> u64 {
 
 impl Elimination<'_> {
     /// Forecasts [`solve`](Self::solve), in time linear in the system's entries.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn estimate(&self, rhs: &[Integer]) -> Estimate {
         self.forecast(&self.own_rhs(rhs))
     }

@@ -32,6 +32,7 @@ use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
 use self::dixon::{Lifting, Words};
+pub(crate) use self::estimate::Estimate;
 use self::estimate::{Allowance, longest};
 use self::factors::{Factors, NONE, Pivot, Record};
 use self::field::{Field, PRIME_BITS};

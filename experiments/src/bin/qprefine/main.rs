@@ -21,6 +21,9 @@ use clap::{Parser, Subcommand};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The threads for exact arithmetic; results do not depend on it [default: one per core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
 }
 
 #[derive(Subcommand)]
@@ -38,15 +41,21 @@ enum Command {
 }
 
 /// Each command answers whether what was asked for was reached. An error is bad input or usage.
-fn main() -> ExitCode {
-    let reached = match Cli::parse().command {
+fn run(cli: Cli) -> anyhow::Result<bool> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Oracles(args) => oracles::run(&args),
         Command::Benchmark(args) => benchmark::run(&args),
-    };
-    match reached {
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {

@@ -8,6 +8,9 @@ use qprefine::refine::{Attempt, Boost, Event, Observer, Round, Task};
 use crate::display::printable;
 use crate::output::note;
 
+/// An exact system of this estimated size may take a while, so it is announced.
+const NOTABLE_BYTES: u64 = 50_000_000;
+
 pub(crate) struct Progress {
     spinner: ProgressBar,
     /// The line that names the oracle and the task of the latest round.
@@ -81,6 +84,10 @@ impl Observer for Progress {
             Event::Boost(Boost::Scaling(kind)) => {
                 self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
             }
+            Event::Lifting { unknowns, bits, bytes, .. } if bytes >= NOTABLE_BYTES => self.line(format!(
+                "lifting {unknowns} unknowns, estimated at up to {bits} bits each and {} MB in all",
+                bytes / 1_000_000
+            )),
             _ => {}
         }
     }

@@ -56,6 +56,9 @@ pub(crate) struct Method {
     /// The scaling strategy: adaptive (the default), equilibrated, separate or common
     #[arg(long, value_name = "NAME")]
     scaling: Option<ScalingKind>,
+    /// The size to which scaled bounds and costs are clamped; `inf` for no window
+    #[arg(long, value_name = "W", value_parser = parse_amount)]
+    window: Option<f64>,
     /// Run the paper's algorithm with one of its parameter sets, s1 to s5
     #[arg(long)]
     preset: Option<Preset>,
@@ -66,8 +69,11 @@ pub(crate) struct Method {
     #[arg(long, value_name = "N")]
     max_refinements: Option<u32>,
     /// Stop after this long, with the best iterate so far
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_amount, allow_negative_numbers = true)]
     time_limit: Option<f64>,
+    /// Give up an exact answer that takes more memory than this, and refine to 1e-100 instead [default: 8]
+    #[arg(long, value_name = "GIB", value_parser = parse_amount, allow_negative_numbers = true)]
+    memory_limit: Option<f64>,
 }
 
 fn parse_option(text: &str) -> Result<(String, String), &'static str> {
@@ -79,8 +85,8 @@ fn parse_tolerance(text: &str) -> Result<Rational, String> {
     if tolerance.is_negative() { Err("a tolerance cannot be negative".into()) } else { Ok(tolerance) }
 }
 
-pub(crate) fn parse_seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| *seconds >= 0.0).ok_or("expected a number of seconds, not negative")
+pub(crate) fn parse_amount(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|amount| *amount >= 0.0).ok_or("expected a number, not negative")
 }
 
 impl Method {
@@ -94,6 +100,9 @@ impl Method {
         }
         settings.scaling = self.scaling.unwrap_or(settings.scaling);
         settings.max_refinements = self.max_refinements.unwrap_or(settings.max_refinements);
+        settings.memory_limit =
+            self.memory_limit.map_or(settings.memory_limit, |gib| (gib * f64::from(1 << 30)) as u64);
+        settings.window = self.window.map_or(settings.window, Into::into);
         settings.time_limit = self.time_limit;
         settings
     }

@@ -1,0 +1,83 @@
+//! Scaling strategies, back-solves on a settled face, and budgets.
+
+use qprefine::refine::{Attempt, Stop};
+use qprefine::scaling::ScalingKind;
+use qprefine::{Problem, Refiner, Settings, Status};
+use qprefine_experiments::generate::Planted;
+use qprefine_oracles::{InteriorPoint, refiner};
+
+use crate::{example, number};
+
+fn is_solved(problem: &Problem, scaling: ScalingKind) -> bool {
+    let mut settings = Settings::default();
+    settings.scaling = scaling;
+    Refiner::new(InteriorPoint::<f32>::default()).settings(settings).solve(problem).unwrap().is_reached()
+}
+
+#[test]
+fn adaptive_scaling_solves_rescaled_problems_that_defeat_the_common_factor() {
+    let mut recipe = Planted::new(24);
+    (recipe.unit_digits, recipe.singularity, recipe.degeneracy) = (8, 0.5, 0.3);
+    let problems: Vec<Problem> = (0..40).map(|seed| recipe.generate(seed).0).collect();
+    let solved = |scaling| problems.iter().filter(|problem| is_solved(problem, scaling)).count();
+    assert_eq!(solved(ScalingKind::Adaptive), 40);
+    assert!(solved(ScalingKind::Common) < 40);
+}
+
+#[test]
+fn adaptive_scaling_lets_a_tiny_cost_cross_a_long_distance() {
+    // Both costs are in the same row, so no fixed scaling brings them near each other.
+    let problem = Problem::builder(3)
+        .cost(["-1e-90", "1", "0"])
+        .equal([1, 1, 1], 1)
+        .bounds([0; 3], [1; 3])
+        .build()
+        .unwrap();
+    let calls = |scaling| {
+        let mut settings = Settings::to_tolerance(1e-100);
+        settings.scaling = scaling;
+        let outcome =
+            Refiner::new(InteriorPoint::<f64>::default()).settings(settings).solve(&problem).unwrap();
+        if outcome.is_reached() { outcome.record.rounds.len() } else { usize::MAX }
+    };
+    assert!(calls(ScalingKind::Adaptive) < calls(ScalingKind::Equilibrated));
+}
+
+#[test]
+fn a_settled_face_needs_no_further_oracle_solve() {
+    let outcome =
+        refiner().settings(Settings::to_tolerance(1e-100)).solve(&Planted::new(200).generate(3).0).unwrap();
+    assert!(outcome.is_reached());
+    let later = &outcome.record.rounds[1..];
+    assert!(
+        later.len() >= 5
+            && later.iter().all(|round| round.attempt == Attempt::Polish && round.iterations == 0),
+        "{later:?}"
+    );
+}
+
+#[test]
+fn an_answer_over_the_memory_limit_gives_way_to_1e_100() {
+    let mut settings = Settings::default();
+    settings.memory_limit = 16;
+    let outcome = refiner().settings(settings).solve(&example("portfolio.qps")).unwrap();
+    assert!(
+        matches!(&outcome.record.stop, Stop::OverBudget(cause) if cause.contains("memory limit")),
+        "{:?}",
+        outcome.record
+    );
+    assert_eq!((outcome.solution.status(), outcome.is_reached()), (Status::Approximate, false));
+    assert!(outcome.solution.violations().unwrap().max() <= &number("1e-100"));
+}
+
+#[test]
+fn the_thread_count_does_not_change_the_answer() {
+    let mut recipe = Planted::new(1500);
+    (recipe.singularity, recipe.degeneracy) = (0.5, 0.3);
+    let problem = recipe.generate(1).0;
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| qprefine_oracles::solve(&problem))
+    });
+    assert!(one.status() == Status::Optimal && one.point() == three.point());
+}
