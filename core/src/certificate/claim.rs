@@ -59,6 +59,9 @@ pub enum Rejection {
     /// The objective at the point differs from the one claimed, by this much.
     #[error("the objective at the point differs from the one claimed by {0}")]
     Objective(Wide),
+    /// An objective or violations are claimed together with a status that has none.
+    #[error("an infeasible or unbounded problem has no objective and no violations to state")]
+    NoValue,
     /// `y` does not prove infeasibility.
     #[error("no two bounds cross, and y is not a Farkas vector")]
     NotFarkas,
@@ -102,6 +105,8 @@ pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, R
         if let Some(claimed) = objective.filter(|claimed| claimed != value) {
             return Err(Rejection::Objective(Wide::from(&(value - claimed))));
         }
+    } else if objective.is_some() || violations.is_some() {
+        return Err(Rejection::NoValue);
     }
     if let Some(direction) = direction {
         solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;

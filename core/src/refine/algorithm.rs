@@ -5,19 +5,19 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use super::consult::{Correction, Question};
-use super::crew::Crew;
+use super::consult::{Consultant, Correction, Question};
+use super::crew::{Boost, Crew};
 use super::forms::{Forms, Iterate};
 use super::judge::{Failure, Judge, Pace};
 use super::polish::{self, Schedule};
-use super::record::{Attempt, Phase, Round, Stop, Task};
+use super::record::{Attempt, Event, Phase, Round, Stop, Task};
 use super::residuals::{Residuals, Violations};
 use super::settings::{Acceptance, Settings};
 use super::standard::StandardForm;
 use super::window::Window;
 use crate::oracle::{Activity, Claim, Effort, OracleError};
 use crate::scalar::{Ring, Wide};
-use crate::scaling::{Scaling, ScalingStrategy, Situation};
+use crate::scaling::{Call, Scaling, ScalingStrategy, Situation};
 
 /// A backstep divides the scale factor by `2⁷`, the power of two for two orders of magnitude.
 const BACKSTEP_BITS: i64 = 7;
@@ -284,6 +284,9 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             oracle_seconds: reply.time.as_secs_f64(),
             elapsed_seconds: self.crew.journal.elapsed_seconds(),
         });
+        if let Some(call) = next.as_deref().ok().filter(|_| verdict.is_ok()).and_then(Call::leading_to) {
+            self.crew.journal.tell(Event::Accepted(call));
+        }
         if let Ok(next) = &next
             && (next.violations.max() < self.best.violations.max()
                 || (self.best.source.is_none() && verdict.is_ok()))
@@ -304,11 +307,18 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
 
     /// Goes on from the best iterate by other means, if any are left.
     fn boost(&mut self) -> bool {
-        let has_changed = self.task == Task::Problem && self.crew.boost(&mut self.strategy);
-        self.current = self.best.clone();
-        self.judge = Judge::new(self.settings, pace(self.task, self.crew), *self.best.violations.max());
-        self.has_diagnosed = false;
-        has_changed
+        let Some(boost) = (self.task == Task::Problem).then(|| self.crew.boosts.next()).flatten() else {
+            return false;
+        };
+        self.crew.journal.tell(Event::Boost(&boost));
+        self.current = if matches!(boost, Boost::Restart(_)) { &self.origin } else { &self.best }.clone();
+        match boost {
+            Boost::Oracle(oracle) => self.crew.oracle = Consultant::new(oracle),
+            Boost::Scaling(kind) | Boost::Restart(kind) => self.strategy = kind.strategy(),
+        }
+        self.judge = Judge::new(self.settings, pace(self.task, self.crew), *self.current.violations.max());
+        (self.last, self.has_diagnosed) = (None, false);
+        true
     }
 
     /// Line 16. A variable that is fixed, or nonbasic, is put exactly on its bound.

@@ -2,10 +2,9 @@
 
 use super::consult::Consultant;
 use super::journal::Journal;
-use super::record::Event;
 use crate::budget::Budget;
 use crate::oracle::AnyOracle;
-use crate::scaling::{ScalingKind, ScalingStrategy};
+use crate::scaling::ScalingKind;
 
 /// A change of means for when rounds stop gaining. The refinement goes on from its best iterate.
 #[derive(Debug)]
@@ -15,6 +14,9 @@ pub enum Boost {
     Oracle(AnyOracle),
     /// Another scaling strategy.
     Scaling(ScalingKind),
+    /// The same oracle from the origin instead, with a fresh strategy of this kind. A poor iterate
+    /// can be a worse start than none.
+    Restart(ScalingKind),
 }
 
 pub(crate) struct Crew<'a> {
@@ -23,17 +25,4 @@ pub(crate) struct Crew<'a> {
     pub(crate) boosts: std::vec::IntoIter<Boost>,
     pub(crate) budget: Budget,
     pub(crate) journal: Journal<'a>,
-}
-
-impl<'a> Crew<'a> {
-    /// Makes the next change, if one is left.
-    pub(crate) fn boost(&mut self, strategy: &mut Box<dyn ScalingStrategy + 'a>) -> bool {
-        let Some(boost) = self.boosts.next() else { return false };
-        self.journal.tell(Event::Boost(&boost));
-        match boost {
-            Boost::Oracle(oracle) => self.oracle = Consultant::new(oracle),
-            Boost::Scaling(kind) => *strategy = kind.strategy(),
-        }
-        true
-    }
 }

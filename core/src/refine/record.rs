@@ -8,6 +8,7 @@ use super::{Boost, Violations};
 use crate::budget::Halt;
 use crate::oracle::Claim;
 use crate::scalar::{Precision, Wide};
+use crate::scaling::Call;
 
 /// Why the oracle was called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -201,6 +202,8 @@ pub enum Event<'a> {
     Phase(Phase),
     /// A call of an oracle has been judged.
     Round(&'a Round),
+    /// The call just recorded has led to the next iterate.
+    Accepted(Call<'a>),
     /// An exact system is about to be lifted. Its answer is often far shorter than the estimate.
     #[non_exhaustive]
     Lifting {

@@ -32,6 +32,16 @@ pub struct Call<'a> {
     pub is_cramped: bool,
 }
 
+impl<'a> Call<'a> {
+    pub(crate) fn leading_to<R>(iterate: &'a Measured<R>) -> Option<Self> {
+        let Source { scaling, correction, gained_bits, is_cramped } = iterate.source.as_ref()?;
+        let n = iterate.residuals.variables;
+        let ((x, y), (variables, rows)) =
+            (correction.step.split_at(n), iterate.residuals.constraints.split_at(n));
+        Some(Self { scaling, x, y, variables, rows, gained_bits: *gained_bits, is_cramped: *is_cramped })
+    }
+}
+
 /// The problem and the current iterate, as a [`ScalingStrategy`](super::ScalingStrategy) sees them.
 #[derive(Clone, Copy)]
 pub struct Situation<'a> {
@@ -53,13 +63,7 @@ impl<'a> Situation<'a> {
         last: Option<&'a Measured<R>>,
         settings: &'a Settings,
     ) -> Self {
-        let last_call = last.and_then(|last| {
-            let (Source { scaling, correction, gained_bits, is_cramped }, n) =
-                (last.source.as_ref()?, data.variables);
-            let ((x, y), (variables, rows)) =
-                (correction.step.split_at(n), last.residuals.constraints.split_at(n));
-            Some(Call { scaling, x, y, variables, rows, gained_bits: *gained_bits, is_cramped: *is_cramped })
-        });
+        let last_call = last.and_then(Call::leading_to);
         Self {
             form,
             data,

@@ -1,11 +1,18 @@
 //! Witnesses for and against a symmetric matrix `M` being semidefinite, and their exact checks.
 
+use std::ops::Range;
+
 use num_traits::Zero;
+use rayon::prelude::*;
 
 use super::{cholesky, principal};
 use crate::budget::{Budget, Halt};
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 use crate::sparse::SparseMatrix;
+
+/// Threads share a product of factors with this many entries, so many columns at a time.
+const SHARED_ENTRIES: usize = 100_000;
+const CHUNK: usize = 64;
 
 /// An exact matrix. A symmetric one holds both triangles.
 pub(super) type Matrix = SparseMatrix<Dyadic>;
@@ -90,26 +97,36 @@ pub(super) enum Part {
 
 /// The exact product, without its zeros.
 pub(super) fn product(left: &Matrix, right: &Matrix, part: Part, budget: &Budget) -> Result<Matrix, Halt> {
-    let mut result = Matrix::zeros(left.rows(), 0);
     // Each entry's terms are gathered first, because one dot product is far cheaper than many sums.
-    let mut terms = vec![Vec::new(); left.rows()];
-    let mut rows = Vec::new();
-    for j in 0..right.columns() {
-        budget.check()?;
-        for (k, factor) in right.column(j) {
-            for (i, value) in left.column(k).take_while(|&(i, _)| part == Part::Whole || i <= j) {
-                if terms[i].is_empty() {
-                    rows.push(i);
+    let columns = |span: Range<usize>| {
+        let (mut terms, mut rows, mut columns) = (vec![Vec::new(); left.rows()], Vec::new(), Vec::new());
+        for j in span {
+            budget.check()?;
+            for (k, factor) in right.column(j) {
+                for (i, value) in left.column(k).take_while(|&(i, _)| part == Part::Whole || i <= j) {
+                    if terms[i].is_empty() {
+                        rows.push(i);
+                    }
+                    terms[i].push((value, factor));
                 }
-                terms[i].push((value, factor));
             }
+            rows.sort_unstable();
+            let sums = rows.drain(..).filter_map(|i| {
+                let sum = Dyadic::dot(terms[i].iter().copied());
+                terms[i].clear();
+                (!sum.is_zero()).then_some((i, sum))
+            });
+            columns.push(sums.collect::<Vec<_>>());
         }
-        rows.sort_unstable();
-        result.push_column(rows.drain(..).filter_map(|i| {
-            let sum = Dyadic::dot(terms[i].iter().copied());
-            terms[i].clear();
-            (!sum.is_zero()).then_some((i, sum))
-        }));
-    }
+        Ok(columns)
+    };
+    let (width, mut result) = (right.columns(), Matrix::zeros(left.rows(), 0));
+    let chunks = if left.values().len() + right.values().len() < SHARED_ENTRIES {
+        vec![columns(0..width)?]
+    } else {
+        let starts = (0..width).into_par_iter().step_by(CHUNK);
+        starts.map(|start| columns(start..width.min(start + CHUNK))).collect::<Result<_, Halt>>()?
+    };
+    chunks.into_iter().flatten().for_each(|column| result.push_column(column));
     Ok(result)
 }
