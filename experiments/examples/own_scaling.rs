@@ -1,18 +1,15 @@
-//! A scaling strategy of one's own.
+//! An experiment with a scaling strategy and a metric of one's own.
 
 // ANCHOR: all
 use qprefine::scaling::{Scaling, ScalingStrategy, Situation};
-use qprefine::{Refiner, Settings};
-use qprefine_experiments::generate::Planted;
-use qprefine_oracles::InteriorPoint;
+use qprefine_experiments::{Error, Experiment, Variant, generate::Family};
 
 /// Brings the largest entry of each row to about 1, and leaves the variables alone.
 struct RowNorms;
 
 impl ScalingStrategy for RowNorms {
     fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
-        let mut shape = situation.identity();
-        let rows = situation.matrix().transposed();
+        let (mut shape, rows) = (situation.identity(), situation.matrix().transposed());
         for (i, exponent) in shape.rows.iter_mut().enumerate() {
             let largest = rows.column(i).map(|(_, entry)| entry.abs()).max();
             *exponent = largest.map_or(0, |entry| -entry.log2() as i64);
@@ -21,11 +18,15 @@ impl ScalingStrategy for RowNorms {
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (problem, _) = Planted::new(50).generate(1);
-    let refiner = Refiner::new(InteriorPoint::<f64>::default()).settings(Settings::to_tolerance(1e-100));
-    let record = refiner.scaling(RowNorms).solve(&problem)?.record;
-    println!("{} after {} refinements", record.stop, record.refinements());
+fn main() -> Result<(), Error> {
+    let results = Experiment::new()
+        .generated(Family::Rescaled, 40, 0..10)
+        .oracles(["interior-point"])
+        .variant(Variant::new("common", Variant::measuring()))
+        .variant(Variant::new("row norms", Variant::measuring()).strategy(|| RowNorms))
+        .metric("calls", |_, outcome| outcome.record.rounds.len() as f64)
+        .run("qprefine-results/row-norms")?;
+    println!("{results}");
     Ok(())
 }
 // ANCHOR_END: all

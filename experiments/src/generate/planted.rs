@@ -11,6 +11,8 @@ use qprefine::{Integer, Problem, Rational};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::power_of_ten;
+
 /// The entries of a row lie within this distance of its diagonal, which keeps factors sparse.
 const BANDWIDTH: usize = 8;
 
@@ -158,11 +160,6 @@ impl Planted {
 
 fn fraction(rng: &mut ChaCha8Rng) -> Rational {
     Rational::new(rng.random_range(-9..=9).into(), rng.random_range(1..=7).into())
-}
-
-fn power_of_ten(exponent: i32) -> Rational {
-    let power = Rational::from(Integer::from(10).pow(exponent.unsigned_abs() as usize));
-    if exponent < 0 { power.recip() } else { power }
 }
 
 fn dot(row: &Row, x: &[Rational]) -> Rational {

@@ -4,6 +4,7 @@ mod cases;
 mod command;
 mod convert;
 mod enumeration;
+mod experiments;
 mod mock;
 mod paper;
 mod planted;

@@ -40,7 +40,7 @@ fn compiled(source: &str, flags: &[&str]) -> TempDir {
     folder
 }
 
-fn faulty(fault: &str) -> TempDir {
+pub(crate) fn faulty(fault: &str) -> TempDir {
     compiled("experiments/tests/suite/data/faulty.c", &[&format!("-DFAULT={fault}")])
 }
 

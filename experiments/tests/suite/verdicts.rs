@@ -70,6 +70,9 @@ fn false_certificates_are_rejected() {
     for (x, direction) in [([0, 0], [2, 1]), ([1, 0], [1, 0]), ([1, 0], [-2, -1]), ([1, 0], [0, 0])] {
         assert_eq!(ray(&x, &direction), Err(Rejection::NotUnbounded), "{x:?} {direction:?}");
     }
+    let mut valued = Certificate::new(Status::Infeasible, solve(&infeasible()).point().unwrap().clone());
+    valued.objective = Some(number("42"));
+    assert_eq!(verify(&infeasible(), valued).unwrap_err(), Rejection::NoValue);
     let stopped = Problem::builder(1).cost([-1]).at_most([2], 7).build().unwrap();
     assert_eq!(claim(&stopped, Status::Unbounded, &[0], &[0], &[1]), Err(Rejection::NotUnbounded));
 }
@@ -145,6 +148,17 @@ fn coefficients_beyond_the_range_of_floats_get_their_verdicts() {
             solution.status()
         );
     }
+}
+
+#[test]
+fn a_singular_problem_that_misleads_f64_is_solved_by_boosting() {
+    let objective =
+        Problem::builder(2).hessian([["8e-14", "-8e-3"], ["-8e-3", "8e8"]]).cost(["2e-3", "2e-4"]);
+    let rows = objective
+        .at_least(["0", "-3e6"], "-1e-8")
+        .at_least(["-1e11", "3e-9"], "-2e-9")
+        .at_least(["-1e-4", "2e-2"], 0);
+    assert_eq!(solve(&rows.bounds(["-inf", "-1"], [1, 2]).build().unwrap()).status(), Status::Optimal);
 }
 
 #[test]

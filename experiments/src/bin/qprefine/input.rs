@@ -39,7 +39,7 @@ fn either<T: Copy + Send + Sync + 'static>(
 }
 
 impl Reading {
-    fn options(&self) -> ReadOptions {
+    pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.nearest_f64 = self.nearest_f64;
         options.relax_integrality = self.relax_integrality;

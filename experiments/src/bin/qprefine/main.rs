@@ -1,8 +1,10 @@
 //! The `qprefine` command.
 
 mod benchmark;
+mod compare;
 mod convert;
 mod display;
+mod generate;
 mod input;
 mod oracles;
 mod output;
@@ -34,6 +36,14 @@ enum Command {
     Verify(verify::Args),
     /// Write a problem as QPS or LP without loss, or say why that cannot be done
     Convert(convert::Args),
+    /// Compare oracles by the refinements that they need, and write a report
+    Compare(compare::Args),
+    /// Rebuild an experiment's tables, plots and page from its saved results
+    Report(compare::ReportArgs),
+    /// Print a table of optimal values, with how each was proved
+    Reference(compare::ReferenceArgs),
+    /// Print a seeded test problem as QPS
+    Generate(generate::Args),
     /// List the oracles that can be found, or check one
     Oracles(oracles::Args),
     /// Time exact solves by phase, beside one plain float solve by Clarabel
@@ -49,6 +59,10 @@ fn run(cli: Cli) -> anyhow::Result<bool> {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Report(args) => compare::report(&args),
+        Command::Reference(args) => compare::reference(&args),
+        Command::Generate(args) => generate::run(&args),
         Command::Oracles(args) => oracles::run(&args),
         Command::Benchmark(args) => benchmark::run(&args),
     }

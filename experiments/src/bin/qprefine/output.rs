@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use same_file::Handle;
 
 /// Prints a result. A reader that has seen enough and closed the pipe is no error.
 pub(crate) fn print(text: impl Display) -> Result<()> {
@@ -25,11 +26,16 @@ pub(crate) fn note(text: impl Display) {
 /// A file that will be written whole or not at all.
 pub(crate) struct Destination {
     path: PathBuf,
+    /// Standard output may be a file that a shell appends to, which must not be replaced.
+    is_stdout: bool,
 }
 
 impl Destination {
     /// Checks now, before any long work, that `path` can be written and is not the input.
     pub(crate) fn new(path: &Path, input: &Path) -> Result<Self> {
+        let is_stdout = path == Path::new("-")
+            || (path.is_file()
+                && Handle::from_path(path).ok().is_some_and(|file| Handle::stdout().ok() == Some(file)));
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             bail!("{} is a folder: name a file to write", path.display());
         }
@@ -37,15 +43,19 @@ impl Destination {
             bail!("{} is the input: name another file to write", path.display());
         }
         // Through a symbolic link, the file that it points to is replaced, not the link.
-        let destination = Self { path: fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()) };
-        if !destination.is_device() {
+        let destination =
+            Self { path: fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()), is_stdout };
+        if !is_stdout && !destination.is_device() {
             destination.draft()?;
         }
         Ok(destination)
     }
 
-    pub(crate) fn write(&self, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+    pub(crate) fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let finish = || {
+            if self.is_stdout {
+                return write(&mut io::stdout().lock());
+            }
             if self.is_device() {
                 return write(&mut File::options().write(true).open(&self.path)?);
             }

@@ -68,7 +68,7 @@ pub(crate) struct Method {
     /// Stop after this many oracle solves beyond the first
     #[arg(long, value_name = "N")]
     max_refinements: Option<u32>,
-    /// Stop after this long, with the best iterate so far
+    /// Stop after solving for this long, with the best iterate so far
     #[arg(long, value_name = "SECONDS", value_parser = parse_amount, allow_negative_numbers = true)]
     time_limit: Option<f64>,
     /// Give up an exact answer that takes more memory than this, and refine to 1e-100 instead [default: 8]
@@ -80,13 +80,17 @@ fn parse_option(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("expected KEY=VALUE")
 }
 
-fn parse_tolerance(text: &str) -> Result<Rational, String> {
+pub(crate) fn parse_tolerance(text: &str) -> Result<Rational, String> {
     let tolerance = parse_rational(text).map_err(|error| error.to_string())?;
     if tolerance.is_negative() { Err("a tolerance cannot be negative".into()) } else { Ok(tolerance) }
 }
 
 pub(crate) fn parse_amount(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|amount| *amount >= 0.0).ok_or("expected a number, not negative")
+}
+
+pub(crate) fn gibibytes(amount: f64) -> u64 {
+    (amount * f64::from(1 << 30)) as u64
 }
 
 impl Method {
@@ -100,8 +104,7 @@ impl Method {
         }
         settings.scaling = self.scaling.unwrap_or(settings.scaling);
         settings.max_refinements = self.max_refinements.unwrap_or(settings.max_refinements);
-        settings.memory_limit =
-            self.memory_limit.map_or(settings.memory_limit, |gib| (gib * f64::from(1 << 30)) as u64);
+        settings.memory_limit = self.memory_limit.map_or(settings.memory_limit, gibibytes);
         settings.window = self.window.map_or(settings.window, Into::into);
         settings.time_limit = self.time_limit;
         settings
@@ -168,14 +171,15 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
         note(format_args!("stopped short: {}", record.stop));
     }
     display::warning(solution).into_iter().for_each(note);
+    // Neither output is lost because the other fails.
+    let written = destination.map_or(Ok(()), |destination| {
+        let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
+        destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))
+    });
     if args.json {
         print(display::json(&problem, solution, record, read_seconds))?;
     } else {
         print(display::text(&problem, solution))?;
     }
-    if let Some(destination) = destination {
-        let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
-        destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))?;
-    }
-    Ok(reached)
+    written.map(|()| reached)
 }

@@ -1,0 +1,13 @@
+//! Our three oracles beside Clarabel, PIQP, OSQP, HiGHS and DAQP.
+//!
+//! Usage: `solvers PATH...`, with `QPREFINE_PLUGIN_PATH` set to the folder of the built plugins.
+
+use qprefine_experiments::{Error, Experiment};
+
+fn main() -> Result<(), Error> {
+    let peers = ["clarabel", "python:piqp", "python:osqp", "python:highs", "python:daqp"];
+    let grid =
+        Experiment::new().paths(std::env::args().skip(1)).oracles(qprefine_oracles::BUILTIN.iter().copied());
+    println!("{}", grid.oracles(peers).time_limit(10.0).run("qprefine-results/solvers")?);
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! Makes one run, and takes its measures.
+
+use std::error::Error;
+
+use qprefine::format::read_path;
+use qprefine::refine::{Event, Finish, Residual, Task};
+use qprefine::scalar::to_decimal;
+use qprefine::scaling::Call;
+use qprefine::{Refiner, Status};
+
+use super::problems::{Cell, Source, sha256};
+use super::{Experiment, Solver};
+use crate::Run;
+
+/// The significant digits to which an objective is recorded.
+const OBJECTIVE_DIGITS: usize = 50;
+
+/// A fraction of up to this many bits, about 100 digits, is recorded too.
+const SHORT_BITS: usize = 340;
+
+impl Cell {
+    /// The row of a run that has no result yet.
+    pub(super) fn failed(&self, reason: String) -> Run {
+        Run::failed(
+            self.problem.clone(),
+            self.solver.name(),
+            self.precision,
+            self.variant.name.clone(),
+            self.variant.settings.clone(),
+            reason,
+        )
+    }
+
+    fn refiner<'a>(&self, run: &mut Run) -> Result<Refiner<'a>, Box<dyn Error>> {
+        let oracle = match &self.solver {
+            Solver::Spec(spec) => Some(spec.create(self.precision)?),
+            Solver::Own(_, make) => Some(make()),
+            Solver::Automatic => None,
+        };
+        run.oracle_version = oracle.as_ref().map(|oracle| oracle.info().version);
+        let refiner = oracle
+            .map_or_else(qprefine_oracles::refiner, Refiner::from)
+            .settings(self.variant.settings.clone());
+        Ok(self.variant.strategy.iter().fold(refiner, |refiner, make| refiner.scaling(make())))
+    }
+}
+
+impl Experiment {
+    pub(super) fn measure(&self, cell: &Cell) -> Run {
+        let mut run = cell.failed(String::new());
+        if let Err(error) = self.fill(cell, &mut run) {
+            run.reason = error.to_string();
+        }
+        run
+    }
+
+    fn fill(&self, cell: &Cell, run: &mut Run) -> Result<(), Box<dyn Error>> {
+        let problem = match &cell.source {
+            Source::File(path) => read_path(path, &self.reading)?.problem,
+            Source::Made(make) => make(),
+        };
+        run.problem_hash =
+            sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), &problem)?));
+        let (mut faces, mut is_main) = (Vec::new(), true);
+        let observer = |event: Event<'_>| match event {
+            Event::Round(round) => is_main = round.task == Task::Problem,
+            Event::Accepted(call) if is_main => faces.push(face(&call)),
+            _ => {}
+        };
+        let outcome = cell.refiner(run)?.observer(observer).solve(&problem)?;
+        let (solution, record) = (&outcome.solution, &outcome.record);
+        (run.status, run.reached, run.reason) =
+            (Some(solution.status()), outcome.is_reached(), record.stop.to_string());
+        run.objective = solution.objective().map(|value| to_decimal(value, OBJECTIVE_DIGITS));
+        let is_exact = |status| !matches!(status, Status::Approximate | Status::Undecided);
+        let fraction =
+            solution.objective().filter(|value| value.numer().bits() + value.denom().bits() <= SHORT_BITS);
+        run.fraction = fraction.filter(|_| is_exact(solution.status())).map(ToString::to_string);
+        run.to_active_set =
+            faces.last().filter(|_| run.reached && solution.objective().is_some()).map(|last| {
+                let agrees = |face: &Vec<Place>| {
+                    face.iter().zip(last).all(|(now, last)| !last.is_clear || now.side == last.side)
+                };
+                faces.iter().rposition(|face| !agrees(face)).map_or(0, |wrong| wrong + 1)
+            });
+        let measured = self.metrics.iter().map(|(name, metric)| (name.clone(), metric(&problem, &outcome)));
+        run.metrics =
+            measured.map(|(name, value)| (name, Some(value).filter(|value| value.is_finite()))).collect();
+        run.record = Some(record.clone());
+
+        // The finish would cut the measured run short, so it gets a run of its own.
+        let mut settings = cell.variant.settings.clone();
+        let finished = if settings.finish == Finish::Never && !is_exact(solution.status()) {
+            (settings.finish, settings.tolerance) = (Finish::Face, 0.0.into());
+            cell.refiner(run)?.settings(settings).solve(&problem)?
+        } else {
+            outcome
+        };
+        run.to_exact = is_exact(finished.solution.status()).then(|| finished.record.refinements());
+        Ok(())
+    }
+}
+
+/// Where an iterate puts one variable or row.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The sign of the multiplier if that exceeds the gap, which makes the constraint active.
+    side: i8,
+    /// Whether gap or multiplier is nearer to the size of the data than to that of the error.
+    /// Where neither is, the constraint is degenerate, and either answer is right.
+    is_clear: bool,
+}
+
+fn face(call: &Call<'_>) -> Vec<Place> {
+    let sigma = call.scaling.objective as f64;
+    let zooms =
+        call.scaling.variables.iter().map(|exponent| -exponent).chain(call.scaling.rows.iter().copied());
+    let place = |(residual, zoom): (&Residual, i64)| {
+        let multiplier = residual.multiplier.log2() + sigma - zoom as f64;
+        let is_active = multiplier > residual.gap().log2() + zoom as f64;
+        let room = residual.lower.abs().min(residual.upper.abs()).log2() + zoom as f64;
+        let sign = if residual.multiplier > 0.0.into() { 1 } else { -1 };
+        Place {
+            side: sign * i8::from(is_active),
+            is_clear: residual.lower != residual.upper && multiplier.max(room) > sigma / 4.0,
+        }
+    };
+    call.variables.iter().chain(call.rows).zip(zooms).map(place).collect()
+}

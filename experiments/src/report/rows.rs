@@ -1,0 +1,71 @@
+//! `results.csv`: one row per run.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+
+use super::summary::{TOLERANCES, median};
+use crate::{Results, Run};
+
+/// A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first.
+fn text(value: &str) -> String {
+    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r']);
+    if is_formula { format!("'{value}") } else { value.into() }
+}
+
+fn shown(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
+    let (record, first) = (run.record.as_ref(), run.first_solve());
+    let named = [
+        ("problem", text(&run.problem)),
+        ("oracle", text(&run.oracle)),
+        (
+            "precision",
+            shown(
+                record
+                    .and_then(|record| record.rounds.first())
+                    .map(|round| round.precision)
+                    .or(run.precision),
+            ),
+        ),
+        ("variant", text(&run.variant)),
+        ("status", run.status.map_or("failed".into(), |status| status.to_string())),
+        ("reached", run.reached.to_string()),
+        ("refinements", shown(run.refinements())),
+        ("seconds", shown(run.seconds())),
+        ("exact_share", shown(run.exact_share())),
+        ("violation", shown(run.violations().into_iter().min())),
+        ("objective", shown(run.objective.as_ref())),
+        ("first_claim", shown(first.map(|(claim, _)| format!("{claim:?}").to_lowercase()))),
+        ("first_violation", shown(first.map(|(_, violations)| *violations.max()))),
+        ("false_claim", results.is_false_claim(run).to_string()),
+        ("to_active_set", shown(run.to_active_set)),
+        ("to_exact", shown(run.to_exact)),
+        ("digits_per_round", shown(median(run.digits_gained()).map(|digits| format!("{digits:.2}")))),
+        ("backsteps", shown(record.map(|record| record.backsteps()))),
+        ("resolves", shown(record.map(|record| record.resolves()))),
+        ("oracle_iterations", shown(record.map(|record| record.oracle_iterations()))),
+        ("reason", text(&run.reason)),
+        ("problem_hash", text(&shown(run.problem_hash.as_ref()))),
+    ];
+    let by_tolerance =
+        TOLERANCES.map(|tolerance| (format!("to_{tolerance:e}"), shown(run.refinements_to(tolerance))));
+    named.into_iter().map(|(name, value)| (name.into(), value)).chain(by_tolerance).collect()
+}
+
+pub(super) fn csv(results: &Results) -> Result<Vec<u8>, Box<dyn Error>> {
+    let metrics: BTreeSet<&String> = results.runs().iter().flat_map(|run| run.metrics.keys()).collect();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for (index, run) in results.runs().iter().enumerate() {
+        let own = metrics.iter().map(|&name| (text(name), shown(run.metrics.get(name).copied().flatten())));
+        let (names, values): (Vec<String>, Vec<String>) =
+            columns(results, run).into_iter().chain(own).unzip();
+        if index == 0 {
+            writer.write_record(names)?;
+        }
+        writer.write_record(values)?;
+    }
+    Ok(writer.into_inner()?)
+}

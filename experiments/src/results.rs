@@ -1,0 +1,235 @@
+//! The typed records of an experiment, and their file: JSON Lines, one run a line.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use qprefine::oracle::Claim;
+use qprefine::refine::{Record, Round, Task, Violations};
+use qprefine::scalar::{Precision, Wide};
+use qprefine::{Settings, Status};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, at, write_whole};
+use crate::report;
+
+const FORMAT: u32 = 1;
+const FILE: &str = "results.jsonl";
+
+/// A solve that is called optimal is false if a violation is above this: far beyond any usual
+/// tolerance. Complementarity, being a gap in the objective, counts relative to that.
+const FALSE_CLAIM: f64 = 1e-4;
+
+/// One problem, solved by one oracle in one precision under one variant.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Run {
+    format: u32,
+    /// The problem's name.
+    pub problem: String,
+    /// The SHA-256 of the problem's JSON form, whatever file it came from.
+    pub problem_hash: Option<String>,
+    /// The oracle, as it was specified.
+    pub oracle: String,
+    /// The oracle's version.
+    pub oracle_version: Option<String>,
+    /// The precision that was asked for, if one was.
+    pub precision: Option<Precision>,
+    /// The variant's name.
+    pub variant: String,
+    /// The variant's settings.
+    pub settings: Settings,
+    /// What was proved, or `None` after a crash, a hang or an unreadable file.
+    pub status: Option<Status>,
+    /// Whether the run reached its tolerance or an exact verdict.
+    pub reached: bool,
+    /// Why it ended.
+    pub reason: String,
+    /// The objective, to 50 digits.
+    pub objective: Option<String>,
+    /// The objective as a fraction, if it is exact and short.
+    pub fraction: Option<String>,
+    /// The refinements after which every iterate has the last one's active set, degenerate
+    /// constraints aside.
+    pub to_active_set: Option<usize>,
+    /// The refinements after which the exact finish succeeds.
+    pub to_exact: Option<usize>,
+    /// Your own measures. One that is not finite is `None`.
+    pub metrics: BTreeMap<String, Option<f64>>,
+    /// Every round.
+    pub record: Option<Record>,
+    /// The version of qprefine.
+    pub version: String,
+    /// The system, processor and number of cores.
+    pub machine: String,
+}
+
+impl Run {
+    pub(crate) fn failed(
+        problem: String,
+        oracle: String,
+        precision: Option<Precision>,
+        variant: String,
+        settings: Settings,
+        reason: String,
+    ) -> Self {
+        Self {
+            format: FORMAT,
+            problem,
+            problem_hash: None,
+            oracle,
+            oracle_version: None,
+            precision,
+            variant,
+            settings,
+            status: None,
+            reached: false,
+            reason,
+            objective: None,
+            fraction: None,
+            to_active_set: None,
+            to_exact: None,
+            metrics: BTreeMap::new(),
+            record: None,
+            version: env!("CARGO_PKG_VERSION").into(),
+            machine: machine(),
+        }
+    }
+
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        Self::parse(&fs::read_to_string(path).map_err(at(path))?).map_err(at(path))
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: u32,
+        }
+        match serde_json::from_str(text).map_err(|error| error.to_string())? {
+            Header { format: FORMAT } => serde_json::from_str(text).map_err(|error| error.to_string()),
+            Header { format } => {
+                Err(format!("format {format} is unknown: this release reads format {FORMAT}"))
+            }
+        }
+    }
+
+    /// The calls of the oracle on the problem itself.
+    fn rounds(&self) -> impl Iterator<Item = &Round> {
+        self.record.iter().flat_map(|record| &record.rounds).filter(|round| round.task == Task::Problem)
+    }
+
+    /// What the oracle claimed of its first solve, and that solve's true violations.
+    pub fn first_solve(&self) -> Option<(Claim, Violations<Wide>)> {
+        self.rounds().next().and_then(|round| round.claim.zip(round.violations))
+    }
+
+    /// The largest violation after the first solve, and after each refinement.
+    pub fn violations(&self) -> Vec<Wide> {
+        self.rounds()
+            .filter(|round| round.failure.is_none())
+            .filter_map(|round| Some(*round.violations?.max()))
+            .collect()
+    }
+
+    /// The oracle solves accepted after the first.
+    pub fn refinements(&self) -> Option<usize> {
+        self.record.as_ref().map(Record::refinements)
+    }
+
+    /// The refinements until all violations were within `tolerance`, if they ever were.
+    pub fn refinements_to(&self, tolerance: f64) -> Option<usize> {
+        let is_exact = matches!(self.status, Some(Status::Optimal | Status::Stationary));
+        let first = self.violations().iter().position(|&violation| violation <= tolerance.into());
+        first.or(self.refinements().filter(|_| is_exact))
+    }
+
+    /// The digits by which each refinement lowered the largest violation, short of zero.
+    pub fn digits_gained(&self) -> Vec<f64> {
+        let gains = |violations: Vec<Wide>| {
+            violations.windows(2).map(|pair| pair[0].log10() - pair[1].log10()).collect::<Vec<_>>()
+        };
+        gains(self.violations()).into_iter().take_while(|digits| digits.is_finite()).collect()
+    }
+
+    /// The time of the oracle itself and of the exact arithmetic, without reading or a bridge's.
+    pub fn seconds(&self) -> Option<f64> {
+        self.record.as_ref().map(|record| record.oracle_seconds() + record.exact_seconds())
+    }
+
+    /// The share of that time spent in exact arithmetic.
+    pub fn exact_share(&self) -> Option<f64> {
+        Some(self.record.as_ref()?.exact_seconds() / self.seconds()?).filter(|share| share.is_finite())
+    }
+}
+
+fn machine() -> String {
+    let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+        .map_or("", |(_, model)| model);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    format!("{} {}{model}, {cores} cores", std::env::consts::OS, std::env::consts::ARCH)
+}
+
+/// The runs of an experiment. Displayed, they are a ranking of its solvers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    runs: Vec<Run>,
+}
+
+impl Results {
+    /// Results from any runs: those of several experiments, or a selection.
+    pub fn new(runs: Vec<Run>) -> Self {
+        Self { runs }
+    }
+
+    /// The results that an experiment has saved in `folder`.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = folder.as_ref().join(FILE);
+        let text = fs::read_to_string(&path).map_err(at(&path))?;
+        let lines =
+            text.trim_start_matches('\u{feff}').lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
+        let parse = |(line, number): (&str, usize)| {
+            Run::parse(line).map_err(|cause| at(&path)(format!("line {number}: {cause}")))
+        };
+        lines.map(parse).collect::<Result<_, _>>().map(Self::new)
+    }
+
+    /// Writes the results to `folder`, with their tables, plots and `report.html`.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let (folder, path) = (folder.as_ref(), folder.as_ref().join(FILE));
+        fs::create_dir_all(folder).map_err(at(folder))?;
+        let lines = self.runs.iter().map(|run| serde_json::to_string(run).map(|line| line + "\n"));
+        write_whole(&path, lines.collect::<Result<String, _>>().map_err(at(&path))?)?;
+        report::write(self, folder)
+    }
+
+    /// The runs, problem by problem.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    /// Whether a run's first solve claimed what is not so: optimality with a violation above 1e-4,
+    /// or that there is no solution, where some run has found one.
+    pub fn is_false_claim(&self, run: &Run) -> bool {
+        let solved = self.runs.iter().find(|other| other.problem == run.problem && other.reached);
+        let objective = solved
+            .and_then(|solved| solved.objective.as_ref())
+            .map(|text| text.parse::<f64>().unwrap_or(0.0));
+        match run.first_solve() {
+            Some((Claim::Optimal, Violations { primal, dual, complementarity })) => {
+                let gap = complementarity / objective.map_or(1.0, |value| value.abs().max(1.0)).into();
+                primal.max(dual).max(gap) > FALSE_CLAIM.into() || (solved.is_some() && objective.is_none())
+            }
+            Some((Claim::Infeasible | Claim::Unbounded, _)) => objective.is_some(),
+            _ => false,
+        }
+    }
+}
+
+impl std::fmt::Display for Results {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&report::ranking(self))
+    }
+}
