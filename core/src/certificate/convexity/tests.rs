@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::cholesky::{Rounded, proves_definite};
-use super::witness::{Matrix, Reduction, curves_down};
+use super::witness::{Congruence, Matrix, Reduction, curves_down};
 use super::*;
 
 type Dense = Vec<Vec<Rational>>;
@@ -188,10 +188,16 @@ fn refuses_false_witnesses() {
         matrix
     };
     let accepts = |matrix: &Matrix, kernel: &[&[i128]], removed: &[usize], congruences: Vec<Matrix>| {
-        let reduction = Reduction { kernel: exact(3, kernel), removed: removed.to_vec(), congruences };
+        let apply = |so_far: Congruence, change| so_far.then(change, &Budget::default()).unwrap();
+        let congruence = Some(congruences.iter().fold(Congruence::identity(matrix.clone()), apply));
+        let reduction = Reduction { kernel: exact(3, kernel), removed: removed.to_vec(), congruence };
         reduction.proves_semidefinite(matrix, &Budget::default()).unwrap()
     };
     let flat = exact(3, &[&[1, 1, 0], &[1, 1, 0], &[0, 0, 1]]);
+    // A congruence of some other, definite, matrix proves nothing of this one.
+    let congruence = Some(Congruence::identity(exact(3, &[&[1, 0, 0], &[0, 1, 0], &[0, 0, 1]])));
+    let foreign = Reduction { kernel: exact(3, &[]), removed: vec![], congruence };
+    assert!(!foreign.proves_semidefinite(&flat, &Budget::default()).unwrap());
     assert!(accepts(&flat, &[&[1, -1, 0]], &[1], vec![]));
     assert!(!curves_down(&flat, &[1, -1, 0].map(Integer::from)));
 

@@ -20,7 +20,7 @@ pub(super) type Matrix = SparseMatrix<Dyadic>;
 /// A claim about `M`, which is worth nothing until it is checked.
 pub(super) enum Witness {
     /// `M` is semidefinite.
-    Reduction(Reduction),
+    Reduction(Box<Reduction>),
     /// `dᵀMd < 0`.
     Direction(Vec<Integer>),
 }
@@ -31,8 +31,33 @@ pub(super) struct Reduction {
     /// removed before it.
     pub(super) kernel: Matrix,
     pub(super) removed: Vec<usize>,
-    /// Square matrices `X`, each of which takes what is left of `M` to `XᵀMX`.
-    pub(super) congruences: Vec<Matrix>,
+    /// What is left of `M`, in a better basis if it needs one.
+    pub(super) congruence: Option<Congruence>,
+}
+
+/// A matrix `M` and `XᵀMX`, for a square `X`. Only [`then`](Self::then) changes the second, so the
+/// check need not repeat the search's products, which are most of its time.
+pub(super) struct Congruence {
+    source: Matrix,
+    image: Matrix,
+}
+
+impl Congruence {
+    pub(super) fn identity(matrix: Matrix) -> Self {
+        Self { image: matrix.clone(), source: matrix }
+    }
+
+    pub(super) fn image(&self) -> &Matrix {
+        &self.image
+    }
+
+    /// Changes the basis further. A change that is not square of the right size is ignored.
+    pub(super) fn then(mut self, change: &Matrix, budget: &Budget) -> Result<Self, Halt> {
+        if (change.rows(), change.columns()) == (self.image.rows(), self.image.rows()) {
+            self.image = congruent(&self.image, change, budget)?;
+        }
+        Ok(self)
+    }
 }
 
 impl Reduction {
@@ -58,15 +83,10 @@ impl Reduction {
         if !product(matrix, &self.kernel, Part::Whole, budget)?.values().is_empty() {
             return Ok(false);
         }
-        let mut rest = principal(matrix, &(0..size).filter(|&i| kept[i]).collect::<Vec<_>>());
-        for change in &self.congruences {
-            if (change.rows(), change.columns()) != (rest.rows(), rest.rows()) {
-                return Ok(false);
-            }
-            rest = congruent(&rest, change, budget)?;
-        }
+        let rest = principal(matrix, &(0..size).filter(|&i| kept[i]).collect::<Vec<_>>());
+        let changed = self.congruence.as_ref().filter(|congruence| congruence.source == rest);
         budget.check()?;
-        Ok(cholesky::proves_definite(&rest, Dyadic::to_wide))
+        Ok(cholesky::proves_definite(changed.map_or(&rest, Congruence::image), Dyadic::to_wide))
     }
 }
 

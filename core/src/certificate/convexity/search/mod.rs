@@ -17,7 +17,7 @@ use num_traits::{One, Zero};
 
 pub(super) use self::equations::{penalty_weights, project};
 use self::split::{Split, Vector};
-use super::witness::{Matrix, Part, Reduction, Witness, congruent, curves_down, product};
+use super::witness::{Congruence, Matrix, Part, Reduction, Witness, curves_down, product};
 use super::{cholesky, common_divisor, principal};
 use crate::budget::{Budget, Halt};
 use crate::exact::linear::{Elimination, Unsolved};
@@ -28,6 +28,8 @@ use crate::scalar::{Dyadic, Integer, Ring, Wide};
 const MISSES: usize = 8;
 /// The primes to try. One fails only if it divides a particular minor.
 const PRIMES: usize = 4;
+/// With up to this many null vectors, lifting them twice costs less than a poor choice of rows.
+const FEW_NULL_VECTORS: usize = 32;
 /// The congruences in a row that may fail to halve the product of the diagonal.
 const STALLS: usize = 8;
 /// The lengths in bits to which a direction is rounded, in the hope that it still curves down.
@@ -50,7 +52,7 @@ impl From<Halt> for Exit {
 /// A witness for or against `matrix`, which has no zero row, being semidefinite.
 pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, Halt> {
     match reduce(matrix, budget) {
-        Ok(reduction) => Ok(Some(Witness::Reduction(reduction))),
+        Ok(reduction) => Ok(Some(Witness::Reduction(Box::new(reduction)))),
         Err(Exit::Down(vector)) => Ok(Some(Witness::Direction(shortened(matrix, &vector)))),
         Err(Exit::Stuck) => Ok(None),
         Err(Exit::Halted(halt)) => Err(halt),
@@ -59,7 +61,7 @@ pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, 
 
 fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
     let size = matrix.columns();
-    let mut reduction = Reduction { kernel: Matrix::zeros(size, 0), removed: vec![], congruences: vec![] };
+    let mut reduction = Reduction { kernel: Matrix::zeros(size, 0), removed: vec![], congruence: None };
     let complete = guess_kernel(matrix, &mut reduction, budget)?;
     let rows: Vec<usize> = (0..size).filter(|j| reduction.removed.binary_search(j).is_err()).collect();
     let rest = principal(matrix, &rows);
@@ -72,10 +74,17 @@ fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
             .or_else(Unsolved::or_none)?
             .ok_or(Exit::Stuck)?;
         // In a symmetric matrix, a basis of the columns meets the same rows in a nonsingular part.
-        let (basis, others): (Vec<_>, Vec<_>) = (0..rows.len()).partition(|&j| elimination.is_pivot(j));
-        reduction.congruences = match precondition(principal(&rest, &basis), budget) {
+        let (mut basis, mut others): (Vec<_>, Vec<_>) =
+            (0..rows.len()).partition(|&j| elimination.is_pivot(j));
+        if (1..=FEW_NULL_VECTORS).contains(&others.len())
+            && let Some(kernel) = lift_kernel(&rest, (&basis, &others), attempt, budget)?
+            && let Some(heaviest) = heaviest_rows(&kernel, &diagonal(&rest))
+        {
+            (others, basis) = (0..rows.len()).partition(|j| heaviest.contains(j));
+        }
+        reduction.congruence = match precondition(principal(&rest, &basis), budget) {
             Err(Exit::Down(vector)) => return Err(Exit::Down(embed(embed(vector, &basis), &rows))),
-            outcome => outcome?,
+            outcome => Some(outcome?),
         };
         if let Some(kernel) = lift_kernel(&rest, (&basis, &others), attempt, budget)? {
             kernel.into_iter().for_each(|vector| reduction.kernel.push_column(embed(vector, &rows)));
@@ -109,19 +118,46 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
     Ok(misses == 0)
 }
 
+/// The rows that partial pivoting picks in the null vectors, unless rounding hides their rank.
+///
+/// A prime knows nothing of sizes. Removing a row in which a null vector is tiny leaves a nearly
+/// singular matrix, and each congruence that this takes is denser than the last.
+fn heaviest_rows(kernel: &[Vector], diagonal: &[Wide]) -> Option<Vec<usize>> {
+    let scaled = |vector: &Vector| {
+        let mut dense = vec![Wide::ZERO; diagonal.len()];
+        vector.iter().for_each(|(i, value)| dense[*i] = value.to_wide().shifted(diagonal[*i].parts().1 / 2));
+        dense
+    };
+    let (mut vectors, mut rows): (Vec<Vec<Wide>>, _) = (kernel.iter().map(scaled).collect(), Vec::new());
+    let largest = |vector: &[Wide]| (0..vector.len()).max_by_key(|&i| vector[i].abs());
+    let sizes: Vec<Wide> = vectors.iter().filter_map(|vector| Some(vector[largest(vector)?].abs())).collect();
+    while let Some(pivots) = vectors.pop() {
+        let row = largest(&pivots).filter(|&row| pivots[row].abs() > sizes[vectors.len()].shifted(-80))?;
+        for vector in &mut vectors {
+            let factor = vector[row] / pivots[row];
+            vector.iter_mut().zip(&pivots).for_each(|(entry, &pivot)| *entry = *entry - factor * pivot);
+            vector[row] = Wide::ZERO;
+        }
+        rows.push(row);
+    }
+    Some(rows)
+}
+
 /// Congruences after which floats prove a nonsingular matrix definite.
-fn precondition(mut matrix: Matrix, budget: &Budget) -> Result<Vec<Matrix>, Exit> {
+fn precondition(matrix: Matrix, budget: &Budget) -> Result<Congruence, Exit> {
+    let mut congruence = Congruence::identity(matrix);
     let mut congruences: Vec<Matrix> = Vec::new();
     let (mut least_volume, mut stalls) = (f64::INFINITY, 0);
-    while !cholesky::proves_definite(&matrix, Dyadic::to_wide) {
-        let split = match split(&matrix, budget) {
+    while !cholesky::proves_definite(congruence.image(), Dyadic::to_wide) {
+        let matrix = congruence.image();
+        let split = match split(matrix, budget) {
             Err(Exit::Down(vector)) => {
                 let back = |vector, change| times(change, &vector, budget);
                 return Err(Exit::Down(congruences.iter().rev().try_fold(vector, back)?));
             }
             outcome => outcome?,
         };
-        let volume: f64 = diagonal(&matrix).iter().map(|value| value.log2()).sum();
+        let volume: f64 = diagonal(matrix).iter().map(|value| value.log2()).sum();
         (least_volume, stalls) =
             if volume <= least_volume - 1.0 { (volume, 0) } else { (least_volume, stalls + 1) };
         if stalls == STALLS {
@@ -132,10 +168,10 @@ fn precondition(mut matrix: Matrix, budget: &Budget) -> Result<Vec<Matrix>, Exit
             budget.check()?;
             change.push_column(split.column_of_congruence(j));
         }
-        matrix = congruent(&matrix, &change, budget)?;
+        congruence = congruence.then(&change, budget)?;
         congruences.push(change);
     }
-    Ok(congruences)
+    Ok(congruence)
 }
 
 /// An exact null vector for each row in `others`; or none, if the prime hid some of the rank.
