@@ -71,7 +71,7 @@ def judge(case: Case, data: Path, options: list[str]) -> str:
         getcontext().prec = 60
         expected = case.objective
         error = Decimal(0) if expected is None else abs(Decimal(result["objective_decimal"]) - expected)
-        if error > AGREEMENT * abs(expected or 0):
+        if error > AGREEMENT * abs(expected or Decimal(0)):
             verdict = "WRONG"
         elif status != ("stationary" if case.name in NONCONVEX else "optimal"):
             verdict = "WRONG" if status == "optimal" else "unproved"
