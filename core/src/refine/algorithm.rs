@@ -298,7 +298,11 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
 
     /// The first solve is of the problem itself.
     fn window(&self) -> Window {
-        if self.current.source.is_none() { Window::NONE } else { self.judge.window }
+        if self.current.source.is_none() {
+            Window::NONE
+        } else {
+            self.judge.window.fitted(self.crew.oracle.oracle.precision())
+        }
     }
 
     fn diagnose(&mut self, prover: &mut dyn Prover<R>) -> Result<(), Stop> {

@@ -5,7 +5,7 @@
 //! binds, the solution is that of the unclamped problem. If one does, the window must widen.
 
 use super::residuals::{Residual, Residuals};
-use crate::scalar::Wide;
+use crate::scalar::{Precision, Wide};
 use crate::scaling::Scaling;
 
 /// The window widens by `2⁷`, two orders of magnitude, at a time.
@@ -13,6 +13,9 @@ const STEP_BITS: i64 = 7;
 
 /// Beside numbers that are larger still, a residual of 1 would drown in the rounding of `f64`.
 const MAX_WIDENED_BITS: i64 = 4 * STEP_BITS;
+
+/// In `f32` the window has half as many bits as the default one.
+const F32_NARROWING_BITS: i64 = 5;
 
 /// A step this close to the window's edge was stopped by it.
 const EDGE: f64 = 0.99;
@@ -28,6 +31,13 @@ impl Window {
 
     pub(crate) const fn new(size: Wide) -> Self {
         Self { narrowest: size, widened_bits: 0 }
+    }
+
+    /// The window for an oracle in this precision. Many solvers' errors are relative to the largest
+    /// number that they see, and in `f32` the usual window would leave them no digit to gain.
+    pub(crate) fn fitted(self, precision: Precision) -> Self {
+        let narrower = self.narrowest.shifted(-F32_NARROWING_BITS).max(self.narrowest.min(Wide::from(2.0)));
+        if precision == Precision::F32 { Self { narrowest: narrower, ..self } } else { self }
     }
 
     pub(crate) fn is_finite(self) -> bool {
