@@ -3,17 +3,19 @@
 //! With diagonal factors `S` and `R` the scaled problem has the matrices `SQS` and `RAS`, and its
 //! solution `(x̂, ŷ)` gives `x = Sx̂` and `y = Rŷ`.
 
-use qprefine::oracle::Qp;
+use qprefine::oracle::{Answer, OracleError, Qp};
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
-use crate::linear::size;
+use crate::linear::{column_dot, same_pattern, size};
 
 /// Each pass halves the logarithm of the imbalance, so these cover the range of `f64`.
 const MAX_PASSES: usize = 10;
 
 /// The scale factors of a problem, and its scaled matrices.
 pub(crate) struct Equilibrated<F> {
+    /// The problem's own `Q` and `A`, by which it is recognised.
+    source: [SparseMatrix<F>; 2],
     /// The diagonal of `S`.
     pub(crate) column_scale: Vec<f64>,
     /// The diagonal of `R`.
@@ -28,14 +30,28 @@ pub(crate) struct Equilibrated<F> {
 
 impl<F: Float> Equilibrated<F> {
     /// Brings the largest entry of every row and column near 1.
-    pub(crate) fn new(hessian: &SparseMatrix<F>, matrix: &SparseMatrix<F>) -> Self {
-        let hessian = hessian.mirrored().map(|_, _, &&value| value);
+    pub(crate) fn new(qp: &Qp<F>) -> Self {
+        let (hessian, matrix) = (qp.hessian.mirrored().map(|_, _, &&value| value), &qp.matrix);
         let (column_scale, row_scale) = factors(&hessian, matrix);
         let scaled = |value: F, a: f64, b: f64| value * F::from_f64(a) * F::from_f64(b);
         let hessian = hessian.map(|i, j, &value| scaled(value, column_scale[i], column_scale[j]));
         let matrix = matrix.map(|i, j, &value| scaled(value, row_scale[i], column_scale[j]));
         let transpose = matrix.transposed().map(|_, _, &&value| value);
-        Self { column_scale, row_scale, hessian, matrix, transpose }
+        let source = [qp.hessian.clone(), qp.matrix.clone()];
+        Self { source, column_scale, row_scale, hessian, matrix, transpose }
+    }
+
+    /// Whether `qp` has these matrices.
+    ///
+    /// Comparing them costs less than one iteration, so the caller's hint of what is unchanged is
+    /// not needed, and a wrong one does no harm.
+    pub(crate) fn fits(&self, qp: &Qp<F>) -> bool {
+        self.source[0] == qp.hessian && self.source[1] == qp.matrix
+    }
+
+    /// Whether the matrices of `qp` have their entries in the same places as these.
+    pub(crate) fn has_pattern_of(&self, qp: &Qp<F>) -> bool {
+        same_pattern(&self.source[0], &qp.hessian) && same_pattern(&self.source[1], &qp.matrix)
     }
 
     /// Scales the vectors of a problem that has these matrices.
@@ -55,13 +71,31 @@ impl<F: Float> Equilibrated<F> {
         }
     }
 
-    /// The solution of `qp` that a scaled one stands for, moved into the bounds.
-    pub(crate) fn unscale(&self, qp: &Qp<F>, x: &[F], y: &[F]) -> (Vec<F>, Vec<F>) {
-        let mut x = product(x, &self.column_scale);
-        for (j, value) in x.iter_mut().enumerate() {
+    /// The answer to `qp` that a scaled one stands for, moved into the bounds.
+    pub(crate) fn unscale(&self, qp: &Qp<F>, mut answer: Answer<F>) -> Result<Answer<F>, OracleError> {
+        let is_finite = |values: &[F]| values.iter().all(|value| value.is_finite());
+        // Moving into the bounds would pass off a NaN as a bound.
+        let was_finite = is_finite(&answer.x);
+        (answer.x, answer.y) = (product(&answer.x, &self.column_scale), product(&answer.y, &self.row_scale));
+        for (j, value) in answer.x.iter_mut().enumerate() {
             *value = value.max(qp.lower[j]).min(qp.upper[j]);
         }
-        (x, product(y, &self.row_scale))
+        if was_finite && is_finite(&answer.x) && is_finite(&answer.y) {
+            Ok(answer)
+        } else {
+            Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)))
+        }
+    }
+
+    /// Row `k` of `[Q Aᵀ; A 0]` times `vector`, and the sum of its terms' sizes.
+    #[inline]
+    pub(crate) fn kkt_row(&self, k: usize, vector: &[F]) -> (F, f64) {
+        let (x, y) = vector.split_at(self.matrix.columns());
+        if k >= x.len() {
+            return column_dot(&self.transpose, k - x.len(), x);
+        }
+        let (curved, linear) = (column_dot(&self.hessian, k, x), column_dot(&self.matrix, k, y));
+        (curved.0 + linear.0, curved.1 + linear.1)
     }
 }
 
@@ -143,4 +177,28 @@ fn factors<F: Float>(hessian: &SparseMatrix<F>, matrix: &SparseMatrix<F>) -> (Ve
 fn nearest_power_of_two(value: f64) -> f64 {
     const EXPONENT_BITS: u64 = f64::INFINITY.to_bits();
     f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
+}
+
+#[cfg(test)]
+mod tests {
+    use qprefine::oracle::Claim;
+
+    use super::*;
+
+    #[test]
+    fn unscaling_clamps_a_number_but_refuses_what_is_none() {
+        let qp = Qp {
+            hessian: SparseMatrix::from_triplets(1, 1, vec![(0, 0, 16.0)]).unwrap(),
+            matrix: SparseMatrix::from_triplets(0, 1, Vec::new()).unwrap(),
+            cost: vec![0.0],
+            rhs: Vec::new(),
+            lower: vec![-1.0],
+            upper: vec![1.0],
+        };
+        let unscaled = |x: f64| {
+            let answer = Answer::new(Claim::Optimal, vec![x], Vec::new(), 0);
+            Equilibrated::new(&qp).unscale(&qp, answer).ok().map(|answer| answer.x[0])
+        };
+        assert_eq!([2.0, 8.0, f64::INFINITY, f64::NAN].map(unscaled), [Some(0.5), Some(1.0), None, None]);
+    }
 }

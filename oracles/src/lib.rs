@@ -5,8 +5,10 @@
 
 #![forbid(unsafe_code)]
 
+mod conjugate_residuals;
 mod dense_active_set;
 mod equilibrate;
+mod interface;
 mod interior_point;
 mod ldl;
 mod linear;

@@ -47,6 +47,11 @@ pub(crate) fn add_multiple<F: Float>(target: &mut [F], factor: F, vector: &[F]) 
     target.iter_mut().zip(vector).for_each(|(target, &value)| *target += factor * value);
 }
 
+/// Sets the entries at these places to zero.
+pub(crate) fn clear<F: Float>(vector: &mut [F], places: &[usize]) {
+    places.iter().for_each(|&k| vector[k] = F::zero());
+}
+
 /// The inner product of one column with `vector`, and the sum of its terms' sizes, to which
 /// its rounding error is proportional.
 #[inline]

@@ -1,8 +1,30 @@
-//! Reads the values of oracles' options, with errors that say what was expected.
+//! Declares an oracle's options and reads their values, with errors that say what was expected.
 
 use std::str::FromStr;
 
 use qprefine::oracle::OracleError;
+
+/// Declares the struct `Options`, with a field for each key that `set` fills by the given reader.
+macro_rules! options {
+    ($($key:ident: $type:ty = $read:ident($($limit:expr)?),)*) => {
+        #[derive(Clone, Copy, Debug, Default)]
+        pub(super) struct Options {
+            $($key: Option<$type>,)*
+        }
+
+        impl Options {
+            pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), qprefine::oracle::OracleError> {
+                match key {
+                    $(stringify!($key) => self.$key = Some($read(key, value $(, $limit)?)?),)*
+                    _ => return Err($crate::options::unknown(key, &[$(stringify!($key)),*])),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+pub(crate) use options;
 
 /// A number strictly between 0 and 1.
 pub(crate) fn fraction(key: &str, value: &str) -> Result<f64, OracleError> {

@@ -2,12 +2,10 @@
 
 mod common;
 
-use std::time::Duration;
-
 use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
-use common::working_set::{assert_optimal, hot};
-use common::{INF, Plant, dense, kkt_error, planted};
-use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request};
+use common::working_set::{assert_optimal, hot, zoom};
+use common::{INF, Plant, contract, dense, planted};
+use qprefine::oracle::{Activity, Answer, Claim, Oracle, OracleError, Qp, Request};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;
 use qprefine_oracles::DenseActiveSet;
@@ -17,14 +15,11 @@ use rand_chacha::ChaCha8Rng;
 const PLANTS: [Plant; 3] = [DEFINITE, SINGULAR, LINEAR];
 
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
-    DenseActiveSet::<f64>::default().solve(qp, &Request::default()).unwrap()
+    contract::solve::<DenseActiveSet<f64>>(qp)
 }
 
-fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
-    for (seed, qp) in planted(plants, seeds) {
-        let (qp, mut request) = (qp.convert::<F>(), Request::default());
-        request.effort = if seed % 4 == 3 { Effort::Reliable } else { Effort::Fast };
-        let answer = oracle.solve(&qp, &request).unwrap();
+fn finds_planted_optima<F: Float>(oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
+    for (qp, answer) in contract::planted_answers(oracle, plants, seeds) {
         assert_optimal(&qp, &answer, tolerance);
         assert!(answer.iterations <= 4 * (qp.variables() + qp.rows()) as u64, "{}", answer.iterations);
     }
@@ -64,17 +59,7 @@ fn an_unchanged_active_set_takes_no_pivot_and_no_factorisation() {
         let mut oracle = DenseActiveSet::<f64>::default();
         let working_set = oracle.solve(&qp, &Request::default()).unwrap().working_set.unwrap();
         let factorisations = oracle.factorisations();
-        // A zoom: the solution changes, and inactive bounds and the costs of active ones become huge.
-        for vector in [&mut qp.cost, &mut qp.rhs, &mut qp.lower, &mut qp.upper] {
-            vector.iter_mut().for_each(|value| *value *= 3.0);
-        }
-        for (j, activity) in working_set.iter().enumerate() {
-            match activity {
-                Activity::Lower => qp.cost[j] += 1e100,
-                Activity::Upper => qp.cost[j] -= 1e100,
-                _ => (qp.lower[j], qp.upper[j]) = (-1e100, 1e100),
-            }
-        }
+        zoom(&mut qp, &working_set);
         let answer = oracle.solve(&qp, &hot(&working_set)).unwrap();
         assert_optimal(&qp, &answer, 1e-11);
         assert_eq!((answer.iterations, oracle.factorisations()), (0, factorisations));
@@ -141,17 +126,7 @@ fn a_degenerate_optimum_has_a_full_basis() {
 
 #[test]
 fn tells_rounding_from_inconsistency_in_dependent_rows() {
-    for (_, qp) in planted(&[SINGULAR, LINEAR], 20) {
-        for error in [1e-15, 1e-12, 1e-10, 1e-3] {
-            let mut qp = qp.clone();
-            qp.rhs[SINGULAR.rows] += error;
-            if error < 1e-6 {
-                assert_optimal(&qp, &solve(&qp), 1e-11 + 100.0 * error);
-            } else {
-                assert_eq!(solve(&qp).claim, Claim::Infeasible);
-            }
-        }
-    }
+    contract::tells_rounding_from::<DenseActiveSet<f64>>(1e-3);
 }
 
 #[test]
@@ -163,32 +138,20 @@ fn finds_a_stationary_point_of_an_indefinite_problem() {
 
 #[test]
 fn recognises_infeasible_and_unbounded_problems() {
+    contract::recognises_problems_without_solution::<DenseActiveSet<f64>>();
     let ray_but_no_point = dense(&[], &[-1e6, 0.0], &[vec![0.0, 1.0]], &[-1.0], &[(0.0, INF); 2]);
-    for (qp, claim) in cases::without_solution().into_iter().chain([(ray_but_no_point, Claim::Infeasible)]) {
-        assert_eq!(solve(&qp).claim, claim, "{qp:?}");
-    }
+    assert_eq!(solve(&ray_but_no_point).claim, Claim::Infeasible);
 }
 
 #[test]
 fn does_not_mistake_a_distant_solution_for_none() {
-    for (qp, expected) in cases::with_distant_solution() {
-        let answer = solve(&qp);
-        assert!(answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-9, "{answer:?}");
-    }
+    contract::finds_distant_solutions::<DenseActiveSet<f64>>(1e-9);
 }
 
 #[test]
 fn stops_at_each_limit_and_can_resume() {
-    let (qp, mut oracle) = (DEFINITE.grow(0), DenseActiveSet::<f64>::default());
-    let mut requests = [Request::default(); 4];
-    requests[0].iteration_limit = Some(2);
-    requests[1].time_limit = Some(Duration::ZERO);
-    requests[2].interrupt = Some(&|| true);
-    oracle.set_option("max_iterations", "3").unwrap();
-    for (request, iterations) in requests.iter().zip([2, 0, 0, 3]) {
-        let answer = oracle.solve(&qp, request).unwrap();
-        assert_eq!((answer.claim, answer.iterations), (Claim::Stopped, iterations));
-        assert!(kkt_error(&qp, &answer).is_finite());
+    let (qp, answers) = contract::stops_at_each_limit::<DenseActiveSet<f64>>();
+    for answer in answers {
         let resumed = DenseActiveSet::<f64>::default().solve(&qp, &hot(&answer.working_set.unwrap()));
         assert_optimal(&qp, &resumed.unwrap(), 1e-11);
     }
@@ -222,12 +185,15 @@ fn refuses_what_does_not_fit_in_memory_but_stores_nothing_for_slacks() {
 
 #[test]
 fn obeys_good_options_and_refuses_bad_input() {
+    contract::has_options::<DenseActiveSet<f64>>(&[
+        ("tolerance", "1e-9", "NaN"),
+        ("pivot_tolerance", "1e-9", "1"),
+        ("max_iterations", "0", "1.5"),
+        ("refresh_interval", "0", "-1"),
+        ("memory_limit", "64", "1GiB"),
+    ]);
+    contract::refuses_crossed_bounds::<DenseActiveSet<f64>>();
     let (qp, mut oracle) = (DEFINITE.grow(0), DenseActiveSet::<f64>::default());
-    for (key, value) in [("tolerence", "1e-3"), ("pivot_tolerance", "1"), ("refresh_interval", "-1")] {
-        let error = oracle.set_option(key, value).unwrap_err();
-        assert!(matches!(&error, OracleError::BadOption(message) if message.contains(key)), "{error}");
-    }
-    assert!(oracle.solve(&dense(&[], &[1.0], &[], &[], &[(1.0, 0.0)]), &Request::default()).is_err());
     assert!(oracle.solve(&qp, &hot(&[Activity::Free])).is_err());
     oracle.set_option("tolerance", "0.5").unwrap();
     assert!(oracle.solve(&qp, &Request::default()).unwrap().iterations < solve(&qp).iterations);

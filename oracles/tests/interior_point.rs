@@ -2,16 +2,14 @@
 
 mod common;
 
-use std::time::Duration;
-
 use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
-use common::{INF, Plant, dense, kkt_error};
-use qprefine::oracle::{Answer, Claim, Effort, Oracle, OracleError, Qp, Request, Reuse};
+use common::{INF, Plant, contract, kkt_error};
+use qprefine::oracle::{Answer, Claim, Oracle, Qp, Request, Reuse};
 use qprefine::scalar::{DoubleDouble, Float, Precision};
 use qprefine_oracles::{BUILTIN, InteriorPoint, builtin};
 
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
-    InteriorPoint::<f64>::default().solve(qp, &Request::default()).unwrap()
+    contract::solve::<InteriorPoint<f64>>(qp)
 }
 
 #[track_caller]
@@ -21,16 +19,12 @@ fn assert_solves(qp: &Qp<f64>) {
     assert!(kkt_error(qp, &answer) < 1e-9, "{answer:?}");
 }
 
-fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
-    for (plant, seed) in plants.iter().flat_map(|plant| (0..seeds).map(move |seed| (plant, seed))) {
-        let mut request = Request::default();
-        request.effort = if seed % 4 == 3 { Effort::Reliable } else { Effort::Fast };
-        let qp = plant.grow(seed).convert::<F>();
-        let answer = oracle.solve(&qp, &request).unwrap();
+fn finds_planted_optima<F: Float>(oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
+    for (qp, answer) in contract::planted_answers(oracle, plants, seeds) {
         let (error, claim, iterations) = (kkt_error(&qp, &answer), answer.claim, answer.iterations);
         assert!(
             error < tolerance && claim == Claim::Optimal && iterations <= 40,
-            "{plant:?}, seed {seed}: {claim:?} with error {error:e} after {iterations} iterations"
+            "{claim:?} with error {error:e} after {iterations} iterations"
         );
     }
 }
@@ -80,21 +74,12 @@ fn finds_a_stationary_point_of_an_indefinite_problem() {
 
 #[test]
 fn recognises_infeasible_and_unbounded_problems() {
-    for (qp, claim) in cases::without_solution() {
-        let answer = solve(&qp);
-        assert!(answer.claim == claim && answer.iterations <= 20, "{qp:?}: {answer:?}");
-    }
+    contract::recognises_problems_without_solution::<InteriorPoint<f64>>();
 }
 
 #[test]
 fn does_not_mistake_a_distant_solution_for_none() {
-    for (qp, expected) in cases::with_distant_solution() {
-        let answer = solve(&qp);
-        assert!(
-            answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-5,
-            "{qp:?}: {answer:?}"
-        );
-    }
+    contract::finds_distant_solutions::<InteriorPoint<f64>>(1e-5);
 }
 
 #[test]
@@ -116,28 +101,19 @@ fn answers_do_not_depend_on_earlier_calls_or_on_the_hint() {
 
 #[test]
 fn stops_at_each_limit() {
-    let (qp, mut oracle) = (DEFINITE.grow(0), InteriorPoint::<f64>::default());
-    let mut requests = [Request::default(); 4];
-    requests[0].iteration_limit = Some(2);
-    requests[1].time_limit = Some(Duration::ZERO);
-    requests[2].interrupt = Some(&|| true);
-    oracle.set_option("max_iterations", "3").unwrap();
-    for (request, iterations) in requests.iter().zip([2, 0, 0, 3]) {
-        let answer = oracle.solve(&qp, request).unwrap();
-        assert_eq!((answer.claim, answer.iterations), (Claim::Stopped, iterations));
-        assert!(kkt_error(&qp, &answer).is_finite());
-    }
+    contract::stops_at_each_limit::<InteriorPoint<f64>>();
 }
 
 #[test]
 fn obeys_good_options_and_refuses_bad_ones() {
+    contract::has_options::<InteriorPoint<f64>>(&[
+        ("tolerance", "1e-9", "NaN"),
+        ("max_iterations", "0", "1.5"),
+        ("regularisation", "1e-6", "0"),
+        ("correctors", "50", "-1"),
+        ("refinement_steps", "50", "51"),
+    ]);
     let (qp, mut oracle) = (DEFINITE.grow(0), InteriorPoint::<f64>::default());
-    for (key, value) in
-        [("tolerence", "1e-3"), ("tolerance", "NaN"), ("regularisation", "0"), ("correctors", "-1")]
-    {
-        let error = oracle.set_option(key, value).unwrap_err();
-        assert!(matches!(&error, OracleError::BadOption(message) if message.contains(key)), "{error}");
-    }
     oracle.set_option("tolerance", "1e-2").unwrap();
     let loose = oracle.solve(&qp, &Request::default()).unwrap();
     assert!(loose.claim == Claim::Optimal && loose.iterations < solve(&qp).iterations);
@@ -145,8 +121,7 @@ fn obeys_good_options_and_refuses_bad_ones() {
 
 #[test]
 fn refuses_a_malformed_problem() {
-    let crossed = dense(&[], &[1.0], &[], &[], &[(1.0, 0.0)]);
-    assert!(InteriorPoint::<f64>::default().solve(&crossed, &Request::default()).is_err());
+    contract::refuses_crossed_bounds::<InteriorPoint<f64>>();
 }
 
 #[test]

@@ -2,12 +2,10 @@
 
 mod common;
 
-use std::time::Duration;
-
 use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
-use common::working_set::{assert_optimal, hot};
-use common::{INF, Plant, dense, kkt_error, planted};
-use qprefine::oracle::{Activity, Answer, Claim, Effort, Oracle, OracleError, Qp, Request};
+use common::working_set::{assert_optimal, hot, zoom};
+use common::{INF, Plant, contract, planted};
+use qprefine::oracle::{Activity, Answer, Oracle, Qp, Request};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;
 use qprefine_oracles::SparseActiveSet;
@@ -15,15 +13,12 @@ use qprefine_oracles::SparseActiveSet;
 const SUPERNODAL: Plant = Plant { variables: 160, rows: 60, rank: 100, density: 0.3, ..SINGULAR };
 
 fn solve(qp: &Qp<f64>) -> Answer<f64> {
-    SparseActiveSet::<f64>::default().solve(qp, &Request::default()).unwrap()
+    contract::solve::<SparseActiveSet<f64>>(qp)
 }
 
-fn finds_planted_optima<F: Float>(mut oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
-    for (seed, qp) in planted(plants, seeds) {
-        let mut request = Request::default();
-        request.effort = if seed % 4 == 3 { Effort::Reliable } else { Effort::Fast };
-        let qp = qp.convert::<F>();
-        assert_optimal(&qp, &oracle.solve(&qp, &request).unwrap(), tolerance);
+fn finds_planted_optima<F: Float>(oracle: impl Oracle<F>, plants: &[Plant], seeds: u64, tolerance: f64) {
+    for (qp, answer) in contract::planted_answers(oracle, plants, seeds) {
+        assert_optimal(&qp, &answer, tolerance);
     }
 }
 
@@ -63,17 +58,7 @@ fn an_unchanged_active_set_takes_no_pivot_and_no_factorisation() {
         let first = oracle.solve(&qp, &Request::default()).unwrap();
         let (set, work) = (first.working_set.unwrap(), (oracle.factorisations(), oracle.updates()));
         assert!(first.iterations > 0 && work.0 > 0);
-        // The next problem is a zoom on the solution: slack bounds and active costs become huge.
-        for vector in [&mut qp.cost, &mut qp.rhs, &mut qp.lower, &mut qp.upper] {
-            vector.iter_mut().for_each(|value| *value *= 3.0);
-        }
-        for (j, place) in set.iter().enumerate() {
-            match place {
-                Activity::Lower => qp.cost[j] += 1e100,
-                Activity::Upper => qp.cost[j] -= 1e100,
-                _ => (qp.lower[j], qp.upper[j]) = (-1e100, 1e100),
-            }
-        }
+        zoom(&mut qp, &set);
         let second = oracle.solve(&qp, &hot(&set)).unwrap();
         assert_optimal(&qp, &second, 1e-11);
         assert_eq!((second.iterations, oracle.factorisations(), oracle.updates()), (0, work.0, work.1));
@@ -143,17 +128,7 @@ fn does_not_cycle_on_beales_example() {
 
 #[test]
 fn tells_rounding_from_inconsistency_in_dependent_rows() {
-    for (_, qp) in planted(&[SINGULAR, LINEAR], 20) {
-        for error in [1e-15, 1e-12, 1e-10, 1e-2] {
-            let mut qp = qp.clone();
-            qp.rhs[SINGULAR.rows] += error;
-            if error < 1e-6 {
-                assert_optimal(&qp, &solve(&qp), 1e-11 + 100.0 * error);
-            } else {
-                assert_eq!(solve(&qp).claim, Claim::Infeasible);
-            }
-        }
-    }
+    contract::tells_rounding_from::<SparseActiveSet<f64>>(1e-2);
 }
 
 #[test]
@@ -163,42 +138,28 @@ fn finds_a_stationary_point_of_an_indefinite_problem() {
 
 #[test]
 fn recognises_infeasible_and_unbounded_problems() {
-    for (qp, claim) in cases::without_solution() {
-        let answer = solve(&qp);
-        assert!(answer.claim == claim && answer.iterations <= 20, "{qp:?}: {answer:?}");
-    }
+    contract::recognises_problems_without_solution::<SparseActiveSet<f64>>();
 }
 
 #[test]
 fn does_not_mistake_a_distant_solution_for_none() {
-    for (qp, expected) in cases::with_distant_solution() {
-        let answer = solve(&qp);
-        assert!(answer.claim == Claim::Optimal && (answer.x[0] / expected - 1.0).abs() < 1e-5, "{answer:?}");
-    }
+    contract::finds_distant_solutions::<SparseActiveSet<f64>>(1e-5);
 }
 
 #[test]
 fn stops_at_each_limit() {
-    let (qp, mut oracle) = (DEFINITE.grow(0), SparseActiveSet::<f64>::default());
-    let mut requests = [Request::default(); 4];
-    requests[0].iteration_limit = Some(2);
-    requests[1].time_limit = Some(Duration::ZERO);
-    requests[2].interrupt = Some(&|| true);
-    oracle.set_option("max_iterations", "3").unwrap();
-    for (request, iterations) in requests.iter().zip([2, 0, 0, 3]) {
-        let answer = oracle.solve(&qp, request).unwrap();
-        assert_eq!((answer.claim, answer.iterations), (Claim::Stopped, iterations));
-        assert!(kkt_error(&qp, &answer).is_finite());
-    }
+    contract::stops_at_each_limit::<SparseActiveSet<f64>>();
 }
 
 #[test]
 fn refuses_bad_options_and_malformed_input() {
-    let mut oracle = SparseActiveSet::<f64>::default();
-    for (key, value) in [("tolerence", "1e-3"), ("regularisation", "0"), ("max_updates", "-1")] {
-        let error = oracle.set_option(key, value).unwrap_err();
-        assert!(matches!(&error, OracleError::BadOption(message) if message.contains(key)), "{error}");
-    }
-    assert!(oracle.solve(&dense(&[], &[1.0], &[], &[], &[(1.0, 0.0)]), &Request::default()).is_err());
-    assert!(oracle.solve(&DEFINITE.grow(0), &hot(&[Activity::Free])).is_err());
+    contract::has_options::<SparseActiveSet<f64>>(&[
+        ("tolerance", "1e-9", "NaN"),
+        ("max_iterations", "0", "1.5"),
+        ("regularisation", "1e-6", "0"),
+        ("max_updates", "0", "-1"),
+        ("refinement_steps", "200", "201"),
+    ]);
+    contract::refuses_crossed_bounds::<SparseActiveSet<f64>>();
+    assert!(SparseActiveSet::<f64>::default().solve(&DEFINITE.grow(0), &hot(&[Activity::Free])).is_err());
 }

@@ -4,6 +4,7 @@
 //! ones with the matrix `S` (Murtagh and Saunders 1978). The columns of `Z = [−B⁻¹S; I]` span the
 //! moves that keep `Ax = b`. Kept densely are `B⁻¹`, `B⁻¹S` and the Cholesky factor of `ZᵀQZ`.
 
+use qprefine::oracle::{OracleError, Qp};
 use qprefine::scalar::Float;
 
 use super::cholesky::Cholesky;
@@ -260,6 +261,24 @@ impl<F: Float> Factors<F> {
         self.inverse.replace(position, &image, model.matrix.column(self.superbasic[column]));
         std::mem::swap(&mut self.basic[position], &mut self.superbasic[column]);
     }
+}
+
+/// Refuses a problem for which some working set's factors would exceed `limit` MiB.
+pub(super) fn check_memory<F: Float>(qp: &Qp<F>, limit: u64) -> Result<(), OracleError> {
+    let (n, m) = (qp.variables(), qp.rows());
+    // A basic variable adds a dense column to B⁻¹ unless it has a single entry, and the rank of Q
+    // bounds the number of superbasic ones.
+    let basic = (0..n).filter(|&j| qp.matrix.column(j).len() > 1).count().min(m) as f64;
+    let superbasic = (0..n).filter(|&j| qp.hessian.column(j).len() > 0).count() as f64;
+    let entries = m as f64 * (basic + superbasic).min(n as f64) + superbasic * superbasic;
+    let needed = (entries * size_of::<F>() as f64 / f64::from(1 << 20)).ceil();
+    if needed <= limit as f64 {
+        return Ok(());
+    }
+    Err(OracleError::Unsupported(format!(
+        "dense factors for {n} variables and {m} rows may need {needed} MiB, and the option `memory_limit` \
+         allows {limit}: raise it, or use a sparse oracle"
+    )))
 }
 
 /// The place and the size of the largest entry.

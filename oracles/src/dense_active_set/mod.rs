@@ -18,20 +18,21 @@ mod settings;
 mod start;
 mod track;
 
-use std::fmt;
 use std::time::Instant;
 
-use qprefine::oracle::{Activity, Answer, Effort, Info, Oracle, OracleError, Qp, Request};
-use qprefine::scalar::{DoubleDouble, Float};
+use qprefine::oracle::{Activity, Answer, Effort, Oracle, OracleError, Qp, Request};
+use qprefine::scalar::Float;
 
-use factors::Factors;
+use crate::interface::{check_working_set, implement_oracle};
+use factors::{Factors, check_memory};
 use homotopy::Homotopy;
 use model::Model;
 use settings::Options;
 
 pub(crate) const NAME: &str = "dense-active-set";
 
-/// A dense active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or [`DoubleDouble`].
+/// A dense active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its answers lie
 /// within the bounds and carry their working set. Given that set again with the same matrices, it keeps
@@ -87,29 +88,7 @@ impl<F: Float> Default for DenseActiveSet<F> {
     }
 }
 
-impl<F> fmt::Debug for DenseActiveSet<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("DenseActiveSet").field("options", &self.options).finish_non_exhaustive()
-    }
-}
-
-/// Refuses a problem for which some working set's factors would exceed `limit` MiB.
-fn check_memory<F: Float>(qp: &Qp<F>, limit: u64) -> Result<(), OracleError> {
-    let (n, m) = (qp.variables(), qp.rows());
-    // A basic variable adds a dense column to B⁻¹ unless it has a single entry, and the rank of Q
-    // bounds the number of superbasic ones.
-    let basic = (0..n).filter(|&j| qp.matrix.column(j).len() > 1).count().min(m) as f64;
-    let superbasic = (0..n).filter(|&j| qp.hessian.column(j).len() > 0).count() as f64;
-    let entries = m as f64 * (basic + superbasic).min(n as f64) + superbasic * superbasic;
-    let needed = (entries * size_of::<F>() as f64 / f64::from(1 << 20)).ceil();
-    if needed <= limit as f64 {
-        return Ok(());
-    }
-    Err(OracleError::Unsupported(format!(
-        "dense factors for {n} variables and {m} rows may need {needed} MiB, and the option `memory_limit` \
-         allows {limit}: raise it, or use a sparse oracle"
-    )))
-}
+implement_oracle!(DenseActiveSet, NAME, working_set: true);
 
 fn solve<F: Float>(
     oracle: &mut DenseActiveSet<F>,
@@ -120,16 +99,13 @@ fn solve<F: Float>(
     qp.validate()?;
     check_memory(qp, oracle.options.memory_limit())?;
     let (n, m) = (qp.variables(), qp.rows());
-    if let Some(length) = request.working_set.map(<[_]>::len).filter(|&length| length != n) {
-        return Err(OracleError::Failed(format!("the working set has {length} entries for {n} variables")));
-    }
+    check_working_set(request, n)?;
     let mut untiring = *request;
     untiring.iteration_limit = None;
     let is_out_of_time = || untiring.is_spent(0, clock.elapsed());
 
-    // Comparing the matrices costs less than one pivot, so a wrong hint of reuse does no harm.
     let (model, factors) = match oracle.kept.take() {
-        Some((model, factors)) if model.describes(qp) => (model, Some(factors)),
+        Some((model, factors)) if model.equilibrated.fits(qp) => (model, Some(factors)),
         _ => (Model::new(qp)?, None),
     };
     let problem = model.equilibrated.scale(qp);
@@ -148,37 +124,7 @@ fn solve<F: Float>(
     let counter = &mut oracle.factorisations;
     let homotopy =
         Homotopy::new((&model, &mut factors), &problem, &wishes, settings, counter, &is_out_of_time);
-    let mut answer = homotopy.run(iteration_limit);
-    let is_finite = |answer: &Answer<F>| answer.x.iter().chain(&answer.y).all(|value| value.is_finite());
-    let was_finite = is_finite(&answer);
-    (answer.x, answer.y) = model.equilibrated.unscale(qp, &answer.x, &answer.y);
-    if !(was_finite && is_finite(&answer)) {
-        return Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)));
-    }
+    let answer = model.equilibrated.unscale(qp, homotopy.run(iteration_limit))?;
     oracle.kept = Some((model, factors));
     Ok(answer)
 }
-
-// One implementation per float, so that the method is compiled here and not in every dependent crate.
-macro_rules! implement_oracle {
-    ($($float:ty),*) => {$(
-        impl Oracle<$float> for DenseActiveSet<$float> {
-            fn info(&self) -> Info {
-                let mut info = Info::new(NAME, env!("CARGO_PKG_VERSION"));
-                (info.working_set, info.hot_start, info.reliable_mode) = (true, true, true);
-                info
-            }
-
-            #[inline(never)]
-            fn solve(&mut self, qp: &Qp<$float>, request: &Request<'_>) -> Result<Answer<$float>, OracleError> {
-                solve(self, qp, request)
-            }
-
-            fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-                self.options.set(key, value)
-            }
-        }
-    )*};
-}
-
-implement_oracle!(f32, f64, DoubleDouble);

@@ -11,8 +11,6 @@ use crate::equilibrate::Equilibrated;
 use crate::linear::{column_dot, norm, size};
 
 pub(super) struct Model<F> {
-    /// The problem's own `Q` and `A`, by which it is recognised.
-    source: [SparseMatrix<F>; 2],
     pub(super) equilibrated: Equilibrated<F>,
     /// `[A I]`.
     pub(super) matrix: SparseMatrix<F>,
@@ -33,17 +31,13 @@ pub(super) struct Curvature<F> {
 impl<F: Float> Model<F> {
     pub(super) fn new(qp: &Qp<F>) -> Result<Self, OracleError> {
         let (n, m) = (qp.variables(), qp.rows());
-        let equilibrated = Equilibrated::new(&qp.hessian, &qp.matrix);
+        let equilibrated = Equilibrated::new(qp);
         let entries = equilibrated.matrix.entries().map(|(i, j, &value)| (i, j, value));
         let entries = entries.filter(|entry| !entry.2.is_zero()).chain((0..m).map(|i| (i, n + i, F::one())));
         let matrix = SparseMatrix::from_triplets(m, n + m, entries.collect())
             .map_err(|error| OracleError::Failed(error.to_string()))?;
         let hessian_norm = norm(equilibrated.hessian.values());
-        Ok(Self { source: [qp.hessian.clone(), qp.matrix.clone()], equilibrated, matrix, hessian_norm })
-    }
-
-    pub(super) fn describes(&self, qp: &Qp<F>) -> bool {
-        self.source[0] == qp.hessian && self.source[1] == qp.matrix
+        Ok(Self { equilibrated, matrix, hessian_norm })
     }
 
     /// The number of variables, without the artificial ones.

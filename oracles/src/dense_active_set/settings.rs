@@ -1,22 +1,19 @@
 //! The options that a user has set, and the settings of one solve that follow from them.
 
-use qprefine::oracle::{Effort, OracleError};
+use qprefine::oracle::Effort;
 use qprefine::scalar::Precision;
 
-use crate::options::{count, fraction, unknown};
-
-const KEYS: &[&str] = &["tolerance", "pivot_tolerance", "max_iterations", "refresh_interval", "memory_limit"];
+use crate::options::{count, fraction, options};
 
 /// In MiB. Factors of this size take seconds per pivot, so more memory would seldom help.
 const DEFAULT_MEMORY_LIMIT: u64 = 4096;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Options {
-    tolerance: Option<f64>,
-    pivot_tolerance: Option<f64>,
-    max_iterations: Option<u64>,
-    refresh_interval: Option<u64>,
-    memory_limit: Option<u64>,
+options! {
+    tolerance: f64 = fraction(),
+    pivot_tolerance: f64 = fraction(),
+    max_iterations: u64 = count(u64::MAX),
+    refresh_interval: u64 = count(u64::MAX),
+    memory_limit: u64 = count(u64::MAX),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,18 +38,6 @@ pub(super) struct Settings {
 }
 
 impl Options {
-    pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-        match key {
-            "tolerance" => self.tolerance = Some(fraction(key, value)?),
-            "pivot_tolerance" => self.pivot_tolerance = Some(fraction(key, value)?),
-            "max_iterations" => self.max_iterations = Some(count(key, value, u64::MAX)?),
-            "refresh_interval" => self.refresh_interval = Some(count(key, value, u64::MAX)?),
-            "memory_limit" => self.memory_limit = Some(count(key, value, u64::MAX)?),
-            _ => return Err(unknown(key, KEYS)),
-        }
-        Ok(())
-    }
-
     /// In MiB.
     pub(super) fn memory_limit(&self) -> u64 {
         self.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT)

@@ -8,12 +8,10 @@
 //! Bounds touch only the diagonal, so the pattern does not depend on them. A fixed variable has a
 //! huge entry there, and its equation is ignored.
 
-use crate::equilibrate::Scaled;
+use crate::conjugate_residuals::{ConjugateResiduals, System};
+use crate::equilibrate::{Equilibrated, Scaled};
 use crate::ldl::{Breakdown, Ldl, Real};
-use crate::linear::{add_multiple, column_dot, weighted_norm};
-
-/// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
-const NOISE_MARGIN: f64 = 1e3;
+use crate::linear::{clear, column_dot, weighted_norm};
 
 /// The weighted residual of a solution before and after its refinement.
 pub(super) struct SolveError {
@@ -22,7 +20,7 @@ pub(super) struct SolveError {
 }
 
 pub(super) struct Kkt<'a, F> {
-    problem: &'a Scaled<'a, F>,
+    matrices: &'a Equilibrated<F>,
     ldl: &'a mut Ldl<F>,
     fixed: Vec<usize>,
     shift: Vec<F>,
@@ -34,16 +32,15 @@ pub(super) struct Kkt<'a, F> {
     pub(super) solution: Vec<F>,
     residual: Vec<F>,
     candidate: Vec<F>,
-    /// The corrections of one refinement, each with its product by the matrix.
-    basis: Vec<(Vec<F>, Vec<F>)>,
+    refinement: ConjugateResiduals<F>,
 }
 
 impl<'a, F: Real> Kkt<'a, F> {
-    pub(super) fn new(problem: &'a Scaled<'a, F>, ldl: &'a mut Ldl<F>, refinement_steps: usize) -> Self {
+    pub(super) fn new(problem: &'a Scaled<'a, F>, ldl: &'a mut Ldl<F>, refinement_steps: u64) -> Self {
         let (n, m) = problem.shape();
         let zeros = vec![F::zero(); n + m];
         Self {
-            problem,
+            matrices: problem.matrices,
             ldl,
             fixed: (0..n).filter(|&j| problem.is_fixed(j)).collect(),
             shift: zeros.clone(),
@@ -52,7 +49,7 @@ impl<'a, F: Real> Kkt<'a, F> {
             weights: vec![0.0; n + m],
             solution: zeros.clone(),
             residual: zeros.clone(),
-            basis: vec![(zeros.clone(), zeros.clone()); refinement_steps],
+            refinement: ConjugateResiduals::new(refinement_steps),
             candidate: zeros,
         }
     }
@@ -63,56 +60,31 @@ impl<'a, F: Real> Kkt<'a, F> {
         rows.fill(F::from_f64(-delta));
         let epsilon = F::PRECISION.epsilon();
         self.fixed.iter().for_each(|&j| variables[j] = F::from_f64(epsilon.powi(-3)));
-        // In exact arithmetic no pivot is smaller than the regularisation. One that is has drowned
-        // in the rounding of terms as large as its reciprocal.
-        let least = rho.min(delta);
-        self.ldl.factorise(&self.shift, least / 2.0, NOISE_MARGIN * least.max(epsilon / least))
+        self.ldl.factorise(&self.shift, rho.min(delta))
     }
 
     /// Solves the system once.
     pub(super) fn solve(&mut self) {
         self.solution.copy_from_slice(&self.rhs);
-        apply_inverse(self.ldl, &self.fixed, &mut self.solution);
+        self.ldl.solve(&mut self.solution);
+        clear(&mut self.solution, &self.fixed);
     }
 
     /// Refines the solution until its weighted residual is at most 1.
-    ///
-    /// This is the generalised conjugate residual method with the factors as preconditioner. Each
-    /// step can undo one bad pivot, where plain iterative refinement would diverge or crawl.
     pub(super) fn refine(&mut self) -> SolveError {
         self.candidate.copy_from_slice(&self.solution);
         let first = self.measure_candidate();
         if first <= 1.0 {
             return SolveError { before: first, after: first };
         }
-        let inner = |a: &[F], b: &[F]| -> f64 {
-            a.iter()
-                .zip(b)
-                .zip(&self.weights)
-                .map(|((a, b), weight)| (a.to_f64() * weight) * (b.to_f64() * weight))
-                .sum()
+        let system = System {
+            ldl: self.ldl,
+            row_product: |k, vector: &[F]| row_product(self.matrices, &self.shift, k, vector),
+            pinned: &self.fixed,
+            weights: &self.weights,
+            noise: None,
         };
-        for step in 0..self.basis.len() {
-            let (earlier, later) = self.basis.split_at_mut(step);
-            let (correction, image) = &mut later[0];
-            correction.copy_from_slice(&self.residual);
-            apply_inverse(self.ldl, &self.fixed, correction);
-            multiply(self.problem, &self.shift, &self.fixed, correction, image);
-            for (old_correction, old_image) in earlier {
-                let overlap = F::from_f64(-inner(image, old_image) / inner(old_image, old_image));
-                add_multiple(correction, overlap, old_correction);
-                add_multiple(image, overlap, old_image);
-            }
-            let length = inner(&self.residual, image) / inner(image, image);
-            if !length.is_finite() {
-                break;
-            }
-            add_multiple(&mut self.candidate, F::from_f64(length), correction);
-            add_multiple(&mut self.residual, F::from_f64(-length), image);
-            if weighted_norm(&self.residual, &self.weights) <= 1.0 {
-                break;
-            }
-        }
+        self.refinement.refine(system, &mut self.candidate, &mut self.residual);
         // The updated residual drifts from the true one.
         let last = self.measure_candidate();
         if last < first {
@@ -122,27 +94,20 @@ impl<'a, F: Real> Kkt<'a, F> {
     }
 
     fn measure_candidate(&mut self) -> f64 {
-        multiply(self.problem, &self.shift, &self.fixed, &self.candidate, &mut self.residual);
-        self.residual.iter_mut().zip(&self.rhs).for_each(|(residual, &rhs)| *residual = rhs - *residual);
-        self.fixed.iter().for_each(|&j| self.residual[j] = F::zero());
+        for (k, residual) in self.residual.iter_mut().enumerate() {
+            *residual = self.rhs[k] - row_product(self.matrices, &self.shift, k, &self.candidate);
+        }
+        clear(&mut self.residual, &self.fixed);
         weighted_norm(&self.residual, &self.weights)
     }
 }
 
-fn multiply<F: Real>(problem: &Scaled<'_, F>, shift: &[F], fixed: &[usize], vector: &[F], product: &mut [F]) {
-    let (matrices, (n, m)) = (problem.matrices, problem.shape());
-    let (x, y) = vector.split_at(n);
-    for j in 0..n {
-        product[j] =
-            shift[j] * x[j] + column_dot(&matrices.hessian, j, x).0 + column_dot(&matrices.matrix, j, y).0;
+/// Row `k` of the system's matrix times `vector`.
+#[inline]
+fn row_product<F: Real>(matrices: &Equilibrated<F>, shift: &[F], k: usize, vector: &[F]) -> F {
+    let ((x, y), diagonal) = (vector.split_at(matrices.matrix.columns()), shift[k] * vector[k]);
+    match k.checked_sub(x.len()) {
+        None => diagonal + column_dot(&matrices.hessian, k, x).0 + column_dot(&matrices.matrix, k, y).0,
+        Some(i) => diagonal + column_dot(&matrices.transpose, i, x).0,
     }
-    for i in 0..m {
-        product[n + i] = shift[n + i] * y[i] + column_dot(&matrices.transpose, i, x).0;
-    }
-    fixed.iter().for_each(|&j| product[j] = F::zero());
-}
-
-fn apply_inverse<F: Real>(ldl: &mut Ldl<F>, fixed: &[usize], vector: &mut [F]) {
-    ldl.solve(vector);
-    fixed.iter().for_each(|&j| vector[j] = F::zero());
 }

@@ -5,9 +5,10 @@ use std::mem::swap;
 use qprefine::oracle::{Answer, Claim};
 
 use super::kkt::Kkt;
-use super::point::{Bound, Pair, Point, Residuals, rounding};
+use super::point::{Bound, Pair, Point};
 use super::progress::Progress;
 use super::regularisation::Regularisation;
+use super::residuals::{Residuals, rounding};
 use super::settings::Settings;
 use super::start::Start;
 use crate::equilibrate::Scaled;
@@ -56,8 +57,7 @@ impl<'a, F: Real> Method<'a, F> {
     pub(super) fn new(problem: &'a Scaled<'a, F>, ldl: &'a mut Ldl<F>, settings: Settings) -> Self {
         let ((n, m), bounds) = (problem.shape(), Bound::all(problem));
         let zeros = Point::zeros(n, m, bounds.len());
-        let (mut kkt, mut point) =
-            (Kkt::new(problem, ldl, settings.refinement_steps as usize), zeros.clone());
+        let (mut kkt, mut point) = (Kkt::new(problem, ldl, settings.refinement_steps), zeros.clone());
         let start = Start::new(problem, &bounds, &mut kkt, &settings, &mut point);
         Self {
             problem,

@@ -16,15 +16,16 @@ mod method;
 mod point;
 mod progress;
 mod regularisation;
+mod residuals;
 mod settings;
 mod start;
 
-use std::fmt;
 use std::time::Instant;
 
-use qprefine::oracle::{Answer, Info, Oracle, OracleError, Qp, Request};
-use qprefine::scalar::{DoubleDouble, Float};
+use qprefine::oracle::{Answer, Oracle, OracleError, Qp, Request};
+use qprefine::scalar::Float;
 
+use crate::interface::implement_oracle;
 use crate::ldl::Real;
 use crate::prepared::Prepared;
 use method::Method;
@@ -32,7 +33,8 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "interior-point";
 
-/// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64` or [`DoubleDouble`].
+/// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64` or
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its
 /// answers lie within the bounds. Between calls it keeps the symbolic analysis while the sparsity
@@ -56,11 +58,7 @@ impl<F: Float> Default for InteriorPoint<F> {
     }
 }
 
-impl<F> fmt::Debug for InteriorPoint<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("InteriorPoint").field("options", &self.options).finish_non_exhaustive()
-    }
-}
+implement_oracle!(InteriorPoint, NAME, working_set: false);
 
 fn solve<F: Real>(
     oracle: &mut InteriorPoint<F>,
@@ -70,39 +68,10 @@ fn solve<F: Real>(
     let clock = Instant::now();
     qp.validate()?;
     let prepared = Prepared::new(qp, oracle.prepared.take())?;
-    let Prepared { equilibrated, ldl, .. } = oracle.prepared.insert(prepared);
+    let Prepared { equilibrated, ldl } = oracle.prepared.insert(prepared);
     let settings = oracle.options.settings(F::PRECISION, request.effort, ldl.cost_in_solves());
     let problem = equilibrated.scale(qp);
     let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());
-    let mut answer = Method::new(&problem, ldl, settings).run(&is_spent);
-    (answer.x, answer.y) = equilibrated.unscale(qp, &answer.x, &answer.y);
-    if !answer.x.iter().chain(&answer.y).all(|&value| Float::is_finite(value)) {
-        return Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)));
-    }
-    Ok(answer)
+    let answer = Method::new(&problem, ldl, settings).run(&is_spent);
+    equilibrated.unscale(qp, answer)
 }
-
-// One implementation per float, not a generic one: faer is then compiled here, once, instead of
-// in every dependent crate, and none of its traits appears in a public bound.
-macro_rules! implement_oracle {
-    ($($float:ty),*) => {$(
-        impl Oracle<$float> for InteriorPoint<$float> {
-            fn info(&self) -> Info {
-                let mut info = Info::new(NAME, env!("CARGO_PKG_VERSION"));
-                info.reliable_mode = true;
-                info
-            }
-
-            #[inline(never)]
-            fn solve(&mut self, qp: &Qp<$float>, request: &Request<'_>) -> Result<Answer<$float>, OracleError> {
-                solve(self, qp, request)
-            }
-
-            fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-                self.options.set(key, value)
-            }
-        }
-    )*};
-}
-
-implement_oracle!(f32, f64, DoubleDouble);

@@ -3,7 +3,8 @@
 use qprefine::oracle::{Answer, Claim};
 use qprefine::scalar::Float;
 
-use super::point::{Point, Residuals};
+use super::point::Point;
+use super::residuals::Residuals;
 use super::settings::Settings;
 
 /// A measure has progressed when it is under this share of its value at the last progress.

@@ -1,22 +1,19 @@
 //! The options that a user has set, and the settings of one solve that follow from them.
 
-use qprefine::oracle::{Effort, OracleError};
+use qprefine::oracle::Effort;
 use qprefine::scalar::Precision;
 
-use crate::options::{count, fraction, unknown};
-
-const KEYS: &[&str] = &["tolerance", "max_iterations", "regularisation", "correctors", "refinement_steps"];
+use crate::options::{count, fraction, options};
 
 /// Refinement steps keep two vectors each, and neither they nor correctors gain after this many.
 const MAX_EXTRA_SOLVES: u64 = 50;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Options {
-    tolerance: Option<f64>,
-    max_iterations: Option<u64>,
-    regularisation: Option<f64>,
-    correctors: Option<u64>,
-    refinement_steps: Option<u64>,
+options! {
+    tolerance: f64 = fraction(),
+    max_iterations: u64 = count(u64::MAX),
+    regularisation: f64 = fraction(),
+    correctors: u64 = count(MAX_EXTRA_SOLVES),
+    refinement_steps: u64 = count(MAX_EXTRA_SOLVES),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,18 +35,6 @@ pub(super) struct Settings {
 }
 
 impl Options {
-    pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-        match key {
-            "tolerance" => self.tolerance = Some(fraction(key, value)?),
-            "max_iterations" => self.max_iterations = Some(count(key, value, u64::MAX)?),
-            "regularisation" => self.regularisation = Some(fraction(key, value)?),
-            "correctors" => self.correctors = Some(count(key, value, MAX_EXTRA_SOLVES)?),
-            "refinement_steps" => self.refinement_steps = Some(count(key, value, MAX_EXTRA_SOLVES)?),
-            _ => return Err(unknown(key, KEYS)),
-        }
-        Ok(())
-    }
-
     /// Fills in the defaults, for a matrix whose factorisation costs `cost_in_solves` solves.
     pub(super) fn settings(&self, precision: Precision, effort: Effort, cost_in_solves: f64) -> Settings {
         let epsilon = precision.epsilon();

@@ -4,6 +4,7 @@
 //! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
+mod supernode;
 mod update;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -19,7 +20,11 @@ use qprefine::oracle::OracleError;
 use qprefine::scalar::{Float, Precision};
 
 use crate::linear::{add_multiple, dot};
+use supernode::supernodes;
 pub(crate) use update::Updater;
+
+/// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
+const NOISE_MARGIN: f64 = 1e3;
 
 /// A float in which faer computes.
 pub(crate) trait Real: Float + faer::traits::RealField {}
@@ -128,16 +133,12 @@ impl<F: Real> Ldl<F> {
         self.cost_in_solves
     }
 
-    /// Factorises `K + diag(shift)`.
+    /// Factorises `K + diag(shift)`, for a shift with no entry smaller in size than `least`.
     ///
-    /// A pivot of the wrong sign, or smaller than `least_pivot`, is rounding noise, and one of
-    /// the size `substitute` takes its place.
-    pub(crate) fn factorise(
-        &mut self,
-        shift: &[F],
-        least_pivot: f64,
-        substitute: f64,
-    ) -> Result<(), Breakdown> {
+    /// In exact arithmetic no pivot is smaller than that. One that is, or has the wrong sign, has
+    /// drowned in the rounding of terms as large as `1/least`, and is replaced.
+    pub(crate) fn factorise(&mut self, shift: &[F], least: f64) -> Result<(), Breakdown> {
+        let substitute = NOISE_MARGIN * least.max(F::PRECISION.epsilon() / least);
         for (k, &row) in self.order.iter().enumerate() {
             self.values[self.pattern.col_ptr()[k] as usize] = self.diagonal[k] + shift[row as usize];
         }
@@ -145,7 +146,7 @@ impl<F: Real> Ldl<F> {
         let repair = LdltRegularization {
             dynamic_regularization_signs: Some(&self.signs),
             dynamic_regularization_delta: F::from_f64(substitute),
-            dynamic_regularization_epsilon: F::from_f64(least_pivot),
+            dynamic_regularization_epsilon: F::from_f64(least / 2.0),
         };
         let (factors, stack) = (&mut self.factors, MemStack::new(&mut self.scratch));
         let outcome = match self.symbolic.raw() {
@@ -244,54 +245,4 @@ fn compress(
     });
     let places = places.collect();
     (SymbolicSparseColMat::new_unsorted_checked(dimension, dimension, starts, None, rows), places)
-}
-
-/// Adjacent columns of `L` that share their pattern, stored as one dense block.
-struct Supernode<'a> {
-    first: usize,
-    width: usize,
-    /// The rows under the diagonal block.
-    below: &'a [u32],
-    /// Where the block begins among the factors.
-    offset: usize,
-}
-
-fn supernodes(
-    structure: &supernodal::SymbolicSupernodalCholesky<u32>,
-) -> impl DoubleEndedIterator<Item = Supernode<'_>> {
-    (0..structure.n_supernodes()).map(|s| {
-        let first = structure.supernode_begin()[s] as usize;
-        let width = structure.supernode_end()[s] as usize - first;
-        Supernode {
-            first,
-            width,
-            below: structure.supernode(s).pattern(),
-            offset: structure.col_ptr_for_val()[s] as usize,
-        }
-    })
-}
-
-impl Supernode<'_> {
-    fn height(&self) -> usize {
-        self.width + self.below.len()
-    }
-
-    fn rows(&self) -> impl Iterator<Item = usize> {
-        (self.first..self.first + self.width).chain(self.below.iter().map(|&i| i as usize))
-    }
-
-    fn column<'a, F>(&self, factors: &'a [F], k: usize) -> &'a [F] {
-        &factors[self.offset + k * self.height()..][..self.height()]
-    }
-
-    /// Copies the entries of `x` in the block's rows to the front of `buffer`.
-    fn gather<'a, F: Copy>(&self, x: &[F], buffer: &'a mut [F]) -> &'a mut [F] {
-        self.rows().enumerate().for_each(|(k, i)| buffer[k] = x[i]);
-        &mut buffer[..self.height()]
-    }
-
-    /// The multiplications that eliminating these columns takes.
-    fn work(&self) -> f64 {
-        ((self.height() as f64).powi(3) - (self.below.len() as f64).powi(3)) / 6.0
-    }
 }

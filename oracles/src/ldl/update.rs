@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use super::{Breakdown, Ldl, Real, Structure, supernodes};
+use super::supernode::supernodes;
+use super::{Breakdown, Ldl, Real, Structure};
 use crate::linear::size;
 
 /// How many times faster dense blocks multiply than an update's indexed loop.

@@ -3,11 +3,8 @@
 //! The working set touches only the shift, so one symbolic analysis serves every set. A few
 //! changes are rank-one updates, and many are a new factorisation, whichever costs less.
 
-use super::settings::Weights;
+use super::weights::Weights;
 use crate::ldl::{Breakdown, Ldl, Real, Updater};
-
-/// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
-const NOISE_MARGIN: f64 = 1e3;
 
 /// The factors, and the shift that they stand for. They outlive a solve.
 pub(super) struct Factors<F> {
@@ -59,9 +56,7 @@ impl<F: Real> Factors<F> {
         self.updater.reset();
         self.age = 0;
         work.factorisations += 1;
-        // In exact arithmetic no pivot is smaller than the regularisation. One that is has drowned
-        // in the rounding of terms as large as its reciprocal.
-        ldl.factorise(shift, least / 2.0, NOISE_MARGIN * least.max(F::PRECISION.epsilon() / least))?;
+        ldl.factorise(shift, least)?;
         self.shift.extend_from_slice(shift);
         Ok(())
     }

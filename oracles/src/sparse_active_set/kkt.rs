@@ -12,10 +12,12 @@
 use qprefine::oracle::Activity;
 
 use super::factors::{Factors, Work};
-use super::settings::{Settings, Weights};
+use super::settings::Settings;
+use super::weights::Weights;
+use crate::conjugate_residuals::{ConjugateResiduals, System};
 use crate::equilibrate::Equilibrated;
 use crate::ldl::{Breakdown, Ldl, Real};
-use crate::linear::{add_multiple, column_dot, largest, norm, size};
+use crate::linear::{clear, largest, norm, size, weighted_norm};
 
 /// The factor by which the product of the factors' weights rises after they prove unstable.
 const CAUTION: f64 = 1e3;
@@ -25,11 +27,6 @@ const LEAST_STABLE_WEIGHT: f64 = 1e2;
 
 /// The share of its proximal term that an equation may keep as residual, being inexact by that anyway.
 const PROXIMAL_SHARE: f64 = 0.1;
-
-/// Refinement ends after this many steps in a row that each remove less than `IDLE_GAIN` of the
-/// squared residual.
-const MAX_IDLE_STEPS: u32 = 3;
-const IDLE_GAIN: f64 = 0.05;
 
 pub(super) struct Kkt<'a, F> {
     matrices: &'a Equilibrated<F>,
@@ -49,8 +46,7 @@ pub(super) struct Kkt<'a, F> {
     residual: Vec<F>,
     /// The reciprocal of the residual that each equation may keep.
     importance: Vec<f64>,
-    /// The corrections of one solve, each with its product by the matrix.
-    basis: Vec<(Vec<F>, Vec<F>)>,
+    refinement: ConjugateResiduals<F>,
 }
 
 impl<'a, F: Real> Kkt<'a, F> {
@@ -76,7 +72,7 @@ impl<'a, F: Real> Kkt<'a, F> {
             product: zeros.clone(),
             importance: vec![0.0; zeros.len()],
             residual: zeros,
-            basis: Vec::new(),
+            refinement: ConjugateResiduals::new(settings.refinement_steps),
         }
     }
 
@@ -91,13 +87,13 @@ impl<'a, F: Real> Kkt<'a, F> {
     ) -> Result<(), Breakdown> {
         self.pinned.clear();
         self.pinned.extend((0..set.len()).filter(|&j| model == Weights::NONE && set[j] != Activity::Free));
-        self.pinned.iter().for_each(|&j| self.rhs[j] = F::zero());
+        clear(&mut self.rhs, &self.pinned);
         loop {
             let is_factorised = self.factorise(set, model).is_ok();
             if is_factorised {
                 self.solution.copy_from_slice(&self.rhs);
                 self.ldl.solve(&mut self.solution);
-                self.pinned.iter().for_each(|&j| self.solution[j] = F::zero());
+                clear(&mut self.solution, &self.pinned);
                 let is_stable = self.measure(model, allowed);
                 if self.refine() {
                     return Ok(());
@@ -147,68 +143,25 @@ impl<'a, F: Real> Kkt<'a, F> {
                 if model == Weights::NONE { 0.0 } else { self.settings.noise * (terms + size(self.rhs[k])) };
             self.importance[k] = (allowed[k] + slack[usize::from(k >= n)] + noise).recip();
         }
-        self.pinned.iter().for_each(|&j| self.residual[j] = F::zero());
+        clear(&mut self.residual, &self.pinned);
         let own = |k: usize| self.residual[k] - (self.stable_shift[k] - self.shift[k]) * self.solution[k];
         largest((0..self.rhs.len()).map(|k| size(own(k)))) <= 0.5 * norm(&self.rhs)
     }
 
     /// Lowers the weighted residual. Returns whether every equation came within its allowance.
     fn refine(&mut self) -> bool {
-        let importance = &self.importance;
-        let inner = |a: &[F], b: &[F]| -> f64 {
-            a.iter().zip(b).zip(importance).map(|((a, b), w)| (a.to_f64() * w) * (b.to_f64() * w)).sum()
-        };
-        let is_solved = |residual: &[F]| residual.iter().zip(importance).all(|(&r, w)| size(r) * w <= 1.0);
-        if is_solved(&self.residual) {
+        if weighted_norm(&self.residual, &self.importance) <= 1.0 {
             return true;
         }
-        let (mut squares, mut idle_steps) = (Vec::new(), 0);
-        for step in 0..self.settings.refinement_steps {
-            if self.basis.len() == step {
-                self.basis.push((self.residual.clone(), self.residual.clone()));
-            }
-            let (earlier, later) = self.basis.split_at_mut(step);
-            let (correction, image) = &mut later[0];
-            correction.copy_from_slice(&self.residual);
-            self.ldl.solve(correction);
-            self.pinned.iter().for_each(|&j| correction[j] = F::zero());
-            for k in 0..image.len() {
-                image[k] = self.shift[k] * correction[k] + self.matrices.kkt_row(k, correction).0;
-            }
-            self.pinned.iter().for_each(|&j| image[j] = F::zero());
-            for ((old_correction, old_image), square) in earlier.iter().zip(&squares) {
-                let overlap = F::from_f64(-inner(image, old_image) / square);
-                add_multiple(correction, overlap, old_correction);
-                add_multiple(image, overlap, old_image);
-            }
-            let (square, before) = (inner(image, image), inner(&self.residual, &self.residual));
-            let length = inner(&self.residual, image) / square;
-            // A residual that the matrix cannot reach would be chased far along its null space.
-            if !length.is_finite() || norm(image) <= self.settings.noise * norm(correction) {
-                break;
-            }
-            squares.push(square);
-            add_multiple(&mut self.solution, F::from_f64(length), correction);
-            add_multiple(&mut self.residual, F::from_f64(-length), image);
-            idle_steps = if length * length * square < IDLE_GAIN * before { idle_steps + 1 } else { 0 };
-            if idle_steps == MAX_IDLE_STEPS || is_solved(&self.residual) {
-                break;
-            }
-        }
+        let system = System {
+            ldl: self.ldl,
+            row_product: |k, vector: &[F]| self.shift[k] * vector[k] + self.matrices.kkt_row(k, vector).0,
+            pinned: &self.pinned,
+            weights: &self.importance,
+            noise: Some(self.settings.noise),
+        };
+        self.refinement.refine(system, &mut self.solution, &mut self.residual);
         (0..self.product.len()).for_each(|k| self.product[k] = self.matrices.kkt_row(k, &self.solution).0);
-        is_solved(&self.residual)
-    }
-}
-
-impl<F: Real> Equilibrated<F> {
-    /// Row `k` of `[Q Aᵀ; A 0]` times `vector`, and the sum of its terms' sizes.
-    #[inline]
-    pub(super) fn kkt_row(&self, k: usize, vector: &[F]) -> (F, f64) {
-        let (x, y) = vector.split_at(self.matrix.columns());
-        if k >= x.len() {
-            return column_dot(&self.transpose, k - x.len(), x);
-        }
-        let (curved, linear) = (column_dot(&self.hessian, k, x), column_dot(&self.matrix, k, y));
-        (curved.0 + linear.0, curved.1 + linear.1)
+        weighted_norm(&self.residual, &self.importance) <= 1.0
     }
 }

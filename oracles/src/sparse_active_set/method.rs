@@ -6,8 +6,9 @@ use qprefine::oracle::{Activity, Answer, Claim};
 
 use super::kkt::Kkt;
 use super::point::Point;
-use super::settings::{Settings, Weights};
+use super::settings::Settings;
 use super::subproblem::{Step, Subproblem};
+use super::weights::Weights;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Real};
 use crate::linear::{add_multiple, largest};

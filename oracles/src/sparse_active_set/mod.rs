@@ -12,13 +12,14 @@ mod method;
 mod point;
 mod settings;
 mod subproblem;
+mod weights;
 
-use std::fmt;
 use std::time::Instant;
 
-use qprefine::oracle::{Answer, Info, Oracle, OracleError, Qp, Request};
-use qprefine::scalar::{DoubleDouble, Float};
+use qprefine::oracle::{Answer, Oracle, OracleError, Qp, Request};
+use qprefine::scalar::Float;
 
+use crate::interface::{check_working_set, implement_oracle};
 use crate::ldl::Real;
 use crate::prepared::Prepared;
 use factors::{Factors, Work};
@@ -28,12 +29,13 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "sparse-active-set";
 
-/// A sparse active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or [`DoubleDouble`].
+/// A sparse active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its
 /// answers lie within the bounds and come with their working set, which need not be a vertex's.
-/// It keeps its factors while the matrices stay the same, so a start from a working set that is
-/// still optimal takes no iteration and no factorisation.
+/// It keeps its factors while the matrices stay the same, so a start from its last working set, if that is
+/// still optimal, takes no iteration and no factorisation.
 ///
 /// | option | meaning | default |
 /// |---|---|---|
@@ -72,11 +74,7 @@ impl<F: Float> Default for SparseActiveSet<F> {
     }
 }
 
-impl<F> fmt::Debug for SparseActiveSet<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SparseActiveSet").field("options", &self.options).finish_non_exhaustive()
-    }
-}
+implement_oracle!(SparseActiveSet, NAME, working_set: true);
 
 fn solve<F: Real>(
     oracle: &mut SparseActiveSet<F>,
@@ -86,20 +84,15 @@ fn solve<F: Real>(
     let clock = Instant::now();
     qp.validate()?;
     let n = qp.variables();
-    if let Some(set) = request.working_set.filter(|set| set.len() != n) {
-        return Err(OracleError::Failed(format!(
-            "the working set has {} entries for {n} variables",
-            set.len()
-        )));
-    }
+    check_working_set(request, n)?;
     let kept = match oracle.kept.take() {
-        Some(kept) if kept.prepared.fits(qp) => kept,
+        Some(kept) if kept.prepared.equilibrated.fits(qp) => kept,
         stale => {
             let prepared = Prepared::new(qp, stale.map(|kept| kept.prepared))?;
             Kept { factors: Factors::new(&prepared.ldl), prepared }
         }
     };
-    let Kept { prepared: Prepared { equilibrated, ldl, .. }, factors } = oracle.kept.insert(kept);
+    let Kept { prepared: Prepared { equilibrated, ldl }, factors } = oracle.kept.insert(kept);
     let settings = &oracle.options.settings(F::PRECISION, request.effort, n);
     let mut problem = equilibrated.scale(qp);
     // A cost near the top of the float's range only holds its variable down, and does so unscaled too.
@@ -111,34 +104,5 @@ fn solve<F: Real>(
         &|iterations| iterations >= settings.max_iterations || request.is_spent(iterations, clock.elapsed());
     let kkt = Kkt::new(equilibrated, ldl, factors, &mut oracle.work, settings);
     let method = Method { problem: &problem, kkt, settings, is_spent, iterations: 0 };
-    let mut answer = method.run(request.working_set);
-    (answer.x, answer.y) = equilibrated.unscale(qp, &answer.x, &answer.y);
-    if !answer.x.iter().chain(&answer.y).all(|&value| Float::is_finite(value)) {
-        return Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)));
-    }
-    Ok(answer)
+    equilibrated.unscale(qp, method.run(request.working_set))
 }
-
-// One implementation per float, so that faer is compiled here, once.
-macro_rules! implement_oracle {
-    ($($float:ty),*) => {$(
-        impl Oracle<$float> for SparseActiveSet<$float> {
-            fn info(&self) -> Info {
-                let mut info = Info::new(NAME, env!("CARGO_PKG_VERSION"));
-                (info.working_set, info.hot_start, info.reliable_mode) = (true, true, true);
-                info
-            }
-
-            #[inline(never)]
-            fn solve(&mut self, qp: &Qp<$float>, request: &Request<'_>) -> Result<Answer<$float>, OracleError> {
-                solve(self, qp, request)
-            }
-
-            fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-                self.options.set(key, value)
-            }
-        }
-    )*};
-}
-
-implement_oracle!(f32, f64, DoubleDouble);

@@ -1,53 +1,20 @@
 //! The options that a user has set, and the settings of one solve that follow from them.
 
-use qprefine::oracle::{Effort, OracleError};
+use qprefine::oracle::Effort;
 use qprefine::scalar::Precision;
 
-use crate::options::{count, fraction, unknown};
-
-const KEYS: &[&str] = &["tolerance", "max_iterations", "regularisation", "max_updates", "refinement_steps"];
+use super::weights::Weights;
+use crate::options::{count, fraction, options};
 
 /// Refinement steps keep two vectors each, and each is made orthogonal to all before it.
 const MAX_REFINEMENT_STEPS: u64 = 200;
 
-/// The proximal weights.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Weights {
-    /// `ρ`, which holds `x` back.
-    pub(super) primal: f64,
-    /// `δ`, which holds the multipliers back.
-    pub(super) dual: f64,
-}
-
-impl Weights {
-    pub(super) const NONE: Self = Self::both(0.0);
-
-    pub(super) const fn both(weight: f64) -> Self {
-        Self { primal: weight, dual: weight }
-    }
-
-    pub(super) fn times(self, primal: f64, dual: f64) -> Self {
-        Self { primal: self.primal * primal, dual: self.dual * dual }
-    }
-
-    pub(super) fn at_least(self, least: Self) -> Self {
-        Self { primal: self.primal.max(least.primal), dual: self.dual.max(least.dual) }
-    }
-
-    /// The weights in this ratio whose product is `product`.
-    pub(super) fn with_product(self, product: f64) -> Self {
-        let factor = (product / (self.primal * self.dual)).sqrt();
-        self.times(factor, factor)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Options {
-    tolerance: Option<f64>,
-    max_iterations: Option<u64>,
-    regularisation: Option<f64>,
-    max_updates: Option<u64>,
-    refinement_steps: Option<u64>,
+options! {
+    tolerance: f64 = fraction(),
+    max_iterations: u64 = count(u64::MAX),
+    regularisation: f64 = fraction(),
+    max_updates: u64 = count(u64::MAX),
+    refinement_steps: u64 = count(MAX_REFINEMENT_STEPS),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,22 +36,10 @@ pub(super) struct Settings {
     /// The least product `ρδ` with which to factorise, until that proves unstable.
     pub(super) stable_product: f64,
     pub(super) max_updates: u64,
-    pub(super) refinement_steps: usize,
+    pub(super) refinement_steps: u64,
 }
 
 impl Options {
-    pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
-        match key {
-            "tolerance" => self.tolerance = Some(fraction(key, value)?),
-            "max_iterations" => self.max_iterations = Some(count(key, value, u64::MAX)?),
-            "regularisation" => self.regularisation = Some(fraction(key, value)?),
-            "max_updates" => self.max_updates = Some(count(key, value, u64::MAX)?),
-            "refinement_steps" => self.refinement_steps = Some(count(key, value, MAX_REFINEMENT_STEPS)?),
-            _ => return Err(unknown(key, KEYS)),
-        }
-        Ok(())
-    }
-
     /// Fills in the defaults, for a problem with this many variables.
     pub(super) fn settings(&self, precision: Precision, effort: Effort, variables: usize) -> Settings {
         let epsilon = precision.epsilon();
@@ -107,7 +62,7 @@ impl Options {
             // Factors are sure to be stable while ρδ is at least ε, and mostly are well below that.
             stable_product: if is_reliable { epsilon } else { 1e-3 * epsilon },
             max_updates: self.max_updates.unwrap_or(if is_reliable { 20 } else { 500 }),
-            refinement_steps: self.refinement_steps.unwrap_or(if is_reliable { 60 } else { 20 }) as usize,
+            refinement_steps: self.refinement_steps.unwrap_or(if is_reliable { 60 } else { 20 }),
         }
     }
 }

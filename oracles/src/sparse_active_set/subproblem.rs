@@ -19,7 +19,8 @@ use qprefine::oracle::Activity::{self, Free, Lower, Upper};
 
 use super::kkt::Kkt;
 use super::point::Point;
-use super::settings::{Settings, Weights};
+use super::settings::Settings;
+use super::weights::Weights;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Real};
 use crate::linear::{add_multiple, column_dot, norm, size};

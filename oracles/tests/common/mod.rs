@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub(crate) mod cases;
+pub(crate) mod contract;
 pub(crate) mod working_set;
 
 use qprefine::oracle::{Answer, Qp};

@@ -11,6 +11,20 @@ pub(crate) fn hot(working_set: &[Activity]) -> Request<'_> {
     request
 }
 
+/// Changes the solution but not its working set, and makes inactive bounds and active costs huge.
+pub(crate) fn zoom(qp: &mut Qp<f64>, working_set: &[Activity]) {
+    for vector in [&mut qp.cost, &mut qp.rhs, &mut qp.lower, &mut qp.upper] {
+        vector.iter_mut().for_each(|value| *value *= 3.0);
+    }
+    for (j, activity) in working_set.iter().enumerate() {
+        match activity {
+            Activity::Lower => qp.cost[j] += 1e100,
+            Activity::Upper => qp.cost[j] -= 1e100,
+            _ => (qp.lower[j], qp.upper[j]) = (-1e100, 1e100),
+        }
+    }
+}
+
 /// The answer must solve the problem, and also the one that has no bounds but those of its working set.
 #[track_caller]
 pub(crate) fn assert_optimal<F: Float>(qp: &Qp<F>, answer: &Answer<F>, tolerance: f64) {

@@ -1,0 +1,49 @@
+//! What the three solvers share as oracles: the trait's implementation, and the check of a request.
+
+use qprefine::oracle::{OracleError, Request};
+
+/// Implements `Oracle` and `Debug` for a solver with a field `options`, by its module's `solve`.
+///
+/// There is one implementation per float, not a generic one: the method and faer are then compiled
+/// here, once, instead of in every dependent crate, and no trait of faer appears in a public bound.
+macro_rules! implement_oracle {
+    ($solver:ident, $name:expr, working_set: $working_set:expr) => {
+        impl<F> std::fmt::Debug for $solver<F> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($solver)).field("options", &self.options).finish_non_exhaustive()
+            }
+        }
+
+        implement_oracle!($solver, $name, $working_set, [f32, f64, qprefine::scalar::DoubleDouble]);
+    };
+    ($solver:ident, $name:expr, $working_set:expr, [$($float:ty),*]) => {$(
+        impl Oracle<$float> for $solver<$float> {
+            fn info(&self) -> qprefine::oracle::Info {
+                let mut info = qprefine::oracle::Info::new($name, env!("CARGO_PKG_VERSION"));
+                (info.working_set, info.hot_start, info.reliable_mode) = ($working_set, $working_set, true);
+                info
+            }
+
+            #[inline(never)]
+            fn solve(&mut self, qp: &Qp<$float>, request: &Request<'_>) -> Result<Answer<$float>, OracleError> {
+                solve(self, qp, request)
+            }
+
+            fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
+                self.options.set(key, value)
+            }
+        }
+    )*};
+}
+
+pub(crate) use implement_oracle;
+
+/// Refuses a working set that does not have one entry per variable.
+pub(crate) fn check_working_set(request: &Request<'_>, variables: usize) -> Result<(), OracleError> {
+    match request.working_set.map(<[_]>::len) {
+        Some(length) if length != variables => Err(OracleError::Failed(format!(
+            "the working set has {length} entries for {variables} variables"
+        ))),
+        _ => Ok(()),
+    }
+}
