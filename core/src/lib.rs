@@ -22,6 +22,7 @@ mod budget;
 pub mod certificate;
 mod exact;
 pub mod format;
+mod message;
 pub mod oracle;
 pub mod problem;
 pub mod refine;

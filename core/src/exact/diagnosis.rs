@@ -1,6 +1,6 @@
 //! Decides whether a problem is infeasible or unbounded, by refining auxiliary problems.
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use super::auxiliary::{least_violation, steepest_ray};
 use super::{ExactProver, to_point};
@@ -11,6 +11,7 @@ use crate::refine::crew::Crew;
 use crate::refine::forms::Forms;
 use crate::refine::{Phase, Settings, Stop, Task};
 use crate::scalar::Integer;
+use crate::scalar::gcd::primitive;
 
 /// What has been learnt so far. A step that the oracle fails is taken again by the next oracle.
 #[derive(Default)]
@@ -67,16 +68,4 @@ fn solve(problem: &Problem, task: Task, crew: &mut Crew<'_>) -> Result<Option<(P
         .into_solution()
         .unwrap_or_else(|| Solution::at(problem, to_point(problem, &forms, &best.iterate)));
     Ok(solution.point().cloned().zip(solution.objective().map(Zero::is_zero)))
-}
-
-/// The same direction in the smallest integers.
-fn primitive(mut vector: Vec<Integer>) -> Vec<Integer> {
-    let mut common = Integer::zero();
-    for entry in &vector {
-        if !common.is_one() {
-            common = num_integer::Integer::gcd(&common, entry);
-        }
-    }
-    vector.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry /= &common);
-    vector
 }

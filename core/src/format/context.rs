@@ -2,14 +2,14 @@
 
 use std::sync::LazyLock;
 
-use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 use super::diagnostics::{Fault, ReadErrorKind, Warning, refuse};
 use super::{Loaded, ReadOptions};
 use crate::Problem;
-use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity, quoted};
-use crate::scalar::{Integer, NumberError, Rational, Scalar};
+use crate::message::quoted;
+use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity};
+use crate::scalar::{Integer, NumberError, Rational};
 
 /// The size from which a bound or side is infinite, as for most solvers.
 static INFINITE: LazyLock<Integer> = LazyLock::new(|| Integer::from(10).pow(20));
@@ -134,7 +134,7 @@ impl<'a> Context<'a> {
         if !self.options.nearest_f64 {
             return Ok(value);
         }
-        BigRational::from_rational(&value).to_f64().and_then(from_f64).ok_or(value)
+        value.to_f64().and_then(from_f64).ok_or(value)
     }
 
     /// Refuses integer variables, unless the options relax them.

@@ -2,7 +2,7 @@
 
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
 use super::{lp, qplib};
-use crate::scalar::decimal::quoted;
+use crate::message::quoted;
 
 pub(super) enum Format {
     Mps,

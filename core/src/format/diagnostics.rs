@@ -79,7 +79,7 @@ pub(super) struct Fault {
 /// Returns a [`Fault`] of the given kind, with a formatted message, and optionally `at` a line.
 macro_rules! refuse {
     (at $line:expr, $kind:ident, $($message:tt)*) => {
-        return Err(Fault { line: Some($line), ..Fault::new(ReadErrorKind::$kind, format!($($message)*)) })
+        return Err(Fault::new(ReadErrorKind::$kind, format!($($message)*)).or_at($line))
     };
     ($kind:ident, $($message:tt)*) => {
         return Err(Fault::new(ReadErrorKind::$kind, format!($($message)*)))
@@ -90,6 +90,24 @@ pub(super) use refuse;
 impl Fault {
     pub(super) fn new(kind: ReadErrorKind, message: String) -> Self {
         Self { line: None, kind, message }
+    }
+
+    /// Readers keep the first of two values, the last or their sum, so a repetition is refused.
+    pub(super) fn repeated(what: &str, first: usize, second: usize) -> Self {
+        let message = format!("{what} is given twice, first on line {first}; keep only one");
+        Self::new(ReadErrorKind::Repeated, message).or_at(second)
+    }
+
+    /// `what`, in the plural, is no part of a quadratic program.
+    pub(super) fn unsupported(what: &str) -> Self {
+        let message =
+            format!("{what} are not supported; state the problem with linear rows and bounds alone");
+        Self::new(ReadErrorKind::Unsupported, message)
+    }
+
+    /// Places the fault on `line`, unless it has a line already.
+    pub(super) fn or_at(self, line: usize) -> Self {
+        Self { line: self.line.or(Some(line)), ..self }
     }
 
     pub(super) fn in_file(self, file: &str) -> ReadError {

@@ -21,6 +21,7 @@ mod mps;
 mod qplib;
 mod solution;
 mod text;
+mod writing;
 
 use std::fs::File;
 use std::io::Read;
@@ -33,8 +34,9 @@ use detect::{Format, detect};
 use diagnostics::Fault;
 pub use diagnostics::{ReadError, ReadErrorKind, Warning};
 pub use lp::write::write_lp;
-pub use mps::write::{WriteError, write_qps};
+pub use mps::write::write_qps;
 pub use solution::{SolutionFileError, read_solution, write_solution};
+pub use writing::WriteError;
 
 /// Choices that a file cannot make for itself. The default refuses whatever is in doubt.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

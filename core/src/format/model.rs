@@ -1,12 +1,40 @@
-//! The parts of a problem that LP and QPLIB files leave implied: names, and the bounds of binaries.
+//! The parts of a problem that several formats state alike: relations, senses, names and binaries.
 
 use std::collections::HashMap;
 
 use num_traits::{One, Zero};
 
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::scalar::decimal::quoted;
-use crate::{Bounds, Rational};
+use crate::message::quoted;
+use crate::{Bounds, Rational, Sense};
+
+/// How a row or a variable compares with a side.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+impl Relation {
+    /// The relation with its two sides swapped.
+    pub(super) fn reversed(self) -> Self {
+        match self {
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Equal => Self::Equal,
+        }
+    }
+}
+
+/// The sense that a word names, in any case.
+pub(super) fn sense(word: &str) -> Option<Sense> {
+    match word.to_ascii_lowercase().as_str() {
+        "minimize" | "minimise" | "min" => Some(Sense::Minimize),
+        "maximize" | "maximise" | "max" => Some(Sense::Maximize),
+        _ => None,
+    }
+}
 
 /// Distinct names, from those that a file gives with their lines. A missing one is `prefix` and
 /// its position from 1, and then as many `_` as make it new.

@@ -9,12 +9,15 @@ use num_traits::{Signed, Zero};
 
 use super::context::{Context, Side, Topic};
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
-use super::model::{complete_names, within_unit_interval};
+use super::model::{complete_names, sense, within_unit_interval};
 use super::{Loaded, OffDiagonal, ReadOptions};
+use crate::message::quoted;
+use crate::problem::coefficients::Coefficients;
 use crate::problem::triangle::{Conflict, Entries, Listing, Position};
-use crate::scalar::decimal::{parse_infinity, quoted};
+use crate::scalar::compare;
+use crate::scalar::decimal::parse_infinity;
 use crate::sparse::SparseMatrix;
-use crate::{Bounds, Problem, Rational, Sense};
+use crate::{Bounds, Problem, Rational};
 
 /// The variables, and the rows, that a file of any length may declare. Defaults let a few bytes
 /// ask for any amount of memory, so more are granted only in proportion to the records.
@@ -51,14 +54,6 @@ fn type_letters(word: &str) -> Option<[u8; 3]> {
     letters.iter().zip(choices).all(|(letter, choices)| choices.contains(letter)).then_some(letters)
 }
 
-fn sense(word: &str) -> Option<Sense> {
-    match word.to_ascii_lowercase().as_str() {
-        "minimize" | "minimise" | "min" => Some(Sense::Minimize),
-        "maximize" | "maximise" | "max" => Some(Sense::Maximize),
-        _ => None,
-    }
-}
-
 pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
     let mut reader = Reader {
         records: records(text).peekable(),
@@ -68,7 +63,7 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
     };
     match reader.problem() {
         Ok(problem) => Ok(reader.context.finish(problem)),
-        Err(fault) => Err(Fault { line: fault.line.or(Some(reader.context.line)), ..fault }),
+        Err(fault) => Err(fault.or_at(reader.context.line)),
     }
 }
 
@@ -100,10 +95,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         let [constant] = self.record("the objective's constant")?;
         let constant = self.context.coefficient(constant)?;
         if is_constrained && constraints != b'L' && self.count("the number of quadratic terms in rows")? > 0 {
-            refuse!(
-                Unsupported,
-                "quadratic constraints are not supported; state the problem with linear rows and bounds alone"
-            );
+            return Err(Fault::unsupported("quadratic constraints"));
         }
         // The library leaves out the records of rows if the type has none. Where they are there
         // all the same, they start with a count of 0, which cannot be the value of infinity.
@@ -161,7 +153,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         match Entries::new(entries).and_then(|entries| entries.fold(n, Listing::Triangle)) {
             Ok(hessian) => Ok(hessian),
             Err(Conflict::Repeated(first, second)) => {
-                repeated("this entry of Q", first.origin, second.origin)
+                Err(Fault::repeated("this entry of Q", first.origin, second.origin))
             }
             Err(Conflict::Mirrored(_, at) | Conflict::Asymmetric(at)) => {
                 refuse!(at at.origin, Ambiguous, "this entry of Q mirrors an earlier one; list one triangle")
@@ -170,19 +162,13 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
     }
 
     fn matrix(&mut self, m: usize, n: usize) -> Result<SparseMatrix<Rational>, Fault> {
-        let mut entries = self.entries("A", m, n)?;
-        let place = |at: Position| (at.column, at.row);
-        entries.sort_by_key(|&(at, _)| place(at));
-        if let Some(pair) = entries.windows(2).find(|pair| place(pair[0].0) == place(pair[1].0)) {
-            return repeated("this entry of A", pair[0].0.origin, pair[1].0.origin);
+        let mut matrix = Coefficients::default();
+        for (at, value) in self.entries("A", m, n)? {
+            matrix.push(at.row, at.column, at.origin, value);
         }
-        let mut nonzeros = entries.into_iter().filter(|(_, value)| !value.is_zero()).peekable();
-        let mut matrix = SparseMatrix::zeros(m, 0);
-        for j in 0..n {
-            let column = std::iter::from_fn(|| nonzeros.next_if(|(at, _)| at.column == j));
-            matrix.push_column(column.map(|(at, value)| (at.row, value)));
-        }
-        Ok(matrix)
+        matrix
+            .into_matrix(m, n)
+            .map_err(|[first, second]| Fault::repeated("this entry of A", first.line, second.line))
     }
 
     /// A count, and that many lines `row column value`.
@@ -294,7 +280,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
             let [k, value] = self.record(&entry)?;
             let k = index(k, size, &entry)?;
             if let Some(first) = lines.insert(k, self.context.line) {
-                return repeated(&format!("entry {} of {what}", k + 1), first, self.context.line);
+                return Err(Fault::repeated(&format!("entry {} of {what}", k + 1), first, self.context.line));
             }
             set(self, k, value)?;
         }
@@ -303,7 +289,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
 
     fn side(&mut self, text: &str) -> Result<Side, Fault> {
         match (&self.infinity, self.context.exact(text)) {
-            (Some(infinity), Ok(value)) if value.abs() >= *infinity => {
+            (Some(infinity), Ok(value)) if compare(&value.abs(), infinity).is_ge() => {
                 Ok(Side::Infinite { negative: value.is_negative() })
             }
             _ => self.context.side(text),
@@ -363,8 +349,4 @@ fn index(text: &str, size: usize, what: &str) -> Result<usize, Fault> {
 
 fn expected<T>(what: &str, found: &str) -> Result<T, Fault> {
     refuse!(Syntax, "expected {what}, but found {}; correct it, or the count before it", quoted(found))
-}
-
-fn repeated<T>(what: &str, first: usize, second: usize) -> Result<T, Fault> {
-    refuse!(at second, Repeated, "{what} is given twice, first on line {first}; keep only one")
 }

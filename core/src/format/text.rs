@@ -1,6 +1,6 @@
 //! From bytes to text, for every format: compression, encodings, line ends and limits on size.
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
 use memchr::{memchr, memchr_iter};
@@ -18,6 +18,7 @@ pub(super) struct Limits {
 pub(super) const LIMITS: Limits = Limits { file: 1 << 30, line: 1 << 26 };
 
 const GZIP: &[u8] = b"\x1f\x8b";
+const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The signatures of archives that must be unpacked first.
 const ARCHIVES: [(&[u8], &str); 4] =
@@ -25,9 +26,8 @@ const ARCHIVES: [(&[u8], &str); 4] =
 
 /// The whole input as text whose lines end in LF or CRLF.
 pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault> {
-    let mut head = Vec::new();
-    input.by_ref().take(8).read_to_end(&mut head)?;
-    if let Some((_, name)) = ARCHIVES.iter().find(|(signature, _)| head.starts_with(signature)) {
+    let head = head(&mut input)?;
+    if let Some(name) = archive(&head) {
         refuse!(Encoding, "the file is compressed with {name}; unpack it, or use gzip");
     }
     let input = head.as_slice().chain(input);
@@ -45,6 +45,29 @@ pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault
         refuse!(at line, Encoding, "a zero byte: this is not a text file; save it as UTF-8");
     }
     Ok(text)
+}
+
+/// Input that is too long to be loaded, and so must be UTF-8 as it stands, less any byte-order mark.
+pub(super) fn plain_utf8(mut input: impl Read) -> Result<impl Read, Fault> {
+    let head = head(&mut input)?;
+    if let Some(name) = archive(&head).or(head.starts_with(GZIP).then_some("gzip")) {
+        refuse!(Encoding, "the file is compressed with {name}; unpack it");
+    }
+    if head.contains(&0) {
+        refuse!(Encoding, "the file is UTF-16, or not text; save it as UTF-8");
+    }
+    Ok(Cursor::new(head.strip_prefix(UTF8_MARK).unwrap_or(&head).to_vec()).chain(input))
+}
+
+/// Takes enough bytes to hold any signature.
+fn head(input: &mut impl Read) -> Result<Vec<u8>, Fault> {
+    let mut head = Vec::new();
+    input.take(8).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+fn archive(head: &[u8]) -> Option<&'static str> {
+    ARCHIVES.iter().find(|(signature, _)| head.starts_with(signature)).map(|&(_, name)| name)
 }
 
 /// The same lines as `str::lines` gives for loaded text, found with vector instructions.
@@ -86,7 +109,7 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
     match bytes.as_slice() {
         [0xff, 0xfe, rest @ ..] | rest @ [1..=0x7f, 0, ..] => return decode_utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=0x7f, ..] => return decode_utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, ..] => drop(bytes.drain(..3)),
+        text if text.starts_with(UTF8_MARK) => drop(bytes.drain(..UTF8_MARK.len())),
         _ => {}
     }
     Ok(String::from_utf8(bytes)

@@ -1,94 +1,16 @@
 //! Builds a [`Problem`] from dense or sparse data, and checks it.
 
 use std::collections::HashSet;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use num_traits::Zero;
 
-use super::number::{Number, Value};
-use super::triangle::{Conflict, Entries, Listing, Position};
-use super::{Bounds, Problem, Sense};
-use crate::scalar::decimal::quoted;
-use crate::scalar::{NumberError, Rational};
-use crate::sparse::{SparseError, SparseMatrix};
-
-/// A place in a problem's data. Indices count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Place {
-    /// The entry of `Q` at this row and column.
-    Hessian(usize, usize),
-    /// The entry of `A` at this row and column.
-    Matrix(usize, usize),
-    /// This entry of `c`.
-    Cost(usize),
-    /// The constant `c₀`.
-    Constant,
-    /// The sides of this row.
-    Sides(usize),
-    /// The bounds of this variable.
-    Bounds(usize),
-}
-
-impl Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Hessian(i, j) => write!(f, "Q[{i}, {j}]"),
-            Self::Matrix(i, j) => write!(f, "A[{i}, {j}]"),
-            Self::Cost(j) => write!(f, "c[{j}]"),
-            Self::Constant => write!(f, "the constant"),
-            Self::Sides(i) => write!(f, "a side of row {i}"),
-            Self::Bounds(j) => write!(f, "a bound of variable {j}"),
-        }
-    }
-}
-
-/// The first fault in the data given to a [`Builder`].
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum BuildError {
-    /// A float is NaN.
-    #[error("{0} is NaN")]
-    NaN(Place),
-    /// A coefficient is infinite, a lower side is +∞, or an upper side is −∞.
-    #[error("{0} is infinite; only a lower side or bound may be -inf, and only an upper one +inf")]
-    Infinite(Place),
-    /// Some text is not a number.
-    #[error("{place} is {}: {cause}", quoted(text))]
-    Text {
-        /// Where the text was given.
-        place: Place,
-        /// The text.
-        text: String,
-        /// What is wrong with it.
-        cause: NumberError,
-    },
-    /// A list is too long or too short.
-    #[error("{list} has length {found}, but must have length {expected}")]
-    Length {
-        /// Which list, in words.
-        list: String,
-        /// The length that it must have.
-        expected: usize,
-        /// The length that it has.
-        found: usize,
-    },
-    /// An index is too large.
-    #[error("{0} lies outside the problem; indices count from 0")]
-    OutOfRange(Place),
-    /// An entry is given twice.
-    #[error("{0} is given twice")]
-    Repeated(Place),
-    /// The entry of `Q` at this row and column differs from its mirror image.
-    #[error("Q is not symmetric: Q[{0}, {1}] differs from Q[{1}, {0}]")]
-    Asymmetric(usize, usize),
-    /// Two variables share this name.
-    #[error("two variables are named {}", quoted(.0))]
-    RepeatedVariableName(String),
-    /// Two rows share this name.
-    #[error("two rows are named {}", quoted(.0))]
-    RepeatedRowName(String),
-}
+use super::coefficients::Coefficients;
+use super::number::{Number, finite, sides};
+use super::triangle::{Entries, Listing, Position};
+use super::{Bounds, BuildError, Place, Problem, Sense};
+use crate::scalar::Rational;
+use crate::sparse::SparseMatrix;
 
 /// Collects the parts of a [`Problem`]; see [`Problem::builder`].
 ///
@@ -99,7 +21,7 @@ pub enum BuildError {
 pub struct Builder {
     /// Everything but `A` and the names of the rows, whose sizes are known only at the end.
     problem: Problem,
-    matrix: Vec<(usize, usize, Rational)>,
+    matrix: Coefficients,
     row_names: Option<Vec<String>>,
     fault: Option<BuildError>,
 }
@@ -134,7 +56,7 @@ impl Problem {
             row_names: Vec::new(),
             variable_names: numbered('x', variables),
         };
-        Builder { problem, matrix: Vec::new(), row_names: None, fault: None }
+        Builder { problem, matrix: Coefficients::default(), row_names: None, fault: None }
     }
 }
 
@@ -256,7 +178,7 @@ impl Builder {
                 {
                     let value = finite(value, Place::Matrix(i, j))?;
                     if !value.is_zero() {
-                        this.matrix.push((i, j, value));
+                        this.matrix.push(i, j, 0, value);
                     }
                 }
             }
@@ -278,7 +200,7 @@ impl Builder {
                 let place = Place::Matrix(first.saturating_add(i), j);
                 within(i, count, place)?;
                 within(j, this.problem.variables(), place)?;
-                this.matrix.push((first + i, j, finite(value, place)?));
+                this.matrix.push(first + i, j, 0, finite(value, place)?);
             }
             Ok(())
         })
@@ -292,12 +214,9 @@ impl Builder {
     ) -> Self {
         self.step(|this| {
             let n = this.problem.variables();
-            let pairs = sized(lower, n, "the list of lower bounds")?.zip(sized(
-                upper,
-                n,
-                "the list of upper bounds",
-            )?);
-            for (j, (lower, upper)) in pairs.enumerate() {
+            let lower = sized(lower, n, "the list of lower bounds")?;
+            let upper = sized(upper, n, "the list of upper bounds")?;
+            for (j, (lower, upper)) in lower.zip(upper).enumerate() {
                 this.problem.variable_bounds[j] = sides(lower, upper, Place::Bounds(j))?;
             }
             Ok(())
@@ -337,15 +256,9 @@ impl Builder {
         let Self { mut problem, matrix, row_names, fault } = self;
         fault.map_or(Ok(()), Err)?;
         let (m, n) = (problem.rows(), problem.variables());
-        let matrix = SparseMatrix::from_triplets(m, n, matrix).map_err(|error| match error {
-            SparseError::Repeated { row, column } => BuildError::Repeated(Place::Matrix(row, column)),
-            _ => unreachable!("indices are checked as entries are added"),
-        })?;
-        problem.matrix = SparseMatrix::zeros(m, 0);
-        for j in 0..n {
-            let nonzeros = matrix.column(j).filter(|(_, value)| !value.is_zero());
-            problem.matrix.push_column(nonzeros.map(|(i, value)| (i, value.clone())));
-        }
+        problem.matrix = matrix
+            .into_matrix(m, n)
+            .map_err(|[at, _]| BuildError::Repeated(Place::Matrix(at.row, at.column)))?;
         problem.row_names = row_names.unwrap_or_else(|| numbered('r', m));
         distinct(sized(&problem.variable_names, n, "the list of variable names")?)
             .map_err(BuildError::RepeatedVariableName)?;
@@ -378,17 +291,6 @@ impl Builder {
     }
 }
 
-impl From<Conflict> for BuildError {
-    fn from(conflict: Conflict) -> Self {
-        match conflict {
-            Conflict::Repeated(_, at) | Conflict::Mirrored(_, at) => {
-                Self::Repeated(Place::Hessian(at.row, at.column))
-            }
-            Conflict::Asymmetric(at) => Self::Asymmetric(at.row, at.column),
-        }
-    }
-}
-
 fn numbered(prefix: char, count: usize) -> Vec<String> {
     (1..=count).map(|k| format!("{prefix}{k}")).collect()
 }
@@ -414,21 +316,4 @@ fn sized<T>(
 
 fn within(index: usize, count: usize, place: Place) -> Result<(), BuildError> {
     if index < count { Ok(()) } else { Err(BuildError::OutOfRange(place)) }
-}
-
-fn finite(number: impl Into<Number>, place: Place) -> Result<Rational, BuildError> {
-    match number.into().0 {
-        Value::Finite(value) => Ok(value),
-        Value::Infinite { .. } => Err(BuildError::Infinite(place)),
-        Value::NaN => Err(BuildError::NaN(place)),
-        Value::BadText(text, cause) => Err(BuildError::Text { place, text, cause }),
-    }
-}
-
-fn sides(lower: impl Into<Number>, upper: impl Into<Number>, place: Place) -> Result<Bounds, BuildError> {
-    let side = |number: Number, is_lower| match number.0 {
-        Value::Infinite { negative } if negative == is_lower => Ok(None),
-        _ => finite(number, place).map(Some),
-    };
-    Ok(Bounds { lower: side(lower.into(), true)?, upper: side(upper.into(), false)? })
 }

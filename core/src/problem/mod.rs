@@ -5,15 +5,20 @@
 //! ```
 
 mod builder;
+pub(crate) mod coefficients;
+mod error;
 mod number;
 mod stored;
 pub(crate) mod triangle;
 
+use std::any::Any;
+
 use serde::{Deserialize, Serialize};
 
-use crate::scalar::{Exact, Rational, Scalar};
+use crate::scalar::{Exact, Rational, Scalar, compare};
 use crate::sparse::SparseMatrix;
-pub use builder::{BuildError, Builder, Place};
+pub use builder::Builder;
+pub use error::{BuildError, Place};
 pub use number::Number;
 
 /// Whether the objective is minimised or maximised.
@@ -50,9 +55,13 @@ impl<S> Bounds<S> {
     /// Whether both sides are the same finite number.
     pub fn is_equality(&self) -> bool
     where
-        S: PartialEq,
+        S: PartialEq + 'static,
     {
-        self.lower.is_some() && self.lower == self.upper
+        match (self as &dyn Any).downcast_ref::<Bounds>() {
+            // A rational's own `==` can overflow the stack.
+            Some(Bounds { lower: Some(lower), upper: Some(upper) }) => compare(lower, upper).is_eq(),
+            _ => self.lower.is_some() && self.lower == self.upper,
+        }
     }
 }
 

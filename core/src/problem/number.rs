@@ -1,9 +1,11 @@
 //! The numbers that a [`Builder`](super::Builder) accepts.
 
 use num_rational::BigRational;
+use num_traits::Zero;
 
+use super::{Bounds, BuildError, Place};
 use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity};
-use crate::scalar::{Exact, Integer, NumberError, Rational};
+use crate::scalar::{Integer, NumberError, Rational};
 
 /// A number on its way into a [`Builder`](super::Builder). There is no need to name this type.
 ///
@@ -35,6 +37,15 @@ impl Value {
         }
     }
 
+    /// `Ratio::new_raw` allows any denominator, but every proof reads a sign from the numerator.
+    fn from_fraction(numerator: Integer, denominator: Integer) -> Self {
+        if denominator.is_zero() {
+            Self::BadText(format!("{numerator}/0"), NumberError::ZeroDenominator)
+        } else {
+            Self::Finite(Rational::new(numerator, denominator))
+        }
+    }
+
     pub(super) fn from_text(text: &str, allowance: &Allowance) -> Self {
         match parse_infinity(text) {
             Some(negative) => Self::Infinite { negative },
@@ -63,7 +74,31 @@ macro_rules! from {
 
 from!(i32, i64, i128, u32, u64, u128, usize => |value| Value::Finite(Integer::from(*value).into()));
 from!(Integer => |value| Value::Finite(value.clone().into()));
-from!(Rational, BigRational => |value| Value::Finite(value.to_rational()));
+from!(Rational => |value| Value::from_fraction(value.numer().clone(), value.denom().clone()));
+from!(BigRational => |value| Value::from_fraction(value.numer().into(), value.denom().into()));
 from!(f32 => |value| Value::from_float(f64::from(*value)));
 from!(f64 => |value| Value::from_float(*value));
 from!(&str, String => |text| Value::from_text(text, &Allowance::new(MAX_LENGTH)));
+
+/// A coefficient.
+pub(super) fn finite(number: impl Into<Number>, place: Place) -> Result<Rational, BuildError> {
+    match number.into().0 {
+        Value::Finite(value) => Ok(value),
+        Value::Infinite { .. } => Err(BuildError::Infinite(place)),
+        Value::NaN => Err(BuildError::NaN(place)),
+        Value::BadText(text, cause) => Err(BuildError::Text { place, text, cause }),
+    }
+}
+
+/// Two sides or bounds, each of which may be infinite in its own direction.
+pub(super) fn sides(
+    lower: impl Into<Number>,
+    upper: impl Into<Number>,
+    place: Place,
+) -> Result<Bounds, BuildError> {
+    let side = |number: Number, is_lower| match number.0 {
+        Value::Infinite { negative } if negative == is_lower => Ok(None),
+        _ => finite(number, place).map(Some),
+    };
+    Ok(Bounds { lower: side(lower.into(), true)?, upper: side(upper.into(), false)? })
+}

@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 use super::number::{Number, Value};
 use super::{Bounds, BuildError, Problem, Sense};
+use crate::message::check_format;
 use crate::scalar::decimal::{Allowance, MAX_LENGTH};
 use crate::scalar::{NumberError, Rational};
 use crate::sparse::SparseMatrix;
@@ -51,12 +52,7 @@ type Entry = (usize, usize, String);
 
 /// Refuses another version at once, before its other fields can cause a less helpful error.
 fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    match u32::deserialize(deserializer)? {
-        FORMAT => Ok(FORMAT),
-        other => Err(de::Error::custom(format_args!(
-            "format {other} is unknown: this release reads format {FORMAT}"
-        ))),
-    }
+    check_format(u32::deserialize(deserializer)?, FORMAT)
 }
 
 /// Writes format 1, in which every number is an exact string. In JSON:

@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use crate::scalar::Rational;
+use crate::scalar::{Rational, compare};
 use crate::sparse::SparseMatrix;
 
 /// What the entries `(i, j, v)` of a list mean.
@@ -73,7 +73,7 @@ impl Entries {
                         return Err(Conflict::Mirrored(first, second));
                     }
                     (Listing::Summed, Some((_, other))) => value + other,
-                    (Listing::Whole, Some((_, other))) if other != value => {
+                    (Listing::Whole, Some((_, other))) if compare(&other, &value).is_ne() => {
                         return Err(Conflict::Asymmetric(at));
                     }
                     (Listing::Whole, None) if at.row != at.column && !value.is_zero() => {

@@ -36,6 +36,7 @@ pub enum NumberError {
     ZeroDenominator,
     /// The text is too long.
     #[error("a number may have at most {limit} characters")]
+    #[non_exhaustive]
     TooLong {
         /// The most characters allowed.
         limit: usize,
@@ -334,13 +335,4 @@ pub(crate) fn from_f64(value: f64) -> Option<Rational> {
 pub(crate) fn parse_infinity(text: &str) -> Option<bool> {
     let (negative, word) = split_sign(text.as_bytes());
     (word.eq_ignore_ascii_case(b"inf") || word.eq_ignore_ascii_case(b"infinity")).then_some(negative)
-}
-
-/// A user's text for a message: quoted, with control characters escaped, and cut if long.
-pub(crate) fn quoted(text: &str) -> String {
-    const SHOWN: usize = 60;
-    match text.char_indices().nth(SHOWN) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
 }

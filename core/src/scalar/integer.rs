@@ -1,6 +1,7 @@
 //! Big integers that `num_rational::Ratio` accepts.
 
 use std::fmt::{self, Debug, Display};
+use std::iter::Sum;
 use std::ops::{
     Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Shl, Shr, Sub, SubAssign,
 };
@@ -8,6 +9,7 @@ use std::str::FromStr;
 
 use ibig::ops::{DivRem, UnsignedAbs};
 use ibig::{IBig, UBig};
+use num_bigint::{BigInt, Sign, ToBigInt};
 use num_traits::{Num, One, Signed, ToPrimitive, Zero};
 
 /// An integer of any size: ibig's `IBig`, with `num_integer::Integer` and a fast gcd.
@@ -46,6 +48,28 @@ from!(i32, i64, i128, u32, u64, u128, usize, IBig, UBig);
 impl From<Integer> for IBig {
     fn from(value: Integer) -> Self {
         value.0
+    }
+}
+
+impl From<&BigInt> for Integer {
+    fn from(value: &BigInt) -> Self {
+        let (sign, bytes) = value.to_bytes_le();
+        let size = Self::from(UBig::from_le_bytes(&bytes));
+        if sign == Sign::Minus { -size } else { size }
+    }
+}
+
+impl From<&Integer> for BigInt {
+    fn from(value: &Integer) -> Self {
+        let sign = if value.is_negative() { Sign::Minus } else { Sign::Plus };
+        Self::from_bytes_le(sign, &value.magnitude().to_le_bytes())
+    }
+}
+
+/// This gives [`Rational`](super::Rational) its `ToPrimitive`, with a correctly rounded `to_f64`.
+impl ToBigInt for Integer {
+    fn to_bigint(&self) -> Option<BigInt> {
+        Some(self.into())
     }
 }
 
@@ -123,6 +147,15 @@ macro_rules! power {
 
 power!(Integer, &Integer);
 
+impl<T> Sum<T> for Integer
+where
+    Self: Add<T, Output = Self>,
+{
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
+        terms.fold(Self::zero(), Add::add)
+    }
+}
+
 impl Zero for Integer {
     fn zero() -> Self {
         Self(IBig::zero())
@@ -189,6 +222,14 @@ impl ToPrimitive for Integer {
     #[inline]
     fn to_u64(&self) -> Option<u64> {
         u64::try_from(&self.0).ok()
+    }
+
+    fn to_i128(&self) -> Option<i128> {
+        i128::try_from(&self.0).ok()
+    }
+
+    fn to_u128(&self) -> Option<u128> {
+        u128::try_from(&self.0).ok()
     }
 
     fn to_f64(&self) -> Option<f64> {

@@ -10,6 +10,7 @@ mod dyadic;
 mod float;
 pub(crate) mod gcd;
 mod integer;
+mod order;
 mod rational;
 mod wide;
 
@@ -22,6 +23,7 @@ pub use decimal::{NumberError, parse_rational, to_decimal, to_decimal_above, to_
 pub use dyadic::Dyadic;
 pub use float::{DoubleDouble, Float, Precision};
 pub use integer::Integer;
+pub(crate) use order::compare;
 pub use rational::Rational;
 pub use wide::Wide;
 

@@ -78,3 +78,12 @@ fn the_first_fault_is_reported_with_its_place() {
         assert!(message.starts_with(start), "{message}");
     }
 }
+
+#[test]
+fn raw_fractions_are_reduced_or_refused() {
+    let raw = |numerator: i32, denominator: i32| Rational::new_raw(numerator.into(), denominator.into());
+    let problem = Problem::builder(1).hessian([[raw(2, -4)]]).build().unwrap();
+    assert_eq!(problem.hessian().values()[0].to_string(), "-1/2");
+    let error = Problem::builder(1).constant(raw(1, 0)).build().unwrap_err();
+    assert_eq!(error.to_string(), "the constant is \"1/0\": the denominator is zero");
+}

@@ -1,5 +1,6 @@
 //! Rationals to and from text.
 
+use num_traits::ToPrimitive;
 use qprefine::scalar::{NumberError, parse_rational, to_decimal, to_exact_text};
 use qprefine::{Integer, Problem, Rational};
 use rand::{Rng, SeedableRng};
@@ -38,7 +39,7 @@ fn refuses_what_is_no_number() {
         assert_eq!(parse_rational(text), Err(NumberError::ExponentTooLarge));
     }
     assert_eq!(q("1e-10000").denom(), &Integer::from(10).pow(10_000));
-    assert_eq!(parse_rational(&"1".repeat(100_001)), Err(NumberError::TooLong { limit: 100_000 }));
+    assert!(matches!(parse_rational(&"1".repeat(100_001)), Err(NumberError::TooLong { limit: 100_000, .. })));
 }
 
 #[test]
@@ -92,4 +93,14 @@ fn rounding_agrees_with_the_formatting_of_floats() {
         let (mantissa, exponent) = ours.split_once('e').unwrap();
         assert_eq!(format!("{mantissa}e{}", exponent.parse::<i32>().unwrap()), format!("{float:.24e}"));
     }
+}
+
+#[test]
+fn exact_numbers_convert_to_machine_ones() {
+    for text in ["0.1", "-1e-320", "9007199254740993.0000000000000000000001"] {
+        assert_eq!(q(text).to_f64(), text.parse().ok(), "{text}");
+    }
+    assert_eq!(Integer::from(i128::MIN).to_i128(), Some(i128::MIN));
+    let sum: Integer = [Integer::from(i128::MAX), Integer::from(1)].iter().sum();
+    assert_eq!((sum.to_i128(), sum.to_u128()), (None, Some(1 << 127)));
 }

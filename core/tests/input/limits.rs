@@ -2,7 +2,7 @@
 
 use std::io::{Read, repeat};
 
-use qprefine::format::{ReadErrorKind, ReadOptions, SolutionFileError, read_solution, write_qps};
+use qprefine::format::{ReadErrorKind, ReadOptions, SolutionFileError, read_solution, write_lp, write_qps};
 use qprefine::{Integer, Problem};
 use serde_json::json;
 
@@ -79,4 +79,26 @@ fn an_endless_solution_is_refused() {
     // A wrong name is refused as it arrives, so that entries cannot pile up.
     assert!(refusal(r#"{"x": {"x1": "1", "x1": "1","#, b' ').contains("two entries"));
     assert!(refusal(r#"{"x": {}, "x""#, b' ').contains("`x` is given twice"));
+}
+
+#[test]
+fn long_numbers_that_nearly_agree_are_told_apart() {
+    let digits = Integer::from(7).pow(50_000);
+    let (low, high) = (format!("0.{digits}1"), format!("0.{digits}2"));
+    let problem = Problem::builder(1).bound(0, &low, &high).row([1], &low, &high).build().unwrap();
+    assert!(!problem.variable_bounds()[0].is_equality());
+    write_qps(&problem, Vec::new()).unwrap();
+    write_lp(&problem, Vec::new()).unwrap();
+    let asymmetric = Problem::builder(2).sparse_hessian([(0, 1, low), (1, 0, high)]).build();
+    assert!(asymmetric.unwrap_err().to_string().contains("not symmetric"));
+}
+
+#[test]
+fn a_solution_is_plain_utf8_with_or_without_a_mark() {
+    let (problem, text) = solution("x", ["3".to_owned()].into_iter(), "");
+    let read = |bytes: &[u8]| read_solution(&problem, bytes).map_err(|error| error.to_string());
+    assert_eq!(read(format!("\u{feff}{text}").as_bytes()).unwrap().point.x, [Integer::from(3)]);
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(read(&utf16).unwrap_err().contains("UTF-16"));
+    assert!(read(b"\x1f\x8b\x08\0").unwrap_err().contains("compressed with gzip"));
 }

@@ -10,10 +10,10 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use num_traits::{One, Zero};
 
-use super::common_divisor;
 use super::witness::Matrix;
 use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
+use crate::scalar::gcd::make_primitive;
 
 /// With `s = 0`, a long equation links all its columns and makes `ZᵀQZ` dense; `s = t − 1` keeps a
 /// band. But that can double the length of the entries, so only this many last equations use it.
@@ -115,6 +115,6 @@ fn cancel(first: &Column, second: &Column, row: usize) -> Column {
         same
     });
     sum.retain(|(_, value)| !value.is_zero());
-    let divisor = common_divisor(sum.iter().map(|(_, value)| value));
-    sum.into_iter().map(|(i, value)| (i, value / &divisor)).collect()
+    make_primitive(sum.iter_mut().map(|(_, value)| value));
+    sum
 }

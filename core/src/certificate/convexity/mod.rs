@@ -22,11 +22,10 @@ mod witness;
 
 use std::cmp::Ordering;
 
-use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 
 use self::restricted::Restricted;
-use self::witness::Witness;
+use self::witness::{Matrix, Witness};
 use crate::budget::{Budget, Halt};
 use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
@@ -110,8 +109,7 @@ fn decide_block(block: &SparseMatrix<&Rational>, negated: bool, budget: &Budget)
     if cholesky::proves_definite(block, |&value| negate_if(negated, Wide::from(value))) {
         return Ok(Curvature::Convex);
     }
-    let mut numerators = Rational::clear_denominators(block.values()).0.into_iter();
-    let block = block.map(|_, _, _| negate_if(negated, numerators.next().unwrap_or_default()));
+    let block = integral(block, negated);
     Ok(match search::find(&block, budget)? {
         Some(Witness::Reduction(reduction)) if reduction.proves_semidefinite(&block, budget)? => {
             Curvature::Convex
@@ -160,10 +158,10 @@ fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMat
     part
 }
 
-/// The greatest common divisor, or 1 if all values are zero.
-fn common_divisor<'a>(values: impl IntoIterator<Item = &'a Integer>) -> Integer {
-    let gcd = |common: Integer, value| if common.is_one() { common } else { common.gcd(value) };
-    values.into_iter().fold(Integer::zero(), gcd).max(Integer::one())
+/// A positive multiple of the matrix, in integers.
+fn integral(matrix: &SparseMatrix<&Rational>, negated: bool) -> Matrix {
+    let mut numerators = Rational::clear_denominators(matrix.values()).0.into_iter();
+    matrix.map(|_, _, _| negate_if(negated, numerators.next().unwrap_or_default()))
 }
 
 fn negate_if<T: std::ops::Neg<Output = T>>(negated: bool, value: T) -> T {

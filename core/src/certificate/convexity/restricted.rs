@@ -1,7 +1,7 @@
 //! Decides a form `Q` on the null space of equations `E`, by way of forms on a whole space.
 //!
 //! - `ZᵀQZ`, for a [`basis`](super::basis) `Z` of the null space, settles the question either way.
-//! - `Q + EᵀWE` equals `Q` on the null space, so it proves convexity if it is semidefinite for any
+//! - `Q + EᵀWE` equals `Q` on the null space, so it proves convexity if it is semidefinite for some
 //!   `W`. It stays sparse where `Z` does not. A direction in which it curves down is only a guess.
 
 use num_traits::{One, Zero};
@@ -9,9 +9,10 @@ use num_traits::{One, Zero};
 use super::basis::null_basis;
 use super::search::{penalty_weights, project};
 use super::witness::{Matrix, congruent};
-use super::{Curvature, common_divisor, decide_form, negate_if, principal, refutes};
+use super::{Curvature, decide_form, integral, negate_if, principal, refutes};
 use crate::budget::{Budget, Halt};
 use crate::problem::{Problem, Sense};
+use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar};
 use crate::sparse::SparseMatrix;
 
@@ -37,9 +38,7 @@ impl<'a> Restricted<'a> {
     pub(super) fn new(problem: &'a Problem<Rational>) -> Self {
         let free: Vec<usize> =
             (0..problem.variables()).filter(|&j| !problem.variable_bounds()[j].is_equality()).collect();
-        let form = principal(&problem.hessian().mirrored(), &free);
-        let mut numerators = Rational::clear_denominators(form.values()).0.into_iter();
-        let form = form.map(|_, _, _| numerators.next().unwrap_or_default());
+        let form = integral(&principal(&problem.hessian().mirrored(), &free), false);
         let (rows, mut equations) = (problem.matrix().transposed(), Matrix::zeros(free.len(), 0));
         for i in (0..problem.rows()).filter(|&i| problem.row_bounds()[i].is_equality()) {
             let (places, values): (Vec<_>, Vec<_>) =
@@ -128,9 +127,8 @@ impl<'a> Restricted<'a> {
 
     /// The verdict that a direction in the free variables proves.
     fn checked(&self, steps: Vec<Integer>) -> Curvature {
-        let divisor = common_divisor(&steps);
         let mut direction = vec![Integer::zero(); self.problem.variables()];
-        self.free.iter().zip(steps).for_each(|(&j, step)| direction[j] = step / &divisor);
+        self.free.iter().zip(primitive(steps)).for_each(|(&j, step)| direction[j] = step);
         if refutes(self.problem, &direction) {
             Curvature::Nonconvex { direction }
         } else {

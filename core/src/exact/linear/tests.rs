@@ -1,7 +1,10 @@
-use num_traits::Signed;
+use num_integer::Integer as _;
+use num_traits::{One, Signed};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::estimate::Allowance;
+use super::numeric::Numeric;
 use super::*;
 use crate::scalar::gcd::from_limbs;
 

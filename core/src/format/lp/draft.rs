@@ -7,8 +7,8 @@ use num_traits::{Signed, Zero};
 use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
 use crate::format::model::{complete_names, within_unit_interval};
+use crate::message::quoted;
 use crate::problem::triangle::Position;
-use crate::scalar::decimal::quoted;
 use crate::sparse::SparseMatrix;
 use crate::{Bounds, Problem, Rational, Sense};
 

@@ -31,8 +31,7 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
         );
     }
     let mut context = Context::new(file, options);
-    let draft = parser::parse(Tokens::new(text), &mut context)
-        .map_err(|fault| Fault { line: fault.line.or(Some(context.line)), ..fault })?;
+    let draft = parser::parse(Tokens::new(text), &mut context).map_err(|fault| fault.or_at(context.line))?;
     let problem = draft.into_problem(name(text).unwrap_or_default(), &mut context)?;
     Ok(context.finish(problem))
 }

@@ -10,12 +10,13 @@
 use num_traits::{One, Zero};
 
 use super::draft::{Draft, add};
-use super::tokens::{Kind, Relation, Section, Token, Tokens};
+use super::tokens::{Kind, Section, Token, Tokens};
 use crate::format::BareBracket;
 use crate::format::context::{Context, Side, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
+use crate::format::model::Relation;
+use crate::message::quoted;
 use crate::problem::triangle::Position;
-use crate::scalar::decimal::quoted;
 use crate::{Bounds, Rational};
 
 /// A fault without a line belongs to `context.line`.
@@ -339,5 +340,5 @@ fn impose((relation, side): Condition, bounds: &mut Bounds, owner: &str) -> Resu
 }
 
 fn unsupported<T>(token: Token, what: &str) -> Result<T, Fault> {
-    refuse!(at token.line, Unsupported, "{what} are not supported; state the problem with linear rows and bounds alone")
+    Err(Fault::unsupported(what).or_at(token.line))
 }

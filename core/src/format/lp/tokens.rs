@@ -1,6 +1,7 @@
 //! Splits an LP file into tokens. Line breaks matter only in that a keyword must open its line.
 
 use crate::Sense;
+use crate::format::model::Relation;
 use crate::scalar::decimal::parse_infinity;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,24 +34,6 @@ const KEYWORDS: [(&[&str], Section); 13] = [
     (&["pwlobj", "pwl"], Section::Unsupported("piecewise linear functions")),
     (&["end"], Section::End),
 ];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Relation {
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
-impl Relation {
-    /// The relation with its two sides swapped.
-    pub(super) fn reversed(self) -> Self {
-        match self {
-            Self::AtMost => Self::AtLeast,
-            Self::AtLeast => Self::AtMost,
-            Self::Equal => Self::Equal,
-        }
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {

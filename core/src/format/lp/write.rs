@@ -6,7 +6,7 @@ use num_traits::{Signed, Zero};
 
 use super::NAME_COMMENT;
 use super::tokens::is_name;
-use crate::format::mps::write::{WriteError, number, side};
+use crate::format::writing::{WriteError, check_name, number, side};
 use crate::{Bounds, Problem, Rational, Sense};
 
 /// The length in bytes beyond which a line is broken, since some readers limit it.
@@ -19,9 +19,7 @@ const WIDTH: usize = 100;
 /// accept these.
 pub fn write_lp(problem: &Problem, mut output: impl Write) -> Result<(), WriteError> {
     let (title, names) = (problem.name(), problem.variable_names());
-    if title.contains(char::is_control) || title.trim_ascii() != title {
-        return Err(WriteError::Name(title.into()));
-    }
+    check_name(title)?;
     if let Some(name) = names.iter().chain(problem.row_names()).find(|name| !is_name(name)) {
         return Err(WriteError::LpName(name.clone()));
     }

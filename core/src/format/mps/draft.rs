@@ -2,12 +2,13 @@
 
 use num_traits::{Signed, Zero};
 
-use super::coefficients::Coefficients;
 use crate::format::BothTriangles;
 use crate::format::context::{Context, Side, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
+use crate::format::model::Relation;
+use crate::message::quoted;
+use crate::problem::coefficients::Coefficients;
 use crate::problem::triangle::{Conflict, Entries, Listing, Position};
-use crate::scalar::decimal::quoted;
 use crate::sparse::SparseMatrix;
 use crate::{Bounds, Problem, Rational, Sense};
 
@@ -23,7 +24,7 @@ impl<T> Default for Once<T> {
 impl<T> Once<T> {
     pub(super) fn set(&mut self, value: T, line: usize, what: impl FnOnce() -> String) -> Result<(), Fault> {
         match self.0.replace((value, line)) {
-            Some((_, first)) => Err(repeated(&what(), first, line)),
+            Some((_, first)) => Err(Fault::repeated(&what(), first, line)),
             None => Ok(()),
         }
     }
@@ -35,20 +36,6 @@ impl<T> Once<T> {
     fn or(self, default: T) -> T {
         self.0.map_or(default, |(value, _)| value)
     }
-}
-
-/// Readers keep the first of two values, the last or their sum, so a repetition is refused.
-pub(super) fn repeated(what: &str, first: usize, second: usize) -> Fault {
-    let message = format!("{what} is given twice, first on line {first}; keep only one");
-    Fault { line: Some(second), kind: ReadErrorKind::Repeated, message }
-}
-
-/// The type of a row that is a constraint.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Relation {
-    Equal,
-    AtMost,
-    AtLeast,
 }
 
 pub(super) struct Row<'a> {
@@ -124,7 +111,11 @@ impl Draft<'_> {
         let matrix =
             self.matrix.into_matrix(row_names.len(), variable_names.len()).map_err(|[first, second]| {
                 let (column, row) = (quoted(&variable_names[first.column]), quoted(&row_names[first.row]));
-                repeated(&format!("the entry of column {column} in row {row}"), first.line, second.line)
+                Fault::repeated(
+                    &format!("the entry of column {column} in row {row}"),
+                    first.line,
+                    second.line,
+                )
             })?;
         let (mut cost, mut variable_bounds) =
             (Vec::with_capacity(self.columns.len()), Vec::with_capacity(self.columns.len()));
@@ -195,7 +186,9 @@ fn explain<T>(conflict: Conflict, names: &[String]) -> Result<T, Fault> {
     let entry =
         |at: Position| format!("the entry ({}, {}) of Q", quoted(&names[at.row]), quoted(&names[at.column]));
     match conflict {
-        Conflict::Repeated(first, second) => Err(repeated(&entry(second), first.origin, second.origin)),
+        Conflict::Repeated(first, second) => {
+            Err(Fault::repeated(&entry(second), first.origin, second.origin))
+        }
         Conflict::Mirrored(first, second) => refuse!(
             at second.origin,
             Ambiguous,

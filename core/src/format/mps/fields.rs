@@ -4,11 +4,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use super::NAME_WIDTH;
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::scalar::decimal::quoted;
-
-/// The number of characters in a name's field in the fixed layout.
-pub(super) const NAME_WIDTH: usize = 8;
+use crate::message::quoted;
 
 /// One more field than a line may have, so that an excess shows.
 const MAX_FIELDS: usize = 7;

@@ -4,7 +4,6 @@
 //! are tried, the free one first. [`fields`] splits a line, [`parser`] records what the lines say
 //! in a [`draft`], and the draft becomes a problem once everything is known.
 
-mod coefficients;
 mod draft;
 mod fields;
 mod parser;
@@ -15,6 +14,9 @@ use super::diagnostics::{Fault, ReadErrorKind};
 use super::{Loaded, ReadOptions};
 use fields::{Fields, Layout};
 use parser::Parser;
+
+/// The number of characters in a name's field in the fixed layout.
+pub(super) const NAME_WIDTH: usize = 8;
 
 /// A failed reading, and the number of lines that it took in first.
 struct Failure {
@@ -48,8 +50,7 @@ fn read_as<'a>(layout: Layout, text: &'a str, context: Context<'a>) -> Result<Lo
             if parser.is_inside_block() && lines.next().is_none() {
                 fault = parser::cut_short();
             }
-            fault.line.get_or_insert(number);
-            return Err(Failure { fault, progress: number });
+            return Err(Failure { fault: fault.or_at(number), progress: number });
         }
     }
     parser.finish().map_err(|fault| Failure { fault, progress: usize::MAX })

@@ -2,53 +2,14 @@
 
 use std::collections::HashSet;
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io::Write;
 
 use num_traits::{Signed, Zero};
 
-use super::fields::NAME_WIDTH;
-use crate::format::context::reads_as_infinite;
-use crate::scalar::decimal::{MAX_LENGTH, quoted, to_file_text};
+use super::NAME_WIDTH;
+use crate::format::writing::{WriteError, check_name, number, side};
+use crate::scalar::compare;
 use crate::{Bounds, Problem, Rational, Sense};
-
-/// Why a problem was not written. The text in a variant is the name of the row or variable.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum WriteError {
-    /// The output failed.
-    #[error("cannot write the problem: {0}")]
-    Io(#[from] io::Error),
-    /// A name is empty, holds a control character, or starts or ends with a blank.
-    #[error("a file cannot hold the name {}: it is empty, holds a control character, or has a blank at an end", quoted(.0))]
-    Name(String),
-    /// A name would be read as something else in an LP file.
-    #[error(
-        "LP cannot hold the name {}: it reads as a number, starts with a digit or one of . , ; / ( ), or holds a blank or an operator",
-        quoted(.0)
-    )]
-    LpName(String),
-    /// A name holds a blank, which needs fixed columns, and a name is too long for those.
-    #[error(
-        "the blank in {} needs fixed columns, but {} is longer than their {NAME_WIDTH} characters; rename either",
-        quoted(blank),
-        quoted(long)
-    )]
-    BlankAndLongName {
-        /// A name with a blank.
-        blank: String,
-        /// A name of more than eight characters.
-        long: String,
-    },
-    /// A finite bound, side or range is 1e20 or more in size.
-    #[error("a bound, side or range of {} reaches 1e20 in size, and would be read as infinite; rescale it", quoted(.0))]
-    ReadsAsInfinite(String),
-    /// A row's lower side exceeds its upper side.
-    #[error("the sides of row {} are crossed, which a range cannot express; make it two rows", quoted(.0))]
-    CrossedSides(String),
-    /// A number is longer than a reader accepts.
-    #[error("a number of {} has more than {MAX_LENGTH} characters, and could not be read back", quoted(.0))]
-    NumberTooLong(String),
-}
 
 /// Writes a problem in QPS format, so that [`read`](crate::format::read) gives an equal one.
 ///
@@ -65,8 +26,8 @@ pub fn write_qps(problem: &Problem, mut output: impl Write) -> Result<(), WriteE
     }
     for (name, Bounds { lower, upper }) in row_names.iter().zip(problem.row_bounds()) {
         let (kind, value) = match (lower, upper) {
-            (Some(lower), Some(upper)) if lower == upper => ("E", side(lower, name)?),
-            (Some(lower), Some(upper)) if lower > upper => {
+            (Some(lower), Some(upper)) if compare(lower, upper).is_eq() => ("E", side(lower, name)?),
+            (Some(lower), Some(upper)) if compare(lower, upper).is_gt() => {
                 return Err(WriteError::CrossedSides(name.clone()));
             }
             (Some(lower), Some(upper)) => {
@@ -147,14 +108,11 @@ impl Lines {
 
 /// Checks that the format can hold the names, and tells whether it takes fixed columns to do so.
 fn needs_fixed_columns(problem: &Problem) -> Result<bool, WriteError> {
-    let spoilt = |name: &str| name.contains(char::is_control) || name.trim_ascii() != name;
     let names = || problem.row_names().iter().chain(problem.variable_names());
-    if spoilt(problem.name()) {
-        return Err(WriteError::Name(problem.name().into()));
-    }
-    if let Some(name) = names().find(|name| name.is_empty() || spoilt(name)) {
-        return Err(WriteError::Name(name.clone()));
-    }
+    check_name(problem.name())?;
+    names().try_for_each(|name| {
+        if name.is_empty() { Err(WriteError::Name(String::new())) } else { check_name(name) }
+    })?;
     let Some(blank) = names().find(|name| name.contains(' ')) else { return Ok(false) };
     match names().find(|name| name.chars().count() > NAME_WIDTH) {
         Some(long) => Err(WriteError::BlankAndLongName { blank: blank.clone(), long: long.clone() }),
@@ -171,17 +129,4 @@ fn objective_name(problem: &Problem, fixed: bool) -> String {
         (false, _) => format!("OBJ{k}"),
     };
     (0..).map(candidate).find(|name| !taken.contains(name)).expect("only finitely many names are taken")
-}
-
-pub(in crate::format) fn number(value: &Rational, owner: &str) -> Result<String, WriteError> {
-    let text = to_file_text(value);
-    if text.len() > MAX_LENGTH { Err(WriteError::NumberTooLong(owner.into())) } else { Ok(text) }
-}
-
-pub(in crate::format) fn side(value: &Rational, owner: &str) -> Result<String, WriteError> {
-    if reads_as_infinite(value) {
-        Err(WriteError::ReadsAsInfinite(owner.into()))
-    } else {
-        number(value, owner)
-    }
 }

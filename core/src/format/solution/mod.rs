@@ -8,9 +8,9 @@ use num_traits::Zero;
 use serde::{Serialize, Serializer};
 
 use crate::certificate::{Convexity, Solution, Status};
+use crate::message::quoted;
 use crate::problem::Problem;
 use crate::refine::Violations;
-use crate::scalar::decimal::quoted;
 use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
 pub use read::read_solution;
 
@@ -21,11 +21,12 @@ const FORMAT: u32 = 1;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolutionFileError {
-    /// The file is not JSON of the right shape, passes a limit on size, or cannot be read.
+    /// The file is not UTF-8 JSON of the right shape, passes a limit on size, or cannot be read.
     #[error("{0}")]
     Syntax(String),
     /// The file names a variable or row that the problem does not have.
     #[error("`{vector}` has an entry for {}, which the problem does not have", quoted(name))]
+    #[non_exhaustive]
     UnknownName {
         /// The key of the vector.
         vector: &'static str,
@@ -34,6 +35,7 @@ pub enum SolutionFileError {
     },
     /// The file gives an entry twice.
     #[error("`{vector}` has two entries for {}", quoted(name))]
+    #[non_exhaustive]
     RepeatedName {
         /// The key of the vector.
         vector: &'static str,

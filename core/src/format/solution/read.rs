@@ -15,6 +15,8 @@ use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
 
 use super::{FORMAT, SolutionFileError};
 use crate::certificate::{Certificate, Convexity, Point, Status};
+use crate::format::text;
+use crate::message::check_format;
 use crate::problem::Problem;
 use crate::refine::Violations;
 use crate::scalar::decimal::Allowance;
@@ -34,6 +36,7 @@ const SPARE_BITS: u64 = 1 << 30;
 /// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify) to check it.
 pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
     let reader = Reader { problem, allowance: Allowance::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
+    let input = text::plain_utf8(input).map_err(|fault| SolutionFileError::Syntax(fault.message))?;
     let input = Bounded::new(input, MAX_NUMBER_LENGTH, MAX_FILE);
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(input));
     let (status, stored) =
@@ -151,7 +154,7 @@ impl<'de> Visitor<'de> for &Reader<'_> {
                 return Err(Error::custom(format_args!("`{key}` is given twice")));
             }
             match key.as_str() {
-                "format" => format = Some(known_format(map.next_value()?)?),
+                "format" => format = Some(check_format(map.next_value()?, FORMAT)?),
                 "status" => status = Some(map.next_value()?),
                 "convexity" => stored.convexity = map.next_value()?,
                 "objective" => stored.objective = number(map.next_value()?)?,
@@ -174,13 +177,6 @@ impl<'de> Visitor<'de> for &Reader<'_> {
         format.ok_or_else(|| Error::missing_field("format"))?;
         Ok((status.ok_or_else(|| Error::missing_field("status"))?, stored))
     }
-}
-
-fn known_format<E: Error>(format: u32) -> Result<(), E> {
-    if format == FORMAT {
-        return Ok(());
-    }
-    Err(E::custom(format_args!("format {format} is unknown: this release reads format {FORMAT}")))
 }
 
 /// Reads the vector under `key`, whose entries have these names.

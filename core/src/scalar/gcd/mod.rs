@@ -43,6 +43,25 @@ pub(super) fn gcd(a: &Integer, b: &Integer) -> Integer {
     }
 }
 
+/// Divides the entries of a vector by their greatest common divisor, unless all are zero.
+pub(crate) fn make_primitive<'a>(entries: impl IntoIterator<Item = &'a mut Integer>) {
+    let nonzeros: Vec<_> = entries.into_iter().filter(|entry| !entry.is_zero()).collect();
+    let mut common = Integer::zero();
+    for entry in &nonzeros {
+        common = gcd(&common, entry);
+        if common.is_one() {
+            return;
+        }
+    }
+    nonzeros.into_iter().for_each(|entry| *entry /= &common);
+}
+
+/// The same direction in the smallest integers.
+pub(crate) fn primitive(mut vector: Vec<Integer>) -> Vec<Integer> {
+    make_primitive(&mut vector);
+    vector
+}
+
 fn word_gcd(a: u64, b: u64) -> u64 {
     let (mut a, mut b) = (a.max(b), a.min(b));
     if b == 0 {

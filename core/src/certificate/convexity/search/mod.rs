@@ -18,9 +18,10 @@ use num_traits::{One, Zero};
 pub(super) use self::equations::{penalty_weights, project};
 use self::split::{Split, Vector};
 use super::witness::{Congruence, Matrix, Part, Reduction, Witness, curves_down, product};
-use super::{cholesky, common_divisor, principal};
+use super::{cholesky, principal};
 use crate::budget::{Budget, Halt};
 use crate::exact::linear::{Elimination, Unsolved};
+use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
 /// Guessing ends after this many misses. Where rounded data blurs a null space, about every other
@@ -272,6 +273,5 @@ fn integers(vector: &Vector, size: usize) -> Vec<Integer> {
     let shift = vector.iter().map(|(_, value)| value.fraction_bits()).max().unwrap_or(0);
     let mut dense = vec![Integer::zero(); size];
     vector.iter().for_each(|(i, value)| dense[*i] = value.to_integer(shift as i64));
-    let common = common_divisor(&dense);
-    dense.into_iter().map(|value| value / &common).collect()
+    primitive(dense)
 }

@@ -9,7 +9,7 @@ use super::fields::{Fields, Layout};
 use crate::format::Loaded;
 use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::scalar::decimal::quoted;
+use crate::message::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -136,14 +136,11 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<Loaded, Fault> {
-        match self.section {
-            Section::End => {
-                let problem = self.draft.into_problem(&mut self.context)?;
-                Ok(self.context.finish(problem))
-            }
-            Section::Start => refuse!(Truncated, "the file holds no problem: it is empty, or all comments"),
-            _ => Err(Fault { line: Some(self.context.line), ..cut_short() }),
+        if self.section != Section::End {
+            return Err(cut_short().or_at(self.context.line));
         }
+        let problem = self.draft.into_problem(&mut self.context)?;
+        Ok(self.context.finish(problem))
     }
 
     fn awaits_argument(&self) -> bool {
@@ -158,7 +155,7 @@ impl<'a> Parser<'a> {
             refuse!(Syntax, "the OBJSENSE or OBJNAME before this line is empty; fill it in, or remove it");
         }
         match section {
-            Section::Unsupported(what) => return Err(unsupported(what)),
+            Section::Unsupported(what) => return Err(Fault::unsupported(what)),
             Section::Name if self.ended => return Ok(()),
             Section::Quadratic(_) | Section::End => self.choose_objective()?,
             _ if self.ended => refuse!(Syntax, "only Q may follow ENDATA; keep one problem in a file"),
@@ -178,7 +175,7 @@ impl<'a> Parser<'a> {
                         self.draft.quadratic.set(kind, line, || "a section with Q".into())?
                     }
                     Target::Dropped => self.section = Section::Dropped,
-                    Target::Constraint(_) => return Err(unsupported("quadratic constraints")),
+                    Target::Constraint(_) => return Err(Fault::unsupported("quadratic constraints")),
                 }
             }
             Section::End => self.ended = true,
@@ -253,11 +250,6 @@ impl<'a> Parser<'a> {
             }
         }
     }
-}
-
-fn unsupported(what: &str) -> Fault {
-    let message = format!("{what} are not supported; state the problem with linear rows and bounds alone");
-    Fault::new(ReadErrorKind::Unsupported, message)
 }
 
 pub(super) fn cut_short() -> Fault {

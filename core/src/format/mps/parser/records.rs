@@ -2,20 +2,19 @@
 
 use num_traits::{One, Zero};
 
-use super::{Parser, Section, Target, unsupported};
+use super::{Parser, Section, Target};
+use crate::Rational;
 use crate::format::context::Topic;
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::format::mps::draft::{Column, Once, Relation, Row, repeated};
+use crate::format::model::{self, Relation};
+use crate::format::mps::draft::{Column, Once, Row};
+use crate::message::quoted;
 use crate::problem::triangle::Position;
-use crate::scalar::decimal::quoted;
-use crate::{Rational, Sense};
 
 impl<'a> Parser<'a> {
     pub(super) fn sense(&mut self, text: &str) -> Result<(), Fault> {
-        let sense = match text.to_ascii_uppercase().as_str() {
-            "MAX" | "MAXIMIZE" => Sense::Maximize,
-            "MIN" | "MINIMIZE" => Sense::Minimize,
-            _ => refuse!(Syntax, "expected MAX, MAXIMIZE, MIN or MINIMIZE, but found {}", quoted(text)),
+        let Some(sense) = model::sense(text) else {
+            refuse!(Syntax, "expected MAX, MAXIMIZE, MIN or MINIMIZE, but found {}", quoted(text));
         };
         self.draft.sense.set(sense, self.context.line, || "OBJSENSE".into())
     }
@@ -31,7 +30,7 @@ impl<'a> Parser<'a> {
         };
         let target = relation.map_or(Target::Dropped, |_| Target::Constraint(self.draft.rows.len()));
         if let Some((_, first)) = self.rows.insert(name, (target, self.context.line)) {
-            return Err(repeated(&format!("row {}", quoted(name)), first, self.context.line));
+            return Err(Fault::repeated(&format!("row {}", quoted(name)), first, self.context.line));
         }
         match relation {
             Some(relation) => {
@@ -50,7 +49,7 @@ impl<'a> Parser<'a> {
             return match kind.to_ascii_uppercase().as_str() {
                 "'INTORG'" => self.context.integrality(),
                 "'INTEND'" => Ok(()),
-                "'SOSORG'" | "'SOSEND'" => Err(unsupported("special ordered sets")),
+                "'SOSORG'" | "'SOSEND'" => Err(Fault::unsupported("special ordered sets")),
                 _ => refuse!(Syntax, "{} is not a marker; use 'INTORG' or 'INTEND'", quoted(kind)),
             };
         }
@@ -119,7 +118,7 @@ impl<'a> Parser<'a> {
         let needs_value = match kind.as_str() {
             "LO" | "UP" | "FX" | "LI" | "UI" => true,
             "FR" | "MI" | "PL" | "BV" => false,
-            "SC" | "SI" => return Err(unsupported("semicontinuous variables")),
+            "SC" | "SI" => return Err(Fault::unsupported("semicontinuous variables")),
             _ => refuse!(Syntax, "{} is not a type of bound; use LO, UP, FX, FR, MI or PL", quoted(&kind)),
         };
         // Both the set and a needless value may be left out, so the names tell three fields apart.

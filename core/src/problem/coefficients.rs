@@ -9,30 +9,31 @@ use crate::Rational;
 use crate::sparse::SparseMatrix;
 
 /// Where an entry belongs and where it was given. The order is that of compressed columns.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Origin {
-    pub(super) column: usize,
-    pub(super) row: usize,
-    pub(super) line: usize,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Origin {
+    pub(crate) column: usize,
+    pub(crate) row: usize,
+    /// The line of a file.
+    pub(crate) line: usize,
     /// The index of the value.
     slot: usize,
 }
 
 /// Zeros stay until the end, since they too can repeat an entry.
-#[derive(Default)]
-pub(super) struct Coefficients {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coefficients {
     origins: Vec<Origin>,
     values: Vec<Rational>,
 }
 
 impl Coefficients {
-    pub(super) fn push(&mut self, row: usize, column: usize, line: usize, value: Rational) {
+    pub(crate) fn push(&mut self, row: usize, column: usize, line: usize, value: Rational) {
         self.origins.push(Origin { column, row, line, slot: self.values.len() });
         self.values.push(value);
     }
 
     /// The matrix without its zeros, or two entries that share a place.
-    pub(super) fn into_matrix(
+    pub(crate) fn into_matrix(
         self,
         rows: usize,
         columns: usize,
