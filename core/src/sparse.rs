@@ -6,6 +6,7 @@
 pub enum SparseError {
     /// An entry lies outside the matrix.
     #[error("entry ({row}, {column}) lies outside the matrix")]
+    #[non_exhaustive]
     OutOfRange {
         /// The entry's row.
         row: usize,
@@ -14,6 +15,7 @@ pub enum SparseError {
     },
     /// An entry is given twice.
     #[error("entry ({row}, {column}) is given twice")]
+    #[non_exhaustive]
     Repeated {
         /// The entry's row.
         row: usize,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use criterion::{BenchmarkId, Criterion};
 use qprefine::refine::Phase;
 use qprefine::{Problem, Refiner, Settings};
-use qprefine_experiments::benchmark::Baseline;
+use qprefine_experiments::__private::Baseline;
 use qprefine_experiments::generate::Planted;
 use qprefine_oracles::InteriorPoint;
 
@@ -47,7 +47,7 @@ fn main() {
             BenchmarkId::new("clarabel", size),
             &Baseline::new(&planted),
             |bencher, baseline| {
-                bencher.iter(|| baseline.solve());
+                bencher.iter(|| baseline.time());
             },
         );
     }

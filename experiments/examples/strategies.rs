@@ -9,7 +9,7 @@ use qprefine_experiments::{Experiment, Variant};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let oracle = std::env::args().nth(1).ok_or("usage: strategies ORACLE PATH...")?;
     let mut grid =
-        Experiment::new().paths(std::env::args().skip(2)).oracles([oracle.as_str()]).time_limit(20.0);
+        Experiment::new().paths(std::env::args().skip(2)).oracles([oracle.as_str()]).time_limit(10.0).jobs(2);
     for &scaling in ScalingKind::ALL {
         for window in [Settings::default().window, Wide::INFINITY] {
             let mut settings = Variant::measuring();

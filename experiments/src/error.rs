@@ -11,6 +11,7 @@ use crate::SpecError;
 pub enum Error {
     /// A file or folder cannot be read or written, or does not hold what it should.
     #[error("{path}: {cause}")]
+    #[non_exhaustive]
     File {
         /// The file or folder.
         path: PathBuf,
@@ -20,7 +21,7 @@ pub enum Error {
     /// An oracle cannot be made.
     #[error(transparent)]
     Oracle(#[from] SpecError),
-    /// The grid is empty, has a name twice, or has a setting out of range.
+    /// The grid is empty, has a name that is unknown or repeated, or has a setting out of range.
     #[error("{0}")]
     Grid(String),
 }

@@ -15,17 +15,28 @@
 
 #![forbid(unsafe_code)]
 
-pub mod benchmark;
+mod baseline;
 mod error;
 mod experiment;
 pub mod generate;
 mod report;
 mod results;
+mod run;
 mod spec;
 mod statistics;
+mod text;
 
 pub use error::Error;
 pub use experiment::{Experiment, Variant};
-pub use results::{Results, Run};
+pub use results::Results;
+pub use run::Run;
 pub use spec::{OracleSpec, SpecError};
 pub use statistics::shifted_geometric_mean;
+
+/// What the command and the benchmarks share with this library. No part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::baseline::Baseline;
+    pub use crate::experiment::gibibytes;
+    pub use crate::text::{printable, spreadsheet_text};
+}

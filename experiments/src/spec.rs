@@ -7,6 +7,9 @@ use qprefine::oracle::AnyOracle;
 use qprefine::scalar::Precision;
 use qprefine_plugin::{Plugin, PluginError};
 
+/// The plugins that come with the project, which `cargo install` cannot install.
+const OUR_PLUGINS: [&str; 2] = ["clarabel", "python"];
+
 /// An oracle as users write it: `NAME`, `BRIDGE:SOLVER` or a plugin's path, then any `,key=value`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OracleSpec(String);
@@ -60,6 +63,9 @@ impl OracleSpec {
     fn plugin(&self, source: &str) -> Result<Plugin, SpecError> {
         let plugin = if is_path(source) { Plugin::load(source) } else { Plugin::find(source) };
         plugin.map_err(|cause| match cause {
+            PluginError::NotFound { .. } if OUR_PLUGINS.contains(&source) => self.error(format_args!(
+                "{cause}; in a clone of qprefine, `cargo build --release -p qprefine-{source}` makes it"
+            )),
             PluginError::NotFound { .. } => {
                 self.error(format_args!("{cause}; `qprefine oracles` lists what there is"))
             }

@@ -2,10 +2,9 @@
 
 use num_traits::Signed;
 
-use super::{Convexity, Point, Solution, Status};
+use super::{Convexity, Point, Solution, Status, Violations};
 use crate::budget::Budget;
 use crate::problem::Problem;
-use crate::refine::Violations;
 use crate::scalar::{Integer, Rational, Wide};
 
 /// A claim about a problem, with its evidence. It is nothing until [`verify`] accepts it.

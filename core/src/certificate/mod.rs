@@ -5,7 +5,9 @@ pub(crate) mod convexity;
 mod rays;
 mod solution;
 mod verify;
+mod violations;
 
 pub use claim::{Certificate, Rejection, verify};
 pub use rays::Limit;
 pub use solution::{Convexity, Point, Solution, Status};
+pub use violations::Violations;

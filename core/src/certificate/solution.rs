@@ -1,16 +1,15 @@
 //! Solutions: points that have been checked, with what the check proved.
 
-use std::fmt::{self, Display};
-
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
+use super::Violations;
 use super::convexity::{self, Curvature};
 use super::rays::{self, Limit};
 use super::verify::measure;
 use crate::budget::Budget;
+use crate::name::named;
 use crate::problem::Problem;
-use crate::refine::Violations;
 use crate::scalar::{Integer, Rational};
 
 /// What is proved of a problem.
@@ -45,17 +44,8 @@ pub enum Convexity {
     Unproved,
 }
 
-impl Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
-impl Display for Convexity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
+named!(Status);
+named!(Convexity);
 
 /// A primal-dual point, as integers over one common denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]

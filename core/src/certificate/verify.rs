@@ -7,9 +7,8 @@
 use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 
-use super::Point;
+use super::{Point, Violations};
 use crate::problem::{Bounds, Problem, Sense};
-use crate::refine::Violations;
 use crate::scalar::{Integer, Rational};
 
 /// A fraction with a short positive denominator, not reduced: no gcd touches its numerator.

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::linear::Estimate;
 use crate::budget::Budget;
-use crate::refine::algorithm::is_within;
+use crate::refine::residuals::is_within;
 use crate::scalar::Wide;
 
 /// Reaching 1e-100 by back-solves has taken up to this many times the time of the first solve.

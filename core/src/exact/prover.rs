@@ -4,9 +4,10 @@ use super::diagnosis::Diagnosis;
 use super::finish::ExactFinish;
 use crate::certificate::Solution;
 use crate::problem::Problem;
-use crate::refine::algorithm::{Measured, Prover};
+use crate::refine::algorithm::Prover;
 use crate::refine::crew::Crew;
 use crate::refine::forms::Forms;
+use crate::refine::measured::Measured;
 use crate::refine::{Settings, Stop, Task};
 use crate::scalar::Dyadic;
 

@@ -14,6 +14,7 @@ pub use any::AnyOracle;
 pub(crate) use any::Erase;
 pub use qp::Qp;
 
+use crate::name::named;
 use crate::scalar::Float;
 
 /// A floating-point QP solver that computes in `F`.
@@ -80,6 +81,7 @@ pub enum Reuse {
 /// How hard an oracle should try.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Effort {
     /// Favour speed: the refinement will repair small errors.
     #[default]
@@ -144,6 +146,8 @@ pub enum Claim {
     /// A limit or an interrupt ended the solve.
     Stopped,
 }
+
+named!(Claim);
 
 /// An oracle's approximate solution.
 #[derive(Clone, Debug, PartialEq)]

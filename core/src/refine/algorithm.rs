@@ -9,9 +9,10 @@ use super::consult::{Consultant, Correction, Question};
 use super::crew::{Boost, Crew};
 use super::forms::{Forms, Iterate};
 use super::judge::{Failure, Judge, Pace};
+use super::measured::{Measured, Source};
 use super::polish::{self, Schedule};
 use super::record::{Attempt, Event, Phase, Round, Stop, Task};
-use super::residuals::{Residuals, Violations};
+use super::residuals::is_within;
 use super::settings::{Acceptance, Settings};
 use super::standard::StandardForm;
 use super::window::Window;
@@ -21,53 +22,6 @@ use crate::scaling::{Call, Scaling, ScalingStrategy, Situation};
 
 /// A backstep divides the scale factor by `2⁷`, the power of two for two orders of magnitude.
 const BACKSTEP_BITS: i64 = 7;
-
-/// Both numbers were rounded, so the violation must clear the tolerance by a hair.
-pub(crate) fn is_within(violation: Wide, tolerance: Wide) -> bool {
-    violation * Wide::from(1.0 + 1e-12) <= tolerance
-}
-
-/// An iterate `(x_k, y_k)` with all that is known of it.
-pub(crate) struct Measured<R> {
-    pub(crate) iterate: Iterate<R>,
-    pub(crate) residuals: Residuals,
-    pub(crate) violations: Violations<Wide>,
-    /// The round that led here, unless this is the origin.
-    pub(crate) source: Option<Source>,
-}
-
-/// The call of an oracle that led to an iterate.
-pub(crate) struct Source {
-    pub(crate) scaling: Scaling,
-    pub(crate) correction: Correction,
-    /// By how much it lowered the scaled natural residual.
-    pub(crate) gained_bits: f64,
-    /// Whether the window held it back.
-    pub(crate) is_cramped: bool,
-}
-
-impl<R> Measured<R> {
-    /// Lines 4–8 and 10.
-    fn new(forms: &Forms<R>, iterate: Iterate<R>) -> Self
-    where
-        R: Ring,
-    {
-        let residuals = forms.residuals(&iterate);
-        Self { iterate, violations: residuals.violations(), residuals, source: None }
-    }
-
-    pub(crate) fn scaling(&self) -> Option<&Scaling> {
-        self.source.as_ref().map(|source| &source.scaling)
-    }
-
-    pub(crate) fn basis(&self) -> Option<&[Activity]> {
-        self.source.as_ref()?.correction.basis.as_deref()
-    }
-
-    pub(crate) fn gained_bits(&self) -> f64 {
-        self.source.as_ref().map_or(0.0, |source| source.gained_bits)
-    }
-}
 
 /// Tries to end the loop with a proof. It keeps one that it finds, and returns [`Stop::Exact`].
 pub(crate) trait Prover<R> {

@@ -1,6 +1,6 @@
 //! Judges an oracle's answers: whether to accept one, and whether they still make progress.
 
-use super::algorithm::Measured;
+use super::measured::Measured;
 use super::polish;
 use super::settings::{Acceptance, Settings};
 use super::window::Window;

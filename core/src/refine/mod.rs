@@ -1,18 +1,18 @@
 //! Iterative refinement: call an oracle, measure its error exactly, zoom in, and repeat.
 //!
-//! [`Refiner`] sets up a solve. The loop itself, Algorithm 1 of the paper, is in `algorithm.rs`.
+//! [`Refiner`](crate::Refiner) sets up a solve. The loop itself, Algorithm 1 of the paper, is in `algorithm.rs`.
 
 pub(crate) mod algorithm;
-mod consult;
+pub(crate) mod consult;
 pub(crate) mod crew;
 pub(crate) mod face;
 pub(crate) mod forms;
 pub(crate) mod journal;
 mod judge;
+pub(crate) mod measured;
 mod polish;
 mod preset;
 mod record;
-mod refiner;
 pub(crate) mod residuals;
 mod settings;
 pub(crate) mod standard;
@@ -23,6 +23,5 @@ mod window;
 pub use crew::Boost;
 pub use preset::Preset;
 pub use record::{Attempt, Event, Observer, Phase, Record, Round, Stop, Task};
-pub use refiner::{Approximation, Outcome, Refiner};
-pub use residuals::{Residual, Violations};
+pub use residuals::Residual;
 pub use settings::{Acceptance, Finish, Measure, Settings, SettingsError};

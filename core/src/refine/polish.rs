@@ -1,7 +1,7 @@
 //! When to gain digits on a settled face by back-solves, rather than by a whole oracle solve.
 
-use super::algorithm::Measured;
 use super::face::Guess;
+use super::measured::Measured;
 use crate::oracle::Activity;
 
 /// The changes of the face that a polish may make, for constraints that are only just active.

@@ -1,11 +1,9 @@
 //! The paper's five parameter sets, as settings of the one refinement loop.
 
-use std::fmt::{self, Display};
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use super::{Acceptance, Finish, Measure, Settings};
+use crate::name::named;
 use crate::scalar::Wide;
 use crate::scaling::ScalingKind;
 
@@ -56,19 +54,4 @@ impl Preset {
     }
 }
 
-impl Display for Preset {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
-impl FromStr for Preset {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        [Self::S1, Self::S2, Self::S3, Self::S4, Self::S5]
-            .into_iter()
-            .find(|preset| preset.to_string() == name)
-            .ok_or_else(|| format!("unknown preset `{name}`: choose s1, s2, s3, s4 or s5"))
-    }
-}
+named!(Preset, "preset");

@@ -4,8 +4,10 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Boost, Violations};
+use super::Boost;
 use crate::budget::Halt;
+use crate::certificate::Violations;
+use crate::name::named;
 use crate::oracle::Claim;
 use crate::scalar::{Precision, Wide};
 use crate::scaling::Call;
@@ -135,11 +137,7 @@ pub enum Phase {
     Convexity,
 }
 
-impl Display for Phase {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
+named!(Phase);
 
 /// The record of a whole solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,9 +1,13 @@
 //! How far an iterate is from optimal: its residuals, and the violations that sum them up.
 
-use serde::{Deserialize, Serialize};
-
+use crate::certificate::Violations;
 use crate::oracle::Activity;
 use crate::scalar::Wide;
+
+/// Both numbers were rounded, so the violation must clear the tolerance by a hair.
+pub(crate) fn is_within(violation: Wide, tolerance: Wide) -> bool {
+    violation * Wide::from(1.0 + 1e-12) <= tolerance
+}
 
 /// What an iterate leaves undone at one variable or row, in the sense of minimising.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,31 +84,5 @@ impl Residuals {
             }
         }
         total
-    }
-}
-
-/// The violations of the KKT conditions, on the user's problem and unscaled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Violations<T> {
-    /// The largest excess over a row's side or a variable's bound.
-    pub primal: T,
-    /// The largest multiplier that belongs to an infinite side.
-    pub dual: T,
-    /// The sum of `|multiplier × distance to its side|`.
-    pub complementarity: T,
-}
-
-impl<T> Violations<T> {
-    /// The largest of the three.
-    pub fn max(&self) -> &T
-    where
-        T: Ord,
-    {
-        (&self.primal).max(&self.dual).max(&self.complementarity)
-    }
-
-    /// The three with `f` applied.
-    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Violations<U> {
-        Violations { primal: f(&self.primal), dual: f(&self.dual), complementarity: f(&self.complementarity) }
     }
 }

@@ -1,13 +1,13 @@
 //! The floats in which oracles compute. Two of them also serve as inexact scalars.
 
-use std::fmt::{self, Debug, Display};
+use std::fmt::Debug;
 use std::ops::{AddAssign, DivAssign, MulAssign, Neg, SubAssign};
-use std::str::FromStr;
 
 use num_traits::{Num, One};
 use serde::{Deserialize, Serialize};
 
 use super::{Rational, Ring, Scalar, Wide};
+use crate::name::named;
 
 /// An unevaluated sum of two `f64`, the larger first: about 31 digits, with the range of `f64`.
 ///
@@ -39,26 +39,7 @@ impl Precision {
     }
 }
 
-impl Display for Precision {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::F32 => "f32",
-            Self::F64 => "f64",
-            Self::F64x2 => "f64x2",
-        })
-    }
-}
-
-impl FromStr for Precision {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        [Self::F32, Self::F64, Self::F64x2]
-            .into_iter()
-            .find(|precision| precision.to_string() == name)
-            .ok_or_else(|| format!("unknown precision `{name}`: choose f32, f64 or f64x2"))
-    }
-}
+named!(Precision, "precision");
 
 /// The type in which an oracle computes: `f32`, `f64` or [`DoubleDouble`].
 ///

@@ -2,7 +2,7 @@
 
 use super::Scaling;
 use crate::oracle::Activity;
-use crate::refine::algorithm::{Measured, Source};
+use crate::refine::measured::{Measured, Source};
 use crate::refine::residuals::Residuals;
 use crate::refine::standard::StandardForm;
 use crate::refine::{Measure, Residual, Settings};

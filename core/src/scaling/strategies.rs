@@ -1,13 +1,11 @@
 //! The built-in scaling strategies.
 
-use std::fmt::{self, Display};
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use super::adaptive::Adaptive;
 use super::equilibration::equilibrate;
 use super::{Scaling, ScalingStrategy, Situation};
+use crate::name::named;
 use crate::scalar::Wide;
 
 /// Names a built-in scaling strategy.
@@ -41,22 +39,7 @@ impl ScalingKind {
     }
 }
 
-impl Display for ScalingKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
-impl FromStr for ScalingKind {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        Self::ALL.iter().copied().find(|kind| kind.to_string() == name).ok_or_else(|| {
-            let names: Vec<String> = Self::ALL.iter().map(Self::to_string).collect();
-            format!("unknown scaling `{name}`: choose one of {}", names.join(", "))
-        })
-    }
-}
+named!(ScalingKind, "scaling");
 
 struct Common;
 

@@ -8,7 +8,8 @@ use qprefine::scalar::to_decimal;
 use qprefine::scaling::Call;
 use qprefine::{Refiner, Status};
 
-use super::problems::{Cell, Source, sha256};
+use super::cells::{Cell, sha256};
+use super::sources::Source;
 use super::{Experiment, Solver};
 use crate::Run;
 
@@ -88,15 +89,20 @@ impl Experiment {
             measured.map(|(name, value)| (name, Some(value).filter(|value| value.is_finite()))).collect();
         run.record = Some(record.clone());
 
-        // The finish would cut the measured run short, so it gets a run of its own.
+        // The finish would cut the measured run short, so it gets a run of its own. Without
+        // an iterate it has nothing to start from.
         let mut settings = cell.variant.settings.clone();
-        let finished = if settings.finish == Finish::Never && !is_exact(solution.status()) {
+        let finished = if settings.finish == Finish::Never && solution.status() == Status::Approximate {
             (settings.finish, settings.tolerance) = (Finish::Face, 0.0.into());
             cell.refiner(run)?.settings(settings).solve(&problem)?
         } else {
             outcome
         };
-        run.to_exact = is_exact(finished.solution.status()).then(|| finished.record.refinements());
+        if is_exact(finished.solution.status()) {
+            run.to_exact = Some(finished.record.refinements());
+            run.exact_objective =
+                finished.solution.objective().map(|value| to_decimal(value, OBJECTIVE_DIGITS));
+        }
         Ok(())
     }
 }

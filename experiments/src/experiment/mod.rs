@@ -1,9 +1,10 @@
 //! The grid of an experiment. [`runner`] runs it, and [`measure`] runs one cell.
 
+mod cells;
 mod measure;
-mod problems;
 mod runner;
 mod slurm;
+mod sources;
 mod toml;
 
 use std::path::{Path, PathBuf};
@@ -11,17 +12,21 @@ use std::sync::Arc;
 
 use qprefine::format::ReadOptions;
 use qprefine::oracle::AnyOracle;
-use qprefine::refine::Outcome;
 use qprefine::scalar::Precision;
 use qprefine::scaling::{ScalingKind, ScalingStrategy};
-use qprefine::{Problem, Settings};
+use qprefine::{Outcome, Problem, Settings};
 
 use crate::OracleSpec;
 use crate::generate::Family;
-use problems::Source;
+use sources::Source;
 
 type Make<T> = Arc<dyn Fn() -> T + Send + Sync>;
 type Metric = Box<dyn Fn(&Problem, &Outcome) -> f64 + Send + Sync>;
+
+/// The bytes in so many GiB.
+pub fn gibibytes(amount: f64) -> u64 {
+    (amount * f64::from(1 << 30)) as u64
+}
 
 /// Named settings, perhaps with a scaling strategy of your own.
 #[derive(Clone)]

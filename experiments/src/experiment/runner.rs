@@ -12,7 +12,7 @@ use std::{env, fs, io, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::problems::Cell;
+use super::cells::Cell;
 use super::{Experiment, Solver, slurm};
 use crate::error::{Error, at, write_whole};
 use crate::{Results, Run};

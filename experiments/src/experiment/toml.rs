@@ -8,18 +8,26 @@ use qprefine::format::ReadOptions;
 use qprefine::refine::Preset;
 use qprefine::scalar::Precision;
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
+use toml::Table;
 
-use super::{Experiment, Variant};
+use super::{Experiment, Variant, gibibytes};
 use crate::error::{Error, at};
 use crate::generate::Family;
 
 const FORMAT: u32 = 1;
 
+/// Read first, since a later format may have other keys.
+#[derive(Deserialize)]
+struct Header {
+    format: u32,
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Spec {
-    format: u32,
+    #[serde(rename = "format")]
+    _format: u32,
     #[serde(default)]
     problems: Vec<PathBuf>,
     #[serde(default)]
@@ -31,7 +39,7 @@ struct Spec {
     #[serde(default)]
     precisions: Vec<Precision>,
     #[serde(default)]
-    variants: BTreeMap<String, Map<String, Value>>,
+    variants: BTreeMap<String, Table>,
     time_limit: Option<f64>,
     memory_limit_gib: Option<f64>,
 }
@@ -48,21 +56,21 @@ impl Experiment {
     /// The grid of a TOML file. Its problems' paths count from the file's own folder.
     pub fn from_toml(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let spec: Spec =
-            ::toml::from_str(&std::fs::read_to_string(path).map_err(at(path))?).map_err(at(path))?;
-        if spec.format != FORMAT {
-            return Err(at(path)(format!(
-                "format {} is unknown: this release reads format {FORMAT}",
-                spec.format
-            )));
+        let text = std::fs::read_to_string(path).map_err(at(path))?;
+        let Header { format } = toml::from_str(&text).map_err(at(path))?;
+        if format != FORMAT {
+            return Err(at(path)(format!("format {format} is unknown: this release reads format {FORMAT}")));
         }
+        let spec: Spec = toml::from_str(&text).map_err(at(path))?;
         let problems =
             spec.problems.iter().map(|problem| path.parent().unwrap_or(Path::new("")).join(problem));
         let mut grid = Self::new().paths(problems).reading(spec.reading).precisions(spec.precisions);
         grid = grid.oracles(spec.oracles.iter().map(String::as_str));
         grid.time_limit = spec.time_limit.unwrap_or(grid.time_limit);
-        grid.memory_limit =
-            spec.memory_limit_gib.map_or(grid.memory_limit, |gib| (gib * f64::from(1 << 30)) as u64);
+        if spec.memory_limit_gib.is_some_and(|gib| gib.is_nan() || gib < 0.0) {
+            return Err(at(path)("`memory_limit_gib` must be a number, not negative"));
+        }
+        grid.memory_limit = spec.memory_limit_gib.map_or(grid.memory_limit, gibibytes);
         for Generated { family, size, seeds } in spec.generate {
             grid = grid.generated(family, size, seeds);
         }
@@ -76,12 +84,16 @@ impl Experiment {
 }
 
 /// The measuring settings, or those of `preset`, with the other keys changed.
-fn settings(mut changes: Map<String, Value>) -> serde_json::Result<Settings> {
-    let preset: Option<Preset> = changes.remove("preset").map(serde_json::from_value).transpose()?;
+fn settings(mut changes: Table) -> Result<Settings, Box<dyn std::error::Error>> {
+    let preset: Option<Preset> = changes.remove("preset").map(toml::Value::try_into).transpose()?;
     let mut all = serde_json::to_value(preset.map_or_else(Variant::measuring, Preset::settings))?;
-    // JSON has no infinity, so TOML's `inf` arrives as null.
-    changes
-        .into_iter()
-        .for_each(|(key, value)| all[key] = if value.is_null() { "inf".into() } else { value });
-    serde_json::from_value(all)
+    for (key, value) in changes {
+        all[&key] = match value.as_float() {
+            // JSON has no such numbers, and would take them all for null.
+            Some(number) if !number.is_finite() => Value::from(number.to_string()),
+            _ => serde_json::to_value(value)?,
+        };
+        Settings::deserialize(&all).map_err(|error| format!("`{key}`: {error}"))?;
+    }
+    Ok(Settings::deserialize(all)?)
 }

@@ -10,8 +10,10 @@ use std::str::FromStr;
 use qprefine::{Integer, Problem, Rational};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use serde::de::value;
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
 pub use planted::Planted;
 pub use rescale::rescaled;
 
@@ -52,16 +54,16 @@ impl Family {
 
 impl Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
+        self.serialize(f)
     }
 }
 
 impl FromStr for Family {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(name: &str) -> Result<Self, String> {
-        let unknown = || format!("unknown family `{name}`: choose planted, portfolio, mpc, svm or rescaled");
-        Self::ALL.iter().copied().find(|family| family.to_string() == name).ok_or_else(unknown)
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::deserialize(value::StrDeserializer::<value::Error>::new(name))
+            .map_err(|error| Error::Grid(error.to_string().replacen("variant", "family", 1)))
     }
 }
 

@@ -7,8 +7,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::Grid;
 use super::summary::median;
-use super::table::flat;
 use crate::Run;
+use crate::text::printable;
 
 type Drawn<T> = Result<T, Box<dyn Error>>;
 type Line = Vec<(f64, f64)>;
@@ -153,7 +153,7 @@ fn chart(grid: &Grid<'_>, title: &str, [x_label, y_label]: [&str; 2], lines: Vec
         root.fill(&WHITE)?;
         let (axes, legend) = root.split_horizontally(480);
         let mut chart = ChartBuilder::on(&axes)
-            .caption(flat(title), (FONT, 19))
+            .caption(printable(title), (FONT, 19))
             .margin(10)
             .x_label_area_size(42)
             .y_label_area_size(56)
@@ -176,7 +176,7 @@ fn chart(grid: &Grid<'_>, title: &str, [x_label, y_label]: [&str; 2], lines: Vec
             chart.draw_series(line.last().map(|&end| Circle::new(end, 3, colour.filled())))?;
             legend.draw(&PathElement::new([(2, y), (26, y)], style))?;
             legend.draw_text(
-                &flat(label),
+                &printable(label),
                 &TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Left, VPos::Center)),
                 (32, y),
             )?;
@@ -199,13 +199,13 @@ fn matrix(grid: &Grid<'_>) -> Drawn<String> {
         root.fill(&WHITE)?;
         for (column, (label, _)) in (0..).zip(&grid.solvers) {
             root.draw_text(
-                &flat(label),
+                &printable(label),
                 &style(HPos::Center),
                 (left + across * column + across / 2, HEIGHT / 2 + 4),
             )?;
         }
         for (top, problem) in (1..).map(|row| HEIGHT * row + 6).zip(&grid.problems) {
-            root.draw_text(&flat(problem), &style(HPos::Right), (left - 8, top + HEIGHT / 2))?;
+            root.draw_text(&printable(problem), &style(HPos::Right), (left - 8, top + HEIGHT / 2))?;
             for (x, run) in (0..).map(|column| left + across * column).zip(grid.row(problem)) {
                 let Some(run) = run else { continue };
                 let (corners, count) = (

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::error::Error;
 
 use super::summary::{TOLERANCES, median};
+use crate::text::spreadsheet_text as text;
 use crate::{Results, Run};
 
-/// A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first.
-fn text(value: &str) -> String {
-    let is_formula = value.trim_start().starts_with(['=', '+', '-', '@']) || value.starts_with(['\t', '\r']);
-    if is_formula { format!("'{value}") } else { value.into() }
+/// A number may begin with a sign. Anything else in its place comes from a damaged file.
+fn number(value: &str) -> String {
+    if value.parse::<f64>().is_ok() { value.into() } else { text(value) }
 }
 
 fn shown(value: Option<impl ToString>) -> String {
@@ -37,8 +37,8 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
         ("seconds", shown(run.seconds())),
         ("exact_share", shown(run.exact_share())),
         ("violation", shown(run.violations().into_iter().min())),
-        ("objective", shown(run.objective.as_ref())),
-        ("first_claim", shown(first.map(|(claim, _)| format!("{claim:?}").to_lowercase()))),
+        ("objective", shown(run.objective.as_ref().map(|value| number(value)))),
+        ("first_claim", shown(first.map(|(claim, _)| claim))),
         ("first_violation", shown(first.map(|(_, violations)| *violations.max()))),
         ("false_claim", results.is_false_claim(run).to_string()),
         ("to_active_set", shown(run.to_active_set)),

@@ -2,6 +2,8 @@
 
 use maud::{Markup, html};
 
+use crate::text::printable;
+
 /// Its first column is a name, and the rest are figures.
 pub(super) struct Table {
     pub(super) title: &'static str,
@@ -10,13 +12,8 @@ pub(super) struct Table {
     pub(super) rows: Vec<Vec<String>>,
 }
 
-/// Text on one line, with nothing that could steer a terminal or break a row.
-pub(super) fn flat(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect()
-}
-
 fn markdown(text: &str) -> String {
-    flat(text)
+    printable(text)
         .chars()
         .flat_map(|c| r"\`*_[]<>|$&#~".contains(c).then_some('\\').into_iter().chain([c]))
         .collect()
@@ -35,7 +32,7 @@ fn latex(text: &str) -> String {
         '[' | ']' | '*' => format!("{{{c}}}"),
         _ => c.into(),
     };
-    flat(text).chars().map(escape).collect()
+    printable(text).chars().map(escape).collect()
 }
 
 fn joined(row: &[String], escape: fn(&str) -> String, separator: &str) -> String {
@@ -45,9 +42,10 @@ fn joined(row: &[String], escape: fn(&str) -> String, separator: &str) -> String
 impl Table {
     pub(super) fn text(&self) -> String {
         let all = || [&self.header].into_iter().chain(&self.rows);
-        let width = |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let width =
+            |column: usize| all().map(|row| printable(&row[column]).chars().count()).max().unwrap_or(0);
         let pad = |(column, cell): (usize, &String)| {
-            let (cell, width) = (flat(cell), width(column));
+            let (cell, width) = (printable(cell), width(column));
             if column == 0 { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
         };
         let lines = all().map(|row| row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  "));

@@ -100,3 +100,25 @@ fn bad_input_is_exit_status_2_with_its_place_and_cause() {
     }
     assert_eq!(fs::read_to_string(folder.path().join("p.qps")).unwrap(), text);
 }
+
+#[test]
+fn every_example_in_the_help_works() {
+    let (folder, binary) = (tempdir().unwrap(), Path::new(env!("CARGO_BIN_EXE_qprefine")));
+    let overview = run(folder.path(), "--help").out;
+    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help");
+    let helps: Vec<String> = commands.map(|name| run(folder.path(), &format!("{name} --help")).out).collect();
+    assert!(helps.len() >= 10);
+    for help in [&overview].into_iter().chain(&helps) {
+        let examples: Vec<&str> = help.lines().filter(|line| line.starts_with("  qprefine ")).collect();
+        assert!(!examples.is_empty(), "{help}");
+        for line in examples {
+            let mut shell = Command::new("/bin/sh");
+            shell.current_dir(folder.path()).env("PATH", binary.parent().unwrap()).args(["-c", line]);
+            let ran = shell.output().unwrap();
+            assert!(ran.status.success(), "{line}: {}", String::from_utf8_lossy(&ran.stderr));
+        }
+    }
+    assert!(fs::read_to_string(folder.path().join("qprefine.bash")).unwrap().contains("--max-refinements"));
+    assert_eq!(run(folder.path(), "--version").out.trim(), concat!("qprefine ", env!("CARGO_PKG_VERSION")));
+}

@@ -4,11 +4,11 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use qprefine::oracle::{AnyOracle, Claim};
+use qprefine::oracle::{Answer, AnyOracle, Claim};
 use qprefine::scalar::Precision;
 use qprefine::{Problem, Status};
 use qprefine_experiments::generate::{Family, rescaled};
-use qprefine_experiments::{Experiment, Results, Run};
+use qprefine_experiments::{Experiment, Results, Run, Variant};
 use qprefine_oracles::{InteriorPoint, solve};
 use tempfile::tempdir;
 
@@ -71,6 +71,25 @@ fn a_run_measures_the_truth_beside_the_claim() {
     assert_eq!((results.is_false_claim(boaster), results.is_false_claim(double)), (true, false));
     assert_eq!((boaster.reached, boaster.to_exact), (true, Some(1)));
     assert_eq!(Results::load(folder.path()).unwrap(), results);
+}
+
+#[test]
+fn a_denial_is_false_even_if_only_the_exact_finish_shows_it() {
+    let denier = || {
+        let deny = |_, mut answer: Answer<f64>| {
+            answer.claim = Claim::Infeasible;
+            Ok(answer)
+        };
+        AnyOracle::new(tampered(InteriorPoint::<f64>::default(), deny).0)
+    };
+    let mut settings = Variant::measuring();
+    settings.max_refinements = 1;
+    let grid =
+        Experiment::new().in_process().problem("p", || example("portfolio.qps")).oracle("denier", denier);
+    let results = grid.variant(Variant::new("short", settings)).run(tempdir().unwrap().path()).unwrap();
+    let run = &results.runs()[0];
+    assert!(!run.reached && run.exact_objective.as_ref().unwrap().starts_with("9.1873310416"), "{run:?}");
+    assert!(results.is_false_claim(run));
 }
 
 #[test]
@@ -154,7 +173,10 @@ fn a_spec_is_the_same_grid_and_its_mistakes_are_named() {
     fs::create_dir(folder.path().join("problems")).unwrap();
     fs::rename(folder.path().join("p.qps"), folder.path().join("problems/p.qps")).unwrap();
     for (text, cause) in [
-        (spec.replace("format = 1", "format = 2"), "format 2 is unknown"),
+        (spec.replace("format = 1", "format = 2\nnew = 1"), "format 2 is unknown"),
+        (spec.replace("= inf", "= nan"), "`window`: `NaN` is not a number"),
+        (spec.replace("= inf", "= -inf"), "`window` must be greater than 1"),
+        (spec.replace("time_limit = 10", "memory_limit_gib = -1"), "`memory_limit_gib` must be"),
         (spec.replace("window", "widow"), "unknown field `widow`"),
         (spec.replace("dense-active-set", "dense"), "no plugin `dense`"),
         (spec.replace("[1, 2]", "[1, 1]"), "given twice"),

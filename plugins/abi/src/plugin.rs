@@ -28,6 +28,7 @@ pub enum PluginError {
     BadName(String),
     /// No folder has a plugin of this name.
     #[error("no plugin `{name}`: looked for {}; {PATH_VARIABLE} adds folders", list(searched.iter().map(|path| path.display())))]
+    #[non_exhaustive]
     NotFound {
         /// The name asked for.
         name: String,
@@ -36,6 +37,7 @@ pub enum PluginError {
     },
     /// The file is missing, is no shared library, or needs one that is missing.
     #[error("cannot load {path} as a plugin: {cause}")]
+    #[non_exhaustive]
     Unloadable {
         /// The file.
         path: PathBuf,
@@ -44,6 +46,7 @@ pub enum PluginError {
     },
     /// The library has no entry, or a faulty one.
     #[error("{path} is no qprefine plugin: {cause}")]
+    #[non_exhaustive]
     Malformed {
         /// The file.
         path: PathBuf,
@@ -52,6 +55,7 @@ pub enum PluginError {
     },
     /// The plugin was built for another version of the ABI.
     #[error("{path} was built for version {found} of the plugin ABI, but this is version {}", abi::VERSION)]
+    #[non_exhaustive]
     Version {
         /// The file.
         path: PathBuf,
@@ -60,6 +64,7 @@ pub enum PluginError {
     },
     /// The plugin lacks the precision asked for.
     #[error("{path} does not compute in {asked}, only in {}", list(offered))]
+    #[non_exhaustive]
     Precision {
         /// The file.
         path: PathBuf,
@@ -70,6 +75,7 @@ pub enum PluginError {
     },
     /// The plugin could not make an instance of its oracle.
     #[error("{path} cannot start its oracle: {cause}")]
+    #[non_exhaustive]
     Create {
         /// The file.
         path: PathBuf,

@@ -7,10 +7,9 @@ use std::io::{self, BufWriter, Write};
 use num_traits::Zero;
 use serde::{Serialize, Serializer};
 
-use crate::certificate::{Convexity, Solution, Status};
+use crate::certificate::{Convexity, Solution, Status, Violations};
 use crate::message::quoted;
 use crate::problem::Problem;
-use crate::refine::Violations;
 use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
 pub use read::read_solution;
 

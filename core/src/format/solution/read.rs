@@ -14,11 +14,10 @@ use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
 
 use super::{FORMAT, SolutionFileError};
-use crate::certificate::{Certificate, Convexity, Point, Status};
+use crate::certificate::{Certificate, Convexity, Point, Status, Violations};
 use crate::format::text;
 use crate::message::check_format;
 use crate::problem::Problem;
-use crate::refine::Violations;
 use crate::scalar::decimal::Allowance;
 use crate::scalar::{Integer, Rational};
 

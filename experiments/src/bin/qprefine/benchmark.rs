@@ -5,13 +5,12 @@ use std::time::Instant;
 
 use anyhow::Result;
 use qprefine::refine::Phase;
-use qprefine_experiments::benchmark::Baseline;
+use qprefine_experiments::__private::{Baseline, printable};
 use qprefine_experiments::shifted_geometric_mean;
 
-use crate::display::printable;
 use crate::input::Reading;
+use crate::method::Method;
 use crate::output::print;
-use crate::solve::Method;
 
 /// The shift of the geometric means, in seconds, as in the paper.
 const SHIFT: f64 = 0.01;
@@ -53,7 +52,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
         let run = || -> Result<_> {
             let (refiner, start) = (args.method.refiner()?, Instant::now());
             let outcome = refiner.solve(&problem)?;
-            Ok((start.elapsed().as_secs_f64(), outcome, baseline.solve().seconds))
+            Ok((start.elapsed().as_secs_f64(), outcome, baseline.time()))
         };
         let (mut total, mut outcome, mut clarabel) = run()?;
         for _ in 1..args.repeat {

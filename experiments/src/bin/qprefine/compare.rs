@@ -1,18 +1,17 @@
-//! `qprefine compare`, `report` and `reference`: thin layers over the experiments library.
+//! `qprefine compare`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use qprefine::Rational;
 use qprefine::scalar::Precision;
 use qprefine::scaling::ScalingKind;
-use qprefine::{Rational, Settings, Status};
-use qprefine_experiments::{Experiment, OracleSpec, Results, Run, Variant};
+use qprefine_experiments::{Experiment, OracleSpec, Variant};
 
-use crate::display::printable;
-use crate::input::Reading;
 use crate::output::{note, print};
-use crate::solve::{gibibytes, parse_amount, parse_tolerance};
+use crate::running::Running;
+use crate::values::parse_tolerance;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -35,51 +34,6 @@ pub(crate) struct Args {
     slurm: Option<usize>,
     #[command(flatten)]
     running: Running,
-}
-
-#[derive(clap::Args)]
-pub(crate) struct ReferenceArgs {
-    /// Problem files and folders of them
-    #[arg(required = true)]
-    paths: Vec<PathBuf>,
-    #[command(flatten)]
-    running: Running,
-}
-
-#[derive(clap::Args)]
-pub(crate) struct ReportArgs {
-    /// The folder of an experiment, with its results.jsonl
-    #[arg(value_name = "DIR")]
-    folder: PathBuf,
-}
-
-#[derive(clap::Args)]
-struct Running {
-    /// The folder for results and reports. Runs that it already holds are not repeated
-    #[arg(long, value_name = "DIR", default_value = "qprefine-results")]
-    out: PathBuf,
-    /// The time limit of each solve [default: 60]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_amount, allow_negative_numbers = true)]
-    time_limit: Option<f64>,
-    /// The memory limit of each run [default: 8]
-    #[arg(long, value_name = "GIB", value_parser = parse_amount, allow_negative_numbers = true)]
-    memory_limit: Option<f64>,
-    /// How many runs go at once
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    jobs: u16,
-    #[command(flatten)]
-    reading: Reading,
-}
-
-impl Running {
-    fn apply(&self, grid: Experiment) -> Experiment {
-        let grid = self.time_limit.into_iter().fold(grid.jobs(self.jobs.into()), Experiment::time_limit);
-        let grid = self.memory_limit.map(gibibytes).into_iter().fold(grid, Experiment::memory_limit);
-        Some(self.reading.options())
-            .filter(|options| *options != Default::default())
-            .into_iter()
-            .fold(grid, Experiment::reading)
-    }
 }
 
 fn grid(args: &Args) -> Result<Experiment> {
@@ -130,43 +84,4 @@ fn without_slurm() -> Vec<OsString> {
         arguments.drain(at..=at + usize::from(arguments[at] == "--slurm"));
     }
     arguments
-}
-
-pub(crate) fn report(args: &ReportArgs) -> Result<bool> {
-    let results = Results::load(&args.folder)?;
-    results.save(&args.folder)?;
-    print(results)?;
-    Ok(true)
-}
-
-/// Prints a table of optimal values, with how each was proved.
-pub(crate) fn reference(args: &ReferenceArgs) -> Result<bool> {
-    let grid = Experiment::new()
-        .paths(&args.paths)
-        .oracles(["auto"])
-        .variant(Variant::new("exact", Settings::default()));
-    let results = args.running.apply(grid).run(&args.running.out)?;
-    print("problem\tproof\tobjective\tfraction\tsha256")?;
-    for run in results.runs() {
-        let proof = proof(run);
-        let known =
-            |value: &Option<String>| value.clone().filter(|_| proof.is_some()).unwrap_or_else(|| "-".into());
-        let (name, hash) = (printable(&run.problem), run.problem_hash.as_deref().unwrap_or("-"));
-        // The apostrophe keeps a spreadsheet from running a name as a formula.
-        let guard = if name.starts_with(['=', '+', '-', '@', '"']) { "'" } else { "" };
-        let (objective, fraction) = (known(&run.objective), known(&run.fraction));
-        print(format_args!(
-            "{guard}{name}\t{}\t{objective}\t{fraction}\t{hash}",
-            proof.as_deref().unwrap_or("none")
-        ))?;
-    }
-    Ok(results.runs().iter().all(|run| run.reached))
-}
-
-fn proof(run: &Run) -> Option<String> {
-    match run.status? {
-        Status::Approximate => run.refinements_to(1e-100).map(|_| "1e-100".into()),
-        Status::Undecided => None,
-        status => Some(status.to_string()),
-    }
 }

@@ -1,10 +1,11 @@
 //! A solution as text for people, and as one JSON object for scripts.
 
 use num_traits::Zero;
-use qprefine::certificate::{Convexity, Limit, Solution, Status};
-use qprefine::refine::{Record, Violations};
+use qprefine::certificate::{Convexity, Limit, Solution, Status, Violations};
+use qprefine::refine::Record;
 use qprefine::scalar::{to_decimal, to_decimal_above, to_exact_text};
 use qprefine::{Problem, Rational};
+use qprefine_experiments::__private::printable;
 use serde_json::{Value, json};
 
 /// The significant digits of the objective's decimal.
@@ -95,13 +96,6 @@ fn describe(problem: &Problem, limit: Limit) -> String {
         Limit::VariableUpper(j) => ("bound", &variables[j], "<=", &problem.variable_bounds()[j].upper),
     };
     format!("{kind} {} {relation} {}", printable(name), side.as_ref().map(brief).unwrap_or_default())
-}
-
-/// A name from a file, with control characters escaped so that it cannot steer the terminal.
-pub(crate) fn printable(name: &str) -> String {
-    name.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
 }
 
 /// What a user must know before relying on a stationary point.

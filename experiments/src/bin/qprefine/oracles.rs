@@ -3,11 +3,11 @@
 use anyhow::Result;
 use qprefine::oracle::{AnyOracle, OracleError};
 use qprefine::scalar::Precision;
+use qprefine_experiments::__private::printable;
 use qprefine_experiments::OracleSpec;
 use qprefine_plugin::conformance::{self, Verdict};
 use qprefine_plugin::{Plugin, isolation};
 
-use crate::display::printable;
 use crate::output::print;
 
 #[derive(clap::Args)]
@@ -103,8 +103,8 @@ fn check(spec: &OracleSpec) -> Result<bool> {
             failures += usize::from(check.has_failed());
             print(match check.verdict {
                 Verdict::Passed => format!("  ok       {}", check.name),
-                Verdict::Skipped => format!("  skipped  {}", check.name),
                 Verdict::Failed(diagnosis) => format!("  FAILED   {}: {}", check.name, printable(&diagnosis)),
+                _ => format!("  skipped  {}", check.name),
             })?;
         }
     }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use qprefine::refine::{Attempt, Boost, Event, Observer, Round, Task};
+use qprefine_experiments::__private::printable;
 
-use crate::display::printable;
 use crate::output::note;
 
 /// An exact system of this estimated size may take a while, so it is announced.
@@ -42,7 +42,10 @@ impl Progress {
         let heading = format!("{} in {}{task}", round.oracle, round.precision);
         if round.attempt != Attempt::Polish && std::mem::replace(&mut self.heading, heading) != self.heading {
             self.line(self.heading.clone());
-            self.line("round     primal       dual  complement.      scale  iterations  seconds".into());
+            self.line(
+                "round  oracle says     primal       dual  complement.      scale  iterations  seconds"
+                    .into(),
+            );
         }
         let [primal, dual, complementarity] = match round.violations {
             Some(all) => {
@@ -50,6 +53,7 @@ impl Progress {
             }
             None => ["-"; 3].map(String::from),
         };
+        let claim = round.claim.map_or("-".into(), |claim| claim.to_string());
         let attempt = match round.attempt {
             Attempt::Resolve => "  resolve",
             Attempt::Backstep => "  backstep",
@@ -60,7 +64,7 @@ impl Progress {
         let failure =
             round.failure.as_ref().map_or(String::new(), |failure| format!("  rejected: {failure}"));
         self.line(format!(
-            "{:>5} {primal:>10} {dual:>10} {complementarity:>12} {:>10.1} {:>11} {:>8.3}{attempt}{failure}",
+            "{:>5}  {claim:<11} {primal:>10} {dual:>10} {complementarity:>12} {:>10.1} {:>11} {:>8.3}{attempt}{failure}",
             round.number, round.scale, round.iterations, round.elapsed_seconds,
         ));
     }

@@ -18,6 +18,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(5);
 
 /// What came of one check.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Verdict {
     /// The oracle behaved.
     Passed,

@@ -16,16 +16,6 @@ pub struct Baseline {
     cones: [SupportedConeT<f64>; 2],
 }
 
-/// What a plain float solve came to.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct FloatSolve {
-    /// Clarabel's own status.
-    pub status: String,
-    /// Its time, with its set-up.
-    pub seconds: f64,
-}
-
 impl Baseline {
     /// The original problem, rounded: one equation per equality, and one inequality per other side.
     pub fn new(problem: &Problem) -> Self {
@@ -66,24 +56,13 @@ impl Baseline {
         }
     }
 
-    /// Solves once, with Clarabel's defaults but for its printing.
-    pub fn solve(&self) -> FloatSolve {
-        let start = Instant::now();
+    /// The seconds of one solve with Clarabel's defaults, set-up included, whatever its outcome.
+    pub fn time(&self) -> f64 {
+        let (start, Self { hessian, cost, matrix, rhs, cones }) = (Instant::now(), self);
         let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-        let status = match DefaultSolver::new(
-            &self.hessian,
-            &self.cost,
-            &self.matrix,
-            &self.rhs,
-            &self.cones,
-            settings,
-        ) {
-            Ok(mut solver) => {
-                solver.solve();
-                solver.solution.status.to_string()
-            }
-            Err(error) => error.to_string(),
-        };
-        FloatSolve { status, seconds: start.elapsed().as_secs_f64() }
+        if let Ok(mut solver) = DefaultSolver::new(hessian, cost, matrix, rhs, cones, settings) {
+            solver.solve();
+        }
+        start.elapsed().as_secs_f64()
     }
 }

@@ -8,17 +8,19 @@ use std::time::{Duration, Instant};
 
 use num_traits::Zero;
 
-use super::algorithm::{Measured, Prover, Refinement, is_within};
-use super::consult::Consultant;
-use super::crew::Crew;
-use super::forms::Forms;
-use super::journal::Journal;
-use super::{Boost, Observer, Phase, Record, Settings, SettingsError, Stop, Task, Violations};
 use crate::budget::Budget;
-use crate::certificate::{Solution, Status};
+use crate::certificate::{Solution, Status, Violations};
 use crate::exact::{ExactProver, to_point};
 use crate::oracle::{AnyOracle, Oracle};
 use crate::problem::{Problem, Sense};
+use crate::refine::algorithm::{Prover, Refinement};
+use crate::refine::consult::Consultant;
+use crate::refine::crew::Crew;
+use crate::refine::forms::Forms;
+use crate::refine::journal::Journal;
+use crate::refine::measured::Measured;
+use crate::refine::residuals::is_within;
+use crate::refine::{Boost, Observer, Phase, Record, Settings, SettingsError, Stop, Task};
 use crate::scalar::{Exact, Float, Integer, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
 
@@ -59,6 +61,8 @@ pub struct Approximation<S> {
 }
 
 /// Solves one problem by iterative refinement of an oracle.
+///
+/// Make one from an [`Oracle`], change what you need, and call [`solve`](Self::solve).
 #[must_use]
 pub struct Refiner<'a> {
     oracle: AnyOracle,

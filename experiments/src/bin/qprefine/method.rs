@@ -1,0 +1,95 @@
+//! The flags that choose how to solve, and the refiner that they stand for.
+
+use anyhow::{Context, Result};
+use num_traits::Signed;
+use qprefine::refine::{Boost, Finish, Preset};
+use qprefine::scalar::Precision;
+use qprefine::scaling::ScalingKind;
+use qprefine::{Rational, Refiner, Settings};
+use qprefine_experiments::__private::gibibytes;
+use qprefine_experiments::OracleSpec;
+
+use crate::oracles::isolated;
+use crate::values::{parse_amount, parse_option, parse_tolerance};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct Method {
+    /// The float solver: interior-point, dense-active-set, sparse-active-set, clarabel, python:NAME, or any plugin's name or path
+    #[arg(long, value_name = "SPEC")]
+    oracle: Option<OracleSpec>,
+    /// An option of the oracle; may be repeated
+    #[arg(long = "option", short, value_name = "KEY=VALUE", value_parser = parse_option)]
+    options: Vec<(String, String)>,
+    /// Run the oracle in a child process, where a crash or a hang cannot end the solve
+    #[arg(long)]
+    isolate: bool,
+    /// The oracle's float: f32, f64 or f64x2 (double-double)
+    #[arg(long)]
+    precision: Option<Precision>,
+    /// The scaling strategy: adaptive (the default), equilibrated, separate or common
+    #[arg(long, value_name = "NAME")]
+    scaling: Option<ScalingKind>,
+    /// The size to which scaled bounds and costs are clamped; `inf` for no window
+    #[arg(long, value_name = "W", value_parser = parse_amount)]
+    window: Option<f64>,
+    /// Run the paper's algorithm with one of its parameter sets, s1 to s5
+    #[arg(long)]
+    preset: Option<Preset>,
+    /// Refine until all three violations are at most T, instead of aiming at the exact answer
+    #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
+    tolerance: Option<Rational>,
+    /// Stop after this many oracle solves beyond the first
+    #[arg(long, value_name = "N")]
+    max_refinements: Option<u32>,
+    /// Stop after solving for this long, with the best iterate so far
+    #[arg(long, value_name = "SECONDS", value_parser = parse_amount, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+    /// Give up an exact answer that takes more memory than this, and refine to 1e-100 instead [default: 8]
+    #[arg(long, value_name = "GIB", value_parser = parse_amount, allow_negative_numbers = true)]
+    memory_limit: Option<f64>,
+}
+
+impl Method {
+    fn settings(&self) -> Settings {
+        let mut settings = self.preset.map_or_else(Settings::default, Preset::settings);
+        if let Some(tolerance) = &self.tolerance {
+            settings.tolerance = tolerance.into();
+            if self.preset.is_none() && tolerance.is_positive() {
+                settings.finish = Finish::Never;
+            }
+        }
+        settings.scaling = self.scaling.unwrap_or(settings.scaling);
+        settings.max_refinements = self.max_refinements.unwrap_or(settings.max_refinements);
+        settings.memory_limit = self.memory_limit.map_or(settings.memory_limit, gibibytes);
+        settings.window = self.window.map_or(settings.window, Into::into);
+        settings.time_limit = self.time_limit;
+        settings
+    }
+
+    pub(crate) fn refiner<'a>(&self) -> Result<Refiner<'a>> {
+        let default = match self.preset {
+            Some(preset) if preset.is_sparse() => "sparse-active-set",
+            Some(_) => "dense-active-set",
+            None => "interior-point",
+        };
+        let spec = self.oracle.clone().unwrap_or_else(|| default.into());
+        let mut oracle =
+            if self.isolate { isolated(&spec, self.precision)? } else { spec.create(self.precision)? };
+        for (key, value) in &self.options {
+            oracle.set_option(key, value).with_context(|| format!("oracle `{spec}`"))?;
+        }
+        // What the user has chosen stays as chosen.
+        let is_chosen = self.oracle.is_some() || self.preset.is_some() || self.isolate;
+        let may_change_oracle = !is_chosen && self.precision.is_none() && self.options.is_empty();
+        let is_open = |boost: &Boost| match boost {
+            Boost::Scaling(_) => !is_chosen && self.scaling.is_none(),
+            _ => may_change_oracle,
+        };
+        let mut refiner = Refiner::from(oracle).settings(self.settings());
+        if may_change_oracle {
+            refiner = refiner.polisher(qprefine_oracles::polisher());
+        }
+        Ok(qprefine_oracles::boosts().into_iter().filter(is_open).fold(refiner, Refiner::boost))
+    }
+}

@@ -1,0 +1,171 @@
+//! The record of one run, and the measures that follow from it.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use qprefine::certificate::Violations;
+use qprefine::oracle::Claim;
+use qprefine::refine::{Record, Round, Task};
+use qprefine::scalar::{Precision, Wide};
+use qprefine::{Settings, Status};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, at};
+
+const FORMAT: u32 = 1;
+
+/// One problem, solved by one oracle in one precision under one variant.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Run {
+    format: u32,
+    /// The problem's name.
+    pub problem: String,
+    /// The SHA-256 of the problem's JSON form, whatever file it came from.
+    pub problem_hash: Option<String>,
+    /// The oracle, as it was specified.
+    pub oracle: String,
+    /// The oracle's version.
+    pub oracle_version: Option<String>,
+    /// The precision that was asked for, if one was.
+    pub precision: Option<Precision>,
+    /// The variant's name.
+    pub variant: String,
+    /// The variant's settings.
+    pub settings: Settings,
+    /// What was proved, or `None` after a crash, a hang or an unreadable file.
+    pub status: Option<Status>,
+    /// Whether the run reached its tolerance or an exact verdict.
+    pub reached: bool,
+    /// Why it ended.
+    pub reason: String,
+    /// The objective, to 50 digits.
+    pub objective: Option<String>,
+    /// The objective as a fraction, if it is exact and short.
+    pub fraction: Option<String>,
+    /// The refinements after which every iterate has the last one's active set, degenerate
+    /// constraints aside.
+    pub to_active_set: Option<usize>,
+    /// The refinements after which the exact finish succeeds.
+    pub to_exact: Option<usize>,
+    /// The objective that it then has, to 50 digits, unless the problem is infeasible or unbounded.
+    pub exact_objective: Option<String>,
+    /// Your own measures. One that is not finite is `None`.
+    pub metrics: BTreeMap<String, Option<f64>>,
+    /// Every round.
+    pub record: Option<Record>,
+    /// The version of qprefine.
+    pub version: String,
+    /// The system, processor and number of cores.
+    pub machine: String,
+}
+
+impl Run {
+    pub(crate) fn failed(
+        problem: String,
+        oracle: String,
+        precision: Option<Precision>,
+        variant: String,
+        settings: Settings,
+        reason: String,
+    ) -> Self {
+        Self {
+            format: FORMAT,
+            problem,
+            problem_hash: None,
+            oracle,
+            oracle_version: None,
+            precision,
+            variant,
+            settings,
+            status: None,
+            reached: false,
+            reason,
+            objective: None,
+            fraction: None,
+            to_active_set: None,
+            to_exact: None,
+            exact_objective: None,
+            metrics: BTreeMap::new(),
+            record: None,
+            version: env!("CARGO_PKG_VERSION").into(),
+            machine: machine(),
+        }
+    }
+
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        Self::parse(&fs::read_to_string(path).map_err(at(path))?).map_err(at(path))
+    }
+
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: u32,
+        }
+        match serde_json::from_str(text).map_err(|error| error.to_string())? {
+            Header { format: FORMAT } => serde_json::from_str(text).map_err(|error| error.to_string()),
+            Header { format } => {
+                Err(format!("format {format} is unknown: this release reads format {FORMAT}"))
+            }
+        }
+    }
+
+    /// The calls of the oracle on the problem itself.
+    fn rounds(&self) -> impl Iterator<Item = &Round> {
+        self.record.iter().flat_map(|record| &record.rounds).filter(|round| round.task == Task::Problem)
+    }
+
+    /// What the oracle claimed of its first solve, and that solve's true violations.
+    pub fn first_solve(&self) -> Option<(Claim, Violations<Wide>)> {
+        self.rounds().next().and_then(|round| round.claim.zip(round.violations))
+    }
+
+    /// The largest violation after the first solve, and after each refinement.
+    pub fn violations(&self) -> Vec<Wide> {
+        self.rounds()
+            .filter(|round| round.failure.is_none())
+            .filter_map(|round| Some(*round.violations?.max()))
+            .collect()
+    }
+
+    /// The oracle solves accepted after the first.
+    pub fn refinements(&self) -> Option<usize> {
+        self.record.as_ref().map(Record::refinements)
+    }
+
+    /// The refinements until all violations were within `tolerance`, if they ever were.
+    pub fn refinements_to(&self, tolerance: f64) -> Option<usize> {
+        let is_exact = matches!(self.status, Some(Status::Optimal | Status::Stationary));
+        let first = self.violations().iter().position(|&violation| violation <= tolerance.into());
+        first.or(self.refinements().filter(|_| is_exact))
+    }
+
+    /// The digits by which each refinement lowered the largest violation, short of zero.
+    pub fn digits_gained(&self) -> Vec<f64> {
+        let gains = |violations: Vec<Wide>| {
+            violations.windows(2).map(|pair| pair[0].log10() - pair[1].log10()).collect::<Vec<_>>()
+        };
+        gains(self.violations()).into_iter().take_while(|digits| digits.is_finite()).collect()
+    }
+
+    /// The time of the oracle itself and of the exact arithmetic, without reading or a bridge's.
+    pub fn seconds(&self) -> Option<f64> {
+        self.record.as_ref().map(|record| record.oracle_seconds() + record.exact_seconds())
+    }
+
+    /// The share of that time spent in exact arithmetic.
+    pub fn exact_share(&self) -> Option<f64> {
+        Some(self.record.as_ref()?.exact_seconds() / self.seconds()?).filter(|share| share.is_finite())
+    }
+}
+
+fn machine() -> String {
+    let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+        .map_or("", |(_, model)| model);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    format!("{} {}{model}, {cores} cores", std::env::consts::OS, std::env::consts::ARCH)
+}
