@@ -11,6 +11,7 @@ mod planted;
 mod plugins;
 mod refinement;
 mod scale;
+mod stored;
 mod verdicts;
 mod verification;
 

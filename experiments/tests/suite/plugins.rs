@@ -17,26 +17,14 @@ use crate::mock::tampered;
 const OPTIMUM: &str = "6882/749075";
 
 /// A folder with the portfolio as `p.qps`, and `source` compiled to `plugin.so`.
-fn compiled(source: &str, flags: &[&str]) -> TempDir {
-    let (folder, root) =
-        (folder_with("portfolio.qps"), Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap());
+pub(crate) fn compiled(source: &str, flags: &[&str]) -> TempDir {
+    let folder = folder_with("portfolio.qps");
     let mut cc = Command::new("cc");
-    cc.current_dir(root).args([
-        "-std=c99",
-        "-O1",
-        "-shared",
-        "-fPIC",
-        "-Iplugins/abi/include",
-        "-Iplugins/examples/c",
-    ]);
-    assert!(
-        cc.args(flags)
-            .args([source, "-lm", "-o"])
-            .arg(folder.path().join("plugin.so"))
-            .status()
-            .unwrap()
-            .success()
-    );
+    cc.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap());
+    // A header in a folder that `flags` names comes before today's.
+    cc.args(["-std=c99", "-O1", "-shared", "-fPIC"]).args(flags).arg("-Iplugins/abi/include");
+    cc.args(["-Iplugins/examples/c", source, "-lm", "-o"]).arg(folder.path().join("plugin.so"));
+    assert!(cc.status().unwrap().success());
     folder
 }
 

@@ -1,0 +1,114 @@
+//! What users stored or built with a release must keep working. The samples are never edited.
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use qprefine::format::{ReadOptions, read_path, read_solution};
+use qprefine::oracle::{Activity, Claim, Effort, OracleError, Qp, Request, Reuse};
+use qprefine::scalar::Precision;
+use qprefine::sparse::SparseMatrix;
+use qprefine::{Problem, Refiner, Status, verify};
+use qprefine_experiments::{Experiment, Results, Run};
+use qprefine_plugin::Plugin;
+use serde_json::Value;
+use tempfile::tempdir;
+
+use crate::number;
+use crate::plugins::compiled;
+
+fn sample(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/suite/data/stored").join(name)
+}
+
+#[test]
+fn solution_files_of_format_1_still_verify() {
+    for (status, problem, objective) in [
+        (Status::Optimal, "optimal", Some("6882/749075")),
+        (Status::Approximate, "optimal", None),
+        (Status::Stationary, "stationary", None),
+        (Status::Infeasible, "infeasible", None),
+        (Status::Unbounded, "unbounded", None),
+        (Status::Undecided, "optimal", None),
+    ] {
+        let problem = read_path(sample(&format!("solution-1/{problem}.qps")), &ReadOptions::default());
+        let (problem, file) = (problem.unwrap().problem, sample(&format!("solution-1/{status}.json")));
+        let certificate = read_solution(&problem, File::open(file).unwrap()).unwrap();
+        assert_eq!(certificate.status, status);
+        assert_eq!(certificate.direction.is_some(), status == Status::Stationary);
+        let is_measured = matches!(status, Status::Optimal | Status::Approximate | Status::Stationary);
+        assert_eq!(certificate.violations.is_some() && certificate.objective.is_some(), is_measured);
+        assert!(objective.is_none() || certificate.objective == objective.map(number));
+        let verified = verify(&problem, certificate).ok().map(|solution| solution.status());
+        assert_eq!(verified, Some(status).filter(|&status| status != Status::Undecided));
+    }
+}
+
+/// Whether `new` holds all that `old` does. It may have further keys.
+fn holds(new: &Value, old: &Value) -> bool {
+    match (new, old) {
+        (Value::Object(_), Value::Object(old)) => old.iter().all(|(key, old)| holds(&new[key], old)),
+        (Value::Array(new), Value::Array(old)) => {
+            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| holds(new, old))
+        }
+        _ => new == old,
+    }
+}
+
+#[test]
+fn results_of_format_1_open_whole() {
+    let (results, folder) = (Results::load(sample("results-1")).unwrap(), tempdir().unwrap());
+    results.save(folder.path()).unwrap();
+    let [old, new] = [&sample("results-1"), folder.path()].map(|folder| {
+        let text = fs::read_to_string(folder.join("results.jsonl")).unwrap();
+        text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect::<Value>()
+    });
+    assert!(results.runs().len() == 8 && holds(&new, &old), "{new}");
+}
+
+#[test]
+fn a_spec_of_format_1_still_means_the_same_problems_and_settings() {
+    let grid = Experiment::from_toml(sample("spec-1/grid.toml")).unwrap().in_process();
+    let cell =
+        |run: &Run| (run.problem_hash.clone(), run.oracle.clone(), run.precision, run.settings.clone());
+    let [old, new] = [Results::load(sample("results-1")), grid.run(tempdir().unwrap().path())]
+        .map(|results| results.unwrap().runs().iter().map(cell).collect::<Vec<_>>());
+    assert_eq!(new, old);
+}
+
+#[test]
+fn a_plugin_built_against_version_1_of_the_header_still_loads() {
+    // The header beside the source is the one that is included.
+    let folder = compiled(sample("abi-1/plugin.c").to_str().unwrap(), &["-Wall", "-Wextra", "-Werror"]);
+    let plugin = Plugin::load(folder.path().join("plugin.so")).unwrap();
+    assert_eq!(plugin.precisions(), [Precision::F32, Precision::F64, Precision::F64x2]);
+    let qp = Qp {
+        hessian: SparseMatrix::from_triplets(3, 3, vec![(0, 0, 2.0), (1, 1, 4.0), (2, 2, 1.0)]).unwrap(),
+        cost: vec![-1.0, 8.0, -9.0],
+        matrix: SparseMatrix::from_triplets(1, 3, vec![(0, 0, 2.0), (0, 2, 5.0)]).unwrap(),
+        rhs: vec![20.0],
+        lower: vec![f64::NEG_INFINITY, -1.0, 0.0],
+        upper: vec![f64::INFINITY, 1.0, 3.0],
+    };
+    let mut request = Request::default();
+    (request.iteration_limit, request.time_limit) = (Some(7), Some(Duration::from_nanos(1_000_000_005)));
+    (request.effort, request.reuse) = (Effort::Reliable, Reuse::Matrices);
+    request.working_set = Some(&[Activity::Held; 3]);
+    request.interrupt = Some(&|| true);
+    let boxed =
+        Problem::builder(2).hessian([[3, 0], [0, 7]]).cost(["-0.1", "1"]).nonnegative().build().unwrap();
+
+    for precision in plugin.precisions() {
+        let mut oracle = plugin.oracle(precision).unwrap();
+        let info = oracle.info();
+        assert!(info.name == "clamp" && info.working_set && info.hot_start && info.reliable_mode);
+        assert_eq!(oracle.set_option("other", "1"), Err(OracleError::BadOption("no such option".into())));
+        oracle.set_option("nanoseconds", "42").unwrap();
+        let answer = oracle.solve(&qp, &request).unwrap();
+        assert_eq!((answer.x, answer.y), (vec![0.5, -1.0, 3.0], vec![4.0]));
+        assert_eq!((answer.claim, answer.iterations), (Claim::Stopped, 75123));
+        assert_eq!(answer.working_set, Some(vec![Activity::Free, Activity::Lower, Activity::Upper]));
+        assert_eq!(answer.solver_time, Some(Duration::from_nanos(42)));
+        assert_eq!(Refiner::from(oracle).solve(&boxed).unwrap().solution.x(), [number("1/30"), number("0")]);
+    }
+}
