@@ -1,8 +1,7 @@
 //! An experiment with a scaling strategy and a metric of one's own.
 
-// ANCHOR: all
+// ANCHOR: strategy
 use qprefine::scaling::{Scaling, ScalingStrategy, Situation};
-use qprefine_experiments::{Error, Experiment, Variant, generate::Family};
 
 /// Brings the largest entry of each row to about 1, and leaves the variables alone.
 struct RowNorms;
@@ -17,6 +16,10 @@ impl ScalingStrategy for RowNorms {
         situation.zoom(&shape)
     }
 }
+// ANCHOR_END: strategy
+
+// ANCHOR: experiment
+use qprefine_experiments::{Error, Experiment, Variant, generate::Family};
 
 fn main() -> Result<(), Error> {
     let results = Experiment::new()
@@ -29,4 +32,4 @@ fn main() -> Result<(), Error> {
     println!("{results}");
     Ok(())
 }
-// ANCHOR_END: all
+// ANCHOR_END: experiment
