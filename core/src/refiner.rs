@@ -40,7 +40,9 @@ impl Outcome {
     /// within the tolerance.
     pub fn is_reached(&self) -> bool {
         match (self.solution.status(), self.solution.violations()) {
-            (Status::Approximate, Some(violations)) => is_within(violations.max().into(), self.tolerance),
+            (Status::Approximate, Some(violations)) => {
+                is_within(*violations.map(|size| size.into()).max(), self.tolerance)
+            }
             (status, _) => status != Status::Undecided,
         }
     }

@@ -5,7 +5,7 @@ use num_traits::Signed;
 use super::{Convexity, Point, Solution, Status, Violations};
 use crate::budget::Budget;
 use crate::problem::Problem;
-use crate::scalar::{Integer, Rational, Wide};
+use crate::scalar::{Integer, Rational, Wide, compare};
 
 /// A claim about a problem, with its evidence. It is nothing until [`verify`] accepts it.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,14 +94,14 @@ pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, R
     }?;
     if let Some((found, value)) = solution.violations().zip(solution.objective()) {
         let within = |most: Violations<Rational>| {
-            found.primal <= most.primal
-                && found.dual <= most.dual
-                && found.complementarity <= most.complementarity
+            compare(&found.primal, &most.primal).is_le()
+                && compare(&found.dual, &most.dual).is_le()
+                && compare(&found.complementarity, &most.complementarity).is_le()
         };
         if !(status == Status::Approximate || solution.is_exact()) || !violations.is_none_or(within) {
             return Err(Rejection::Violated(found.map(|violation| violation.into())));
         }
-        if let Some(claimed) = objective.filter(|claimed| claimed != value) {
+        if let Some(claimed) = objective.filter(|claimed| compare(claimed, value).is_ne()) {
             return Err(Rejection::Objective(Wide::from(&(value - claimed))));
         }
     } else if objective.is_some() || violations.is_some() {

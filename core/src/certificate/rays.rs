@@ -4,7 +4,7 @@ use num_traits::{Signed, Zero};
 
 use super::verify::Sum;
 use crate::problem::{Bounds, Problem, Sense};
-use crate::scalar::Integer;
+use crate::scalar::{Integer, compare};
 
 /// One side of a row, or one bound of a variable, by its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,11 @@ fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])>
 /// sum of each multiplier times the side to which it belongs, so that sum cannot be positive.
 pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
     let crosses = |bounds: &Bounds| {
-        bounds.lower.as_ref().zip(bounds.upper.as_ref()).is_some_and(|(lower, upper)| lower > upper)
+        bounds
+            .lower
+            .as_ref()
+            .zip(bounds.upper.as_ref())
+            .is_some_and(|(lower, upper)| compare(lower, upper).is_gt())
     };
     if let Some((_, limits)) = constraints(problem).find(|(bounds, _)| crosses(bounds)) {
         return Some(limits.to_vec());

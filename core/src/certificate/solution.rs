@@ -117,7 +117,7 @@ impl Solution {
 
     /// Whether the KKT conditions hold exactly.
     pub(crate) fn is_exact(&self) -> bool {
-        self.violations().is_some_and(|violations| violations.max().is_zero())
+        self.violations().is_some_and(|violations| !violations.map(|size| !size.is_zero()).max())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{Read, repeat};
 
 use qprefine::format::{ReadErrorKind, ReadOptions, SolutionFileError, read_solution, write_lp, write_qps};
-use qprefine::{Integer, Problem};
+use qprefine::{Integer, Problem, verify};
 use serde_json::json;
 
 use crate::{read_with, with};
@@ -89,6 +89,15 @@ fn long_numbers_that_nearly_agree_are_told_apart() {
     assert!(!problem.variable_bounds()[0].is_equality());
     write_qps(&problem, Vec::new()).unwrap();
     write_lp(&problem, Vec::new()).unwrap();
+    let refusal = |problem: &Problem, claim: &str| {
+        let text = format!(r#"{{"format": 1, {claim}}}"#);
+        verify(problem, read_solution(problem, text.as_bytes()).unwrap()).unwrap_err().to_string()
+    };
+    assert!(refusal(&problem, r#""status": "infeasible""#).contains("no two bounds cross"));
+    let constant = Problem::builder(1).constant(&low).build().unwrap();
+    assert!(
+        refusal(&constant, &format!(r#""status": "optimal", "objective": "{high}""#)).contains("differs")
+    );
     let asymmetric = Problem::builder(2).sparse_hessian([(0, 1, low), (1, 0, high)]).build();
     assert!(asymmetric.unwrap_err().to_string().contains("not symmetric"));
 }
