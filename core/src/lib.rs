@@ -22,6 +22,7 @@ mod budget;
 pub mod certificate;
 mod exact;
 pub mod format;
+mod linear;
 mod message;
 mod name;
 pub mod oracle;

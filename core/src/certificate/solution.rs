@@ -117,7 +117,9 @@ impl Solution {
 
     /// Whether the KKT conditions hold exactly.
     pub(crate) fn is_exact(&self) -> bool {
-        self.violations().is_some_and(|violations| !violations.map(|size| !size.is_zero()).max())
+        self.violations().is_some_and(|Violations { primal, dual, complementarity }| {
+            primal.is_zero() && dual.is_zero() && complementarity.is_zero()
+        })
     }
 }
 

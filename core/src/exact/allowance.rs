@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::linear::Estimate;
 use crate::budget::Budget;
+use crate::linear::Estimate;
 use crate::refine::residuals::is_within;
 use crate::scalar::Wide;
 

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::allowance::{before_fallback, is_fallback, too_large, too_slow};
-use super::linear::{Estimate, Unsolved};
 use super::point::to_iterate;
 use super::system::{System, cut};
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
+use crate::linear::{Estimate, Unsolved};
 use crate::problem::Problem;
 use crate::refine::crew::Crew;
 use crate::refine::face::{Face, Guess};

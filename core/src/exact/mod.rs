@@ -4,7 +4,6 @@ mod allowance;
 mod auxiliary;
 mod diagnosis;
 mod finish;
-pub(crate) mod linear;
 mod point;
 mod prover;
 mod system;

@@ -5,9 +5,9 @@
 
 use num_traits::{One, Zero};
 
-use super::linear::{Elimination, Estimate, Unsolved};
 use super::point::Vertex;
 use crate::budget::Budget;
+use crate::linear::{Elimination, Estimate, Unsolved};
 use crate::refine::face::{Face, Side};
 use crate::refine::forms::Forms;
 use crate::refine::journal::Journal;

@@ -2,7 +2,7 @@
 
 use num_integer::Integer as _;
 use num_rational::{BigRational, Ratio};
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, ToPrimitive};
 
 use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
 
@@ -73,23 +73,13 @@ impl Scalar for BigRational {
     }
 
     fn from_rational(value: &Rational) -> Self {
-        let convert = |value: &Integer| {
-            let sign =
-                if *value < Integer::zero() { num_bigint::Sign::Minus } else { num_bigint::Sign::Plus };
-            num_bigint::BigInt::from_bytes_le(sign, &value.magnitude().to_le_bytes())
-        };
-        Self::new_raw(convert(value.numer()), convert(value.denom()))
+        Self::new_raw(value.numer().into(), value.denom().into())
     }
 }
 
 impl Exact for BigRational {
     fn to_rational(&self) -> Rational {
-        let convert = |value: &num_bigint::BigInt| {
-            let (sign, bytes) = value.to_bytes_le();
-            let size = Integer::from(ibig::UBig::from_le_bytes(&bytes));
-            if sign == num_bigint::Sign::Minus { -size } else { size }
-        };
-        Rational::new(convert(self.numer()), convert(self.denom()))
+        Rational::new(self.numer().into(), self.denom().into())
     }
 }
 

@@ -4,7 +4,7 @@ use num_traits::{One, Zero};
 
 use crate::budget::{Budget, Halt};
 use crate::certificate::convexity::witness::Matrix;
-use crate::exact::linear::Elimination;
+use crate::linear::Elimination;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
 /// A diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.

@@ -20,7 +20,7 @@ use self::split::{Split, Vector};
 use super::witness::{Congruence, Matrix, Part, Reduction, Witness, curves_down, product};
 use super::{cholesky, principal};
 use crate::budget::{Budget, Halt};
-use crate::exact::linear::{Elimination, Unsolved};
+use crate::linear::{Elimination, Unsolved};
 use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 

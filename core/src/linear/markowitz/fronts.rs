@@ -6,8 +6,8 @@
 
 use super::{Active, Entry};
 use crate::budget::{Budget, Halt};
-use crate::exact::linear::dense::{Front, Row, panel_rows};
-use crate::exact::linear::factors::Record;
+use crate::linear::dense::{Front, Row, panel_rows};
+use crate::linear::factors::Record;
 
 /// Fewer pivots do not repay the copying.
 const LEAST_PIVOTS: usize = 3;
