@@ -62,6 +62,8 @@ pub struct Approximation<S> {
     pub record: Record,
 }
 
+type OwnStrategy<'a> = Option<Box<dyn ScalingStrategy + 'a>>;
+
 /// Solves one problem by iterative refinement of an oracle.
 ///
 /// Make one from an [`Oracle`], change what you need, and call [`solve`](Self::solve).
@@ -71,7 +73,7 @@ pub struct Refiner<'a> {
     polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
     settings: Settings,
-    strategy: Option<Box<dyn ScalingStrategy + 'a>>,
+    strategy: OwnStrategy<'a>,
     observers: Vec<Box<dyn Observer + 'a>>,
     interrupt: Option<Arc<AtomicBool>>,
 }
@@ -102,7 +104,7 @@ impl<'a> Refiner<'a> {
         self
     }
 
-    /// Uses a scaling strategy of your own, in place of [`Settings::scaling`].
+    /// Uses a scaling strategy of your own, in place of [`Settings::scaling`]. No boost replaces it.
     pub fn scaling(mut self, strategy: impl ScalingStrategy + 'a) -> Self {
         self.strategy = Some(Box::new(strategy));
         self
@@ -172,9 +174,10 @@ impl<'a> Refiner<'a> {
         Ok(Approximation { x, y, violations: best.violations, record: crew.journal.close(stop) })
     }
 
-    fn begin(self) -> Result<(Settings, Box<dyn ScalingStrategy + 'a>, Crew<'a>), SettingsError> {
-        let Self { oracle, polisher, boosts, settings, strategy, observers, interrupt } = self;
+    fn begin(self) -> Result<(Settings, OwnStrategy<'a>, Crew<'a>), SettingsError> {
+        let Self { oracle, polisher, mut boosts, settings, strategy, observers, interrupt } = self;
         settings.validate()?;
+        boosts.retain(|boost| strategy.is_none() || !matches!(boost, Boost::Scaling(_)));
         let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let crew = Crew {
             oracle: Consultant::new(oracle),
@@ -187,7 +190,6 @@ impl<'a> Refiner<'a> {
             },
             journal: Journal::new(observers),
         };
-        let strategy = strategy.unwrap_or_else(|| settings.scaling.strategy());
         Ok((settings, strategy, crew))
     }
 }
@@ -196,7 +198,7 @@ impl<'a> Refiner<'a> {
 fn prove<'a>(
     problem: &Problem,
     settings: &Settings,
-    strategy: Box<dyn ScalingStrategy + 'a>,
+    strategy: OwnStrategy<'a>,
     crew: &mut Crew<'a>,
 ) -> (Solution, Stop) {
     let forms = Forms::new(problem);

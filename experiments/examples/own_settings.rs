@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut settings = Settings::to_tolerance(1e-30);
     settings.time_limit = Some(10.0);
     let watch = |event: Event<'_>| {
-        if let Event::Accepted(call) = event {
+        if let Event::Accepted { call, .. } = event {
             println!("gained {:.0} bits", call.gained_bits);
         }
     };

@@ -55,9 +55,9 @@ pub fn boosts() -> Vec<Boost> {
     vec![
         Boost::Scaling(ScalingKind::Equilibrated),
         Boost::Oracle(AnyOracle::new(InteriorPoint::<DoubleDouble>::default())),
-        Boost::Restart(ScalingKind::Adaptive),
+        Boost::Restart,
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
-        Boost::Restart(ScalingKind::Adaptive),
+        Boost::Restart,
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),
     ]
 }

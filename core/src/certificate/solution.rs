@@ -3,10 +3,10 @@
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::Violations;
 use super::convexity::{self, Curvature};
 use super::rays::{self, Limit};
 use super::verify::measure;
+use super::{Point, Violations};
 use crate::budget::Budget;
 use crate::name::named;
 use crate::problem::Problem;
@@ -46,18 +46,6 @@ pub enum Convexity {
 
 named!(Status);
 named!(Convexity);
-
-/// A primal-dual point, as integers over one common denominator.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Point {
-    /// The numerators of the variables.
-    pub x: Vec<Integer>,
-    /// The numerators of the rows' multipliers. When minimising, a positive one belongs to the
-    /// row's lower side; when maximising, to its upper side.
-    pub y: Vec<Integer>,
-    /// The denominator, which must be positive.
-    pub denominator: Integer,
-}
 
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "there is one per solve")]

@@ -58,8 +58,7 @@ fn solve(problem: &Problem, task: Task, crew: &mut Crew<'_>) -> Result<Option<(P
     crew.journal.enter(Phase::Setup);
     let (forms, settings) = (Forms::new(problem), Settings::default());
     let mut prover = ExactProver::new(problem, &forms, &settings, task);
-    let (stop, best) =
-        Refinement::new(&forms, &settings, task, settings.scaling.strategy(), crew).run(&mut prover);
+    let (stop, best) = Refinement::new(&forms, &settings, task, None, crew).run(&mut prover);
     crew.budget.check()?;
     if stop != Stop::Exact {
         return Ok(None);

@@ -67,6 +67,7 @@ impl Info {
 
 /// What a problem shares with the one that the same oracle was given last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Reuse {
     /// Nothing.
     #[default]

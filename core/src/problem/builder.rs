@@ -58,6 +58,22 @@ impl Problem {
         };
         Builder { problem, matrix: Coefficients::default(), row_names: None, fault: None }
     }
+
+    /// A builder that holds this problem, to change it.
+    ///
+    /// ```
+    /// let first = qprefine::Problem::builder(2).at_most([1, 2], 3).row_names(["cap"]).build()?;
+    /// assert_eq!(first.clone().into_builder().build()?, first);
+    /// let second = first.into_builder().bound(0, 0, 1).equal([0, 5], 1).build()?;
+    /// assert_eq!(second.row_names(), ["cap", "r2"]);
+    /// assert_eq!(second.matrix().values().len(), 3);
+    /// # Ok::<(), qprefine::problem::BuildError>(())
+    /// ```
+    pub fn into_builder(self) -> Builder {
+        let mut matrix = Coefficients::default();
+        self.matrix.entries().for_each(|(i, j, value)| matrix.push(i, j, 0, value.clone()));
+        Builder { problem: self, matrix, row_names: None, fault: None }
+    }
 }
 
 impl Builder {
@@ -259,7 +275,8 @@ impl Builder {
         problem.matrix = matrix
             .into_matrix(m, n)
             .map_err(|[at, _]| BuildError::Repeated(Place::Matrix(at.row, at.column)))?;
-        problem.row_names = row_names.unwrap_or_else(|| numbered('r', m));
+        problem.row_names.extend(numbered('r', m).drain(problem.row_names.len()..));
+        problem.row_names = row_names.unwrap_or(problem.row_names);
         distinct(sized(&problem.variable_names, n, "the list of variable names")?)
             .map_err(BuildError::RepeatedVariableName)?;
         distinct(sized(&problem.row_names, m, "the list of row names")?)

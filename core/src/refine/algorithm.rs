@@ -39,6 +39,7 @@ pub(crate) struct Refinement<'a, 'c, R> {
     settings: &'a Settings,
     task: Task,
     strategy: Box<dyn ScalingStrategy + 'c>,
+    has_own_strategy: bool,
     crew: &'a mut Crew<'c>,
     judge: Judge,
     polishing: Schedule,
@@ -59,7 +60,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
         forms: &'a Forms<R>,
         settings: &'a Settings,
         task: Task,
-        strategy: Box<dyn ScalingStrategy + 'c>,
+        own_strategy: Option<Box<dyn ScalingStrategy + 'c>>,
         crew: &'a mut Crew<'c>,
     ) -> Self {
         // Line 2 is the first pass of the loop: at the origin, the refined problem is the problem.
@@ -71,7 +72,8 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             form,
             settings,
             task,
-            strategy,
+            has_own_strategy: own_strategy.is_some(),
+            strategy: own_strategy.unwrap_or_else(|| settings.scaling.strategy()),
             crew,
             judge,
             origin,
@@ -239,7 +241,7 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             elapsed_seconds: self.crew.journal.elapsed_seconds(),
         });
         if let Some(call) = next.as_deref().ok().filter(|_| verdict.is_ok()).and_then(Call::leading_to) {
-            self.crew.journal.tell(Event::Accepted(call));
+            self.crew.journal.tell(Event::Accepted { task: self.task, call });
         }
         if let Ok(next) = &next
             && (next.violations.max() < self.best.violations.max()
@@ -269,10 +271,12 @@ impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
             return false;
         };
         self.crew.journal.tell(Event::Boost(&boost));
-        self.current = if matches!(boost, Boost::Restart(_)) { &self.origin } else { &self.best }.clone();
+        self.current = if matches!(boost, Boost::Restart) { &self.origin } else { &self.best }.clone();
         match boost {
             Boost::Oracle(oracle) => self.crew.oracle = Consultant::new(oracle),
-            Boost::Scaling(kind) | Boost::Restart(kind) => self.strategy = kind.strategy(),
+            Boost::Scaling(kind) => self.strategy = kind.strategy(),
+            Boost::Restart if self.has_own_strategy => {}
+            Boost::Restart => self.strategy = self.settings.scaling.strategy(),
         }
         self.judge = Judge::new(self.settings, pace(self.task, self.crew), *self.current.violations.max());
         (self.last, self.has_diagnosed) = (None, false);

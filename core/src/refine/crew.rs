@@ -12,11 +12,11 @@ use crate::scaling::ScalingKind;
 pub enum Boost {
     /// Another oracle, or the same in a higher precision.
     Oracle(AnyOracle),
-    /// Another scaling strategy.
+    /// Another scaling strategy. It is skipped where you have given a strategy of your own.
     Scaling(ScalingKind),
-    /// The same oracle from the origin instead, with a fresh strategy of this kind. A poor iterate
-    /// can be a worse start than none.
-    Restart(ScalingKind),
+    /// The same oracle from the origin instead, under the strategy with which the solve began. A
+    /// poor iterate can be a worse start than none.
+    Restart,
 }
 
 pub(crate) struct Crew<'a> {

@@ -201,7 +201,13 @@ pub enum Event<'a> {
     /// A call of an oracle has been judged.
     Round(&'a Round),
     /// The call just recorded has led to the next iterate.
-    Accepted(Call<'a>),
+    #[non_exhaustive]
+    Accepted {
+        /// Which problem it refines.
+        task: Task,
+        /// The call.
+        call: Call<'a>,
+    },
     /// An exact system is about to be lifted. Its answer is often far shorter than the estimate.
     #[non_exhaustive]
     Lifting {

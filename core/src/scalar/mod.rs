@@ -25,6 +25,7 @@ pub use float::{DoubleDouble, Float, Precision};
 pub use integer::Integer;
 pub(crate) use order::compare;
 pub use rational::Rational;
+pub(crate) use rational::common_denominator;
 pub use wide::Wide;
 
 /// The type of a problem's data: [`Rational`], `BigRational`, [`DoubleDouble`], `f64` or your own.

@@ -31,7 +31,7 @@ impl Scalar for Rational {
 }
 
 /// The least common multiple of the denominators.
-fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
+pub(crate) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
     values.into_iter().map(Ratio::denom).fold(Integer::one(), |common, denominator| {
         if common.is_multiple_of(denominator) { common } else { common.lcm(denominator) }
     })

@@ -62,11 +62,11 @@ impl Experiment {
         };
         run.problem_hash =
             sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), &problem)?));
-        let (mut faces, mut is_main) = (Vec::new(), true);
-        let observer = |event: Event<'_>| match event {
-            Event::Round(round) => is_main = round.task == Task::Problem,
-            Event::Accepted(call) if is_main => faces.push(face(&call)),
-            _ => {}
+        let mut faces = Vec::new();
+        let observer = |event: Event<'_>| {
+            if let Event::Accepted { task: Task::Problem, call, .. } = event {
+                faces.push(face(&call));
+            }
         };
         let outcome = cell.refiner(run)?.observer(observer).solve(&problem)?;
         let (solution, record) = (&outcome.solution, &outcome.record);

@@ -149,8 +149,8 @@ impl Experiment {
             .fold(self, |grid, &family| grid.generated(family, 20, [1]).generated(family, 80, [1, 2]))
     }
 
-    /// Adds oracles by [specification](OracleSpec). The name `auto` is the default solve, which
-    /// may change its oracle on the way.
+    /// Adds oracles by [specification](OracleSpec). The name `auto` is the default solve's
+    /// oracle with its polisher and boosts, under the variant's settings like any other.
     pub fn oracles(mut self, specs: impl IntoIterator<Item: Into<OracleSpec>>) -> Self {
         let solver =
             |spec: OracleSpec| if spec == "auto".into() { Solver::Automatic } else { Solver::Spec(spec) };

@@ -23,13 +23,15 @@ const CELL_VARIABLE: &str = "QPREFINE_CELL";
 /// Beyond its solves, a run has this long for reading, verifying and starting its oracle.
 const SLACK_SECONDS: f64 = 10.0;
 
+const UNREPEATABLE: &str = "the program must build the same grid, with the same folder, each time it starts";
+
 const POLL: Duration = Duration::from_millis(5);
 
 impl Experiment {
     /// Makes the runs that the folder `out` lacks, and writes the reports there.
     ///
     /// Each run starts this executable again with the same arguments, and ends it when it arrives
-    /// here. So the program must build the same grid each time, and do nothing costly before.
+    /// here. So the program must give the same grid and `out` each time, and do nothing costly before.
     /// A task of a Slurm array makes its share of the runs, and ends here too.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Results, Error> {
         let (out, cells) = (out.as_ref(), self.cells()?);
@@ -38,17 +40,18 @@ impl Experiment {
             let order =
                 order.split_once(':').map(|(index, file)| (index.parse::<usize>().ok(), Path::new(file)));
             return match order {
-                Some((Some(index), file)) if file.parent() == Some(&folder) && index < cells.len() => {
+                Some((Some(index), file))
+                    if index < cells.len() && self.files(&cells[index..=index], &folder) == [file] =>
+                {
                     self.serve(&cells[index], file)
                 }
                 // The cell belongs to a later experiment of the same program.
-                _ => Results::load(out),
+                _ => Results::load(out).map_err(|_| Error::Grid(UNREPEATABLE.into())),
             };
         }
         self.check_oracles()?;
         fs::create_dir_all(&folder).map_err(at(&folder))?;
-        let files: Vec<PathBuf> =
-            self.keys(&cells).iter().map(|key| folder.join(format!("{key}.json"))).collect();
+        let files = self.files(&cells, &folder);
         let part = slurm::part()?;
         let is_due = |&index: &usize| {
             part.is_none_or(|(part, parts)| index % parts == part) && Run::load(&files[index]).is_err()
@@ -60,6 +63,11 @@ impl Experiment {
         let results = Results::new(files.iter().map(|file| Run::load(file)).collect::<Result<_, _>>()?);
         results.save(out)?;
         Ok(results)
+    }
+
+    /// Where each cell's run is saved.
+    fn files(&self, cells: &[Cell], folder: &Path) -> Vec<PathBuf> {
+        self.keys(cells).iter().map(|key| folder.join(format!("{key}.json"))).collect()
     }
 
     /// A misspelt oracle or option is found now, and not in every row.

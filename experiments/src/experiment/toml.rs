@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use qprefine::Settings;
 use qprefine::format::ReadOptions;
-use qprefine::refine::Preset;
+use qprefine::refine::{Finish, Preset};
 use qprefine::scalar::Precision;
 use serde::Deserialize;
 use serde_json::Value;
@@ -87,6 +87,7 @@ impl Experiment {
 fn settings(mut changes: Table) -> Result<Settings, Box<dyn std::error::Error>> {
     let preset: Option<Preset> = changes.remove("preset").map(toml::Value::try_into).transpose()?;
     let mut all = serde_json::to_value(preset.map_or_else(Variant::measuring, Preset::settings))?;
+    let names_finish = changes.contains_key("finish");
     for (key, value) in changes {
         all[&key] = match value.as_float() {
             // JSON has no such numbers, and would take them all for null.
@@ -95,5 +96,9 @@ fn settings(mut changes: Table) -> Result<Settings, Box<dyn std::error::Error>> 
         };
         Settings::deserialize(&all).map_err(|error| format!("`{key}`: {error}"))?;
     }
-    Ok(Settings::deserialize(all)?)
+    let mut settings = Settings::deserialize(all)?;
+    if settings.tolerance.is_zero() && settings.finish == Finish::Never && !names_finish {
+        settings.finish = Finish::Face;
+    }
+    Ok(settings)
 }

@@ -92,6 +92,10 @@ fn bad_input_is_exit_status_2_with_its_place_and_cause() {
         ("solve p.qps --tolerance -1", &["negative"]),
         ("solve p.qps --solution ./p.qps", &["is the input"]),
         ("solve p.qps --solution nowhere/s.json", &["nowhere"]),
+        ("solve p.qps --isolate", &["--oracle"]),
+        ("solve p.qps --isolate --oracle auto", &["auto"]),
+        ("solve p.qps --precision f16", &["f16", "f64x2"]),
+        ("verify - -", &["only one"]),
         ("verify p.qps p.qps", &["line 1"]),
     ] {
         let failed = run(folder.path(), line);

@@ -132,6 +132,7 @@ fn a_crash_a_hang_or_an_unreadable_file_is_one_row() {
         let runs = timeless(&folder.path().join("out"));
         assert_eq!(runs.iter().map(|run| run.reached).collect::<Vec<_>>(), [false, true, false, false]);
         assert!(runs[0].reason.contains(reason) && runs[3].reason.contains("ENDATA"), "{runs:?}");
+        assert!(compared.err.contains(reason) && compared.err.contains("ENDATA"), "{}", compared.err);
     }
 }
 
@@ -208,4 +209,27 @@ fn reference_values_say_how_they_were_proved() {
             && table.contains("\t6882/749075\t"),
         "{table}"
     );
+}
+
+#[test]
+fn a_tolerance_of_zero_is_exact_and_a_reference_keeps_out_of_a_comparison() {
+    let folder = folder_with("portfolio.qps");
+    fs::write(folder.path().join("g.toml"), "format = 1\nproblems = ['p.qps']\nvariants.a.tolerance = 0")
+        .unwrap();
+    for line in ["compare p.qps --tolerance 0", "compare g.toml"] {
+        assert_eq!((run(folder.path(), line).code, run(folder.path(), "reference p.qps").code), (0, 0));
+        let runs = timeless(&folder.path().join("qprefine-results"));
+        assert_eq!(runs.iter().map(|run| run.status).collect::<Vec<_>>(), [Some(Status::Optimal); 3]);
+    }
+}
+
+#[test]
+fn a_child_makes_no_cell_of_another_grid() {
+    let folder = folder_with("portfolio.qps");
+    let mut child = Command::new(env!("CARGO_BIN_EXE_qprefine"));
+    child.current_dir(folder.path()).args(["compare", "p.qps", "--out", "out"]);
+    fs::create_dir_all(folder.path().join("out/runs")).unwrap();
+    let ended = child.env("QPREFINE_CELL", "0:out/runs/another.json").output().unwrap();
+    assert!(String::from_utf8_lossy(&ended.stderr).contains("must build the same grid"));
+    assert!(!folder.path().join("out/runs/another.json").exists());
 }

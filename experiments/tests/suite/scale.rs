@@ -1,11 +1,13 @@
 //! Scaling strategies, back-solves on a settled face, and budgets.
 
-use qprefine::refine::{Attempt, Stop};
-use qprefine::scaling::ScalingKind;
+use qprefine::oracle::OracleError;
+use qprefine::refine::{Attempt, Boost, Stop};
+use qprefine::scaling::{Scaling, ScalingKind, ScalingStrategy, Situation};
 use qprefine::{Problem, Refiner, Settings, Status};
 use qprefine_experiments::generate::Planted;
 use qprefine_oracles::{InteriorPoint, refiner};
 
+use crate::mock::tampered;
 use crate::{example, number};
 
 fn is_solved(problem: &Problem, scaling: ScalingKind) -> bool {
@@ -80,4 +82,28 @@ fn the_thread_count_does_not_change_the_answer() {
         pool.install(|| qprefine_oracles::solve(&problem))
     });
     assert!(one.status() == Status::Optimal && one.point() == three.point());
+}
+
+#[test]
+fn boosts_keep_the_strategy_that_was_chosen() {
+    struct Unscaled;
+    impl ScalingStrategy for Unscaled {
+        fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
+            situation.identity()
+        }
+    }
+    // The portfolio's equilibration has a scale of 2.
+    let scales = |refiner: Refiner<'_>, scaling| {
+        let mut settings = Settings::default();
+        (settings.scaling, settings.diagnose, settings.resolve) = (scaling, false, false);
+        let record = refiner.settings(settings).solve(&example("portfolio.qps")).unwrap().record;
+        record.rounds.iter().map(|round| round.scale.to_float::<f64>()).collect::<Vec<_>>()
+    };
+    let failing = || {
+        let (oracle, _) =
+            tampered(InteriorPoint::<f64>::default(), |_, _| Err(OracleError::Unsupported("no".into())));
+        Refiner::new(oracle).boost(Boost::Scaling(ScalingKind::Equilibrated)).boost(Boost::Restart)
+    };
+    assert_eq!(scales(failing(), ScalingKind::Common), [1.0, 2.0, 1.0]);
+    assert_eq!(scales(failing().scaling(Unscaled), ScalingKind::Adaptive), [1.0, 1.0]);
 }

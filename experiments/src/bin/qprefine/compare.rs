@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use qprefine::Rational;
+use qprefine::refine::Finish;
 use qprefine::scalar::Precision;
 use qprefine::scaling::ScalingKind;
 use qprefine_experiments::{Experiment, OracleSpec, Variant};
 
 use crate::output::{note, print};
-use crate::running::Running;
-use crate::values::parse_tolerance;
+use crate::running::{Running, note_shortfalls};
+use crate::values::{PRECISIONS, one_of, parse_tolerance};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,13 +21,13 @@ pub(crate) struct Args {
     /// The oracles to compare [default: our three]
     #[arg(long = "oracle", value_name = "SPEC", num_args = 1..)]
     oracles: Vec<OracleSpec>,
-    /// The precisions to run each in: f32, f64, f64x2
-    #[arg(long = "precision", value_name = "PRECISION", num_args = 1..)]
+    /// The precisions to run each in
+    #[arg(long = "precision", value_name = "PRECISION", num_args = 1.., value_parser = one_of(&PRECISIONS))]
     precisions: Vec<Precision>,
     /// The scaling strategies to run each under [default: common]
-    #[arg(long = "scaling", value_name = "NAME", num_args = 1..)]
+    #[arg(long = "scaling", value_name = "NAME", num_args = 1.., value_parser = one_of(ScalingKind::ALL))]
     scalings: Vec<ScalingKind>,
-    /// Refine until all three violations are at most T [default: 1e-100]
+    /// Refine until all three violations are at most T; 0 asks for the exact answer [default: 1e-100]
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
     /// Instead of running, write DIR/job.sh, a Slurm array of N tasks
@@ -41,6 +42,9 @@ fn grid(args: &Args) -> Result<Experiment> {
         |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     let mut settings = Variant::measuring();
     settings.tolerance = args.tolerance.as_ref().map_or(settings.tolerance, Into::into);
+    if settings.tolerance.is_zero() {
+        settings.finish = Finish::Face;
+    }
     let under = |&scaling: &ScalingKind| {
         let mut settings = settings.clone();
         settings.scaling = scaling;
@@ -69,7 +73,11 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
             "submit that with sbatch; when it has ended, run this command without --slurm to merge the parts",
         );
     } else {
-        print(grid.run(out)?)?;
+        let results = grid.run(out)?;
+        print(&results)?;
+        if note_shortfalls(&results) {
+            note("a run that fell short counts in the means at its limits on time and refinements");
+        }
         note(format_args!("the report is {}", out.join("report.html").display()));
     }
     Ok(true)

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use flate2::{Compression, write::GzEncoder};
+use qprefine::Problem;
 use qprefine::format::{WriteError, write_lp, write_qps};
-use qprefine::problem::{BuildError, Number};
-use qprefine::{Bounds, Problem, Rational};
+use qprefine::problem::BuildError;
 
 use crate::input::Reading;
 use crate::output::Destination;
@@ -49,7 +49,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let is_file = args.output != Path::new("-");
     let destination = is_file.then(|| Destination::new(&args.output, &args.input)).transpose()?;
     let problem = args.reading.load(&args.input)?;
-    let problem = if args.rename { renamed(&problem)? } else { problem };
+    let problem = if args.rename { renamed(problem)? } else { problem };
 
     let mut bytes = Vec::new();
     let written = match format {
@@ -78,18 +78,8 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
 }
 
 /// The same problem, with the names that a builder gives by default.
-fn renamed(problem: &Problem) -> Result<Problem, BuildError> {
-    let side = |side: &Option<Rational>, absent: f64| side.as_ref().map_or(absent.into(), Number::from);
-    let lower = |bounds: &Bounds| side(&bounds.lower, f64::NEG_INFINITY);
-    let upper = |bounds: &Bounds| side(&bounds.upper, f64::INFINITY);
-    let (rows, variables) = (problem.row_bounds(), problem.variable_bounds());
-    Problem::builder(problem.variables())
-        .name(problem.name())
-        .sense(problem.sense())
-        .sparse_hessian(problem.hessian().entries())
-        .cost(problem.cost())
-        .constant(problem.constant())
-        .sparse_rows(problem.matrix().entries(), rows.iter().map(lower), rows.iter().map(upper))
-        .bounds(variables.iter().map(lower), variables.iter().map(upper))
-        .build()
+fn renamed(problem: Problem) -> Result<Problem, BuildError> {
+    let numbered = |prefix: char, count: usize| (1..=count).map(move |k| format!("{prefix}{k}"));
+    let (variables, rows) = (numbered('x', problem.variables()), numbered('r', problem.rows()));
+    problem.into_builder().variable_names(variables).row_names(rows).build()
 }

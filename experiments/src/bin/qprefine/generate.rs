@@ -5,10 +5,12 @@ use qprefine::format::write_qps;
 use qprefine_experiments::generate::{Family, Planted, rescaled};
 
 use crate::output::print;
+use crate::values::one_of;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// planted, portfolio, mpc, svm or rescaled
+    /// The kind of problem
+    #[arg(value_parser = one_of(Family::ALL))]
     family: Family,
     /// The number of variables, assets, steps or samples
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]

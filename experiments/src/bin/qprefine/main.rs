@@ -57,7 +57,10 @@ enum Command {
     ))]
     Solve(solve::Args),
     /// Check a solution file against its problem, in exact arithmetic
-    #[command(after_help = examples!("verify problem.qps proof.json"))]
+    #[command(after_help = examples!(
+"verify problem.qps proof.json",
+"solve problem.qps --solution - | qprefine verify problem.qps -"
+))]
     Verify(verify::Args),
     /// Write a problem as QPS or LP without loss, or say why that cannot be done
     #[command(after_help = examples!("convert problem.qps problem.lp.gz", "convert problem.lp.gz - --to qps"))]
@@ -73,6 +76,7 @@ enum Command {
     Report(report::Args),
     /// Print a table of optimal values, with how each was proved
     #[command(after_help = examples!("reference problem.qps --time-limit 600 > values.tsv"))]
+    #[command(mut_arg("out", |out| out.default_value("qprefine-reference")))]
     Reference(reference::Args),
     /// Print a seeded test problem as QPS
     #[command(after_help = examples!(

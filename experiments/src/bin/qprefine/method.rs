@@ -1,6 +1,6 @@
 //! The flags that choose how to solve, and the refiner that they stand for.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use num_traits::Signed;
 use qprefine::refine::{Boost, Finish, Preset};
 use qprefine::scalar::Precision;
@@ -10,31 +10,31 @@ use qprefine_experiments::__private::gibibytes;
 use qprefine_experiments::OracleSpec;
 
 use crate::oracles::isolated;
-use crate::values::{parse_amount, parse_option, parse_tolerance};
+use crate::values::{PRECISIONS, one_of, parse_amount, parse_option, parse_tolerance};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub(crate) struct Method {
-    /// The float solver: interior-point, dense-active-set, sparse-active-set, clarabel, python:NAME, or any plugin's name or path
+    /// The float solver: interior-point, dense-active-set, sparse-active-set, clarabel, python:NAME, or any plugin's name or path [default: auto]
     #[arg(long, value_name = "SPEC")]
     oracle: Option<OracleSpec>,
     /// An option of the oracle; may be repeated
     #[arg(long = "option", short, value_name = "KEY=VALUE", value_parser = parse_option)]
     options: Vec<(String, String)>,
     /// Run the oracle in a child process, where a crash or a hang cannot end the solve
-    #[arg(long)]
+    #[arg(long, requires = "oracle")]
     isolate: bool,
-    /// The oracle's float: f32, f64 or f64x2 (double-double)
-    #[arg(long)]
+    /// The oracle's float; f64x2 is double-double
+    #[arg(long, value_parser = one_of(&PRECISIONS))]
     precision: Option<Precision>,
-    /// The scaling strategy: adaptive (the default), equilibrated, separate or common
-    #[arg(long, value_name = "NAME")]
+    /// The scaling strategy [default: adaptive]
+    #[arg(long, value_name = "NAME", value_parser = one_of(ScalingKind::ALL))]
     scaling: Option<ScalingKind>,
     /// The size to which scaled bounds and costs are clamped; `inf` for no window
     #[arg(long, value_name = "W", value_parser = parse_amount)]
     window: Option<f64>,
-    /// Run the paper's algorithm with one of its parameter sets, s1 to s5
-    #[arg(long)]
+    /// Run the paper's algorithm with one of its parameter sets
+    #[arg(long, value_parser = one_of(&[Preset::S1, Preset::S2, Preset::S3, Preset::S4, Preset::S5]))]
     preset: Option<Preset>,
     /// Refine until all three violations are at most T, instead of aiming at the exact answer
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
@@ -73,14 +73,16 @@ impl Method {
             Some(_) => "dense-active-set",
             None => "interior-point",
         };
-        let spec = self.oracle.clone().unwrap_or_else(|| default.into());
+        let named = self.oracle.clone().filter(|spec| *spec != "auto".into());
+        ensure!(named.is_some() || !self.isolate, "--isolate takes one oracle, not `auto`");
+        let spec = named.clone().unwrap_or_else(|| default.into());
         let mut oracle =
             if self.isolate { isolated(&spec, self.precision)? } else { spec.create(self.precision)? };
         for (key, value) in &self.options {
             oracle.set_option(key, value).with_context(|| format!("oracle `{spec}`"))?;
         }
         // What the user has chosen stays as chosen.
-        let is_chosen = self.oracle.is_some() || self.preset.is_some() || self.isolate;
+        let is_chosen = named.is_some() || self.preset.is_some();
         let may_change_oracle = !is_chosen && self.precision.is_none() && self.options.is_empty();
         let is_open = |boost: &Boost| match boost {
             Boost::Scaling(_) => !is_chosen && self.scaling.is_none(),

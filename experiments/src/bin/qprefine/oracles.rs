@@ -9,6 +9,7 @@ use qprefine_plugin::conformance::{self, Verdict};
 use qprefine_plugin::{Plugin, isolation};
 
 use crate::output::print;
+use crate::values::PRECISIONS;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -56,9 +57,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
 /// The oracle in each of its precisions. Only children load the plugin, in case it crashes.
 fn in_each_precision(spec: &OracleSpec) -> Result<Vec<AnyOracle>> {
     let usual = isolated(spec, None)?;
-    let others = [Precision::F32, Precision::F64, Precision::F64x2]
-        .into_iter()
-        .filter(|&other| other != usual.precision());
+    let others = PRECISIONS.into_iter().filter(|&other| other != usual.precision());
     let mut oracles: Vec<AnyOracle> = others.filter_map(|other| isolated(spec, Some(other)).ok()).collect();
     oracles.push(usual);
     oracles.sort_by_key(AnyOracle::precision);

@@ -88,9 +88,7 @@ impl Observer for Progress {
             Event::Boost(Boost::Scaling(kind)) => {
                 self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
             }
-            Event::Boost(Boost::Restart(_)) => {
-                self.line("rounds have stopped gaining: starting afresh".into())
-            }
+            Event::Boost(Boost::Restart) => self.line("rounds have stopped gaining: starting afresh".into()),
             Event::Lifting { unknowns, bits, bytes, .. } if bytes >= NOTABLE_BYTES => self.line(format!(
                 "lifting {unknowns} unknowns, estimated at up to {bits} bits each and {} MB in all",
                 bytes / 1_000_000

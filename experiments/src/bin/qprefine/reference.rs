@@ -8,7 +8,7 @@ use qprefine_experiments::__private::{printable, spreadsheet_text};
 use qprefine_experiments::{Experiment, Run, Variant};
 
 use crate::output::print;
-use crate::running::Running;
+use crate::running::{Running, note_shortfalls};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -38,7 +38,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
             proof.as_deref().unwrap_or("none")
         ))?;
     }
-    Ok(results.runs().iter().all(|run| run.reached))
+    Ok(!note_shortfalls(&results))
 }
 
 fn proof(run: &Run) -> Option<String> {

@@ -1,11 +1,12 @@
-//! The flags that say where and under which limits an experiment runs.
+//! What the commands that run an experiment share: its folder, its limits and its failures.
 
 use std::path::PathBuf;
 
-use qprefine_experiments::__private::gibibytes;
-use qprefine_experiments::Experiment;
+use qprefine_experiments::__private::{gibibytes, printable};
+use qprefine_experiments::{Experiment, Results};
 
 use crate::input::Reading;
+use crate::output::note;
 use crate::values::parse_amount;
 
 #[derive(clap::Args)]
@@ -35,4 +36,17 @@ impl Running {
             .into_iter()
             .fold(grid, Experiment::reading)
     }
+}
+
+/// Says why the first few runs that fell short did, and returns whether any did.
+pub(crate) fn note_shortfalls(results: &Results) -> bool {
+    const SHOWN: usize = 5;
+    let short: Vec<_> = results.runs().iter().filter(|run| !run.reached).collect();
+    for run in short.iter().take(SHOWN) {
+        note(printable(&format!("{} by {} fell short: {}", run.problem, run.oracle, run.reason)));
+    }
+    if short.len() > SHOWN {
+        note(format_args!("and {} more: see the report", short.len() - SHOWN));
+    }
+    !short.is_empty()
 }

@@ -1,6 +1,6 @@
 //! `qprefine solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -17,7 +17,7 @@ use crate::progress::{Progress, spinner};
 pub(crate) struct Args {
     /// The problem, gzipped or not; `-` is standard input
     file: PathBuf,
-    /// Write the solution and its proof to this file
+    /// Write the solution and its proof to this file; with `-`, to standard output, and the summary to standard error
     #[arg(long, value_name = "OUT.json")]
     solution: Option<PathBuf>,
     /// Print the result as one JSON object, without the vectors
@@ -71,10 +71,15 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
         let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
         destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))
     });
-    if args.json {
-        print(display::json(&problem, solution, record, read_seconds))?;
+    let summary = match args.json {
+        true => display::json(&problem, solution, record, read_seconds).to_string(),
+        false => display::text(&problem, solution),
+    };
+    // Standard output holds one document.
+    if args.solution.as_deref() == Some(Path::new("-")) {
+        note(summary);
     } else {
-        print(display::text(&problem, solution))?;
+        print(summary)?;
     }
     written.map(|()| reached)
 }

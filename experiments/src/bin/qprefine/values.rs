@@ -1,8 +1,23 @@
 //! Parsers for the values of flags.
 
+use std::error::Error;
+use std::fmt::Display;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use num_traits::Signed;
 use qprefine::Rational;
-use qprefine::scalar::parse_rational;
+use qprefine::scalar::{Precision, parse_rational};
+
+pub(crate) const PRECISIONS: [Precision; 3] = [Precision::F32, Precision::F64, Precision::F64x2];
+
+/// Parses one of `choices` by its name, and shows them to the help and to completion.
+pub(crate) fn one_of<T>(choices: &[T]) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Display + FromStr<Err: Error + Send + Sync> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(choices.iter().map(T::to_string)).try_map(|name| name.parse::<T>())
+}
 
 pub(crate) fn parse_option(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("expected KEY=VALUE")

@@ -1,9 +1,10 @@
 //! `qprefine verify`.
 
 use std::fs::File;
-use std::path::PathBuf;
+use std::io::{Read, stdin};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use qprefine::format::read_solution;
 
 use crate::display;
@@ -15,7 +16,7 @@ use crate::progress::spinner;
 pub(crate) struct Args {
     /// The problem, gzipped or not; `-` is standard input
     file: PathBuf,
-    /// The solution file whose claim is to be checked
+    /// The solution file whose claim is to be checked; `-` is standard input
     #[arg(value_name = "SOLUTION.json")]
     solution: PathBuf,
     #[command(flatten)]
@@ -23,10 +24,16 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<bool> {
+    let is_piped = args.solution == Path::new("-");
+    ensure!(!is_piped || args.file != args.solution, "only one of the two files can be standard input");
     let problem = args.reading.load(&args.file)?;
     let spinner = spinner("verifying");
     let place = || args.solution.display().to_string();
-    let file = File::open(&args.solution).with_context(place)?;
+    let file: Box<dyn Read> = if is_piped {
+        Box::new(stdin().lock())
+    } else {
+        Box::new(File::open(&args.solution).with_context(place)?)
+    };
     let certificate = read_solution(&problem, file).with_context(place)?;
     let claimed = certificate.status;
     let verdict = qprefine::verify(&problem, certificate);
