@@ -19,6 +19,7 @@ mod baseline;
 mod error;
 mod experiment;
 pub mod generate;
+mod header;
 mod report;
 mod results;
 mod run;

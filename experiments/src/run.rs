@@ -12,6 +12,7 @@ use qprefine::{Settings, Status};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, at};
+use crate::header::Header;
 
 const FORMAT: u32 = 1;
 
@@ -99,16 +100,8 @@ impl Run {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: u32,
-        }
-        match serde_json::from_str(text).map_err(|error| error.to_string())? {
-            Header { format: FORMAT } => serde_json::from_str(text).map_err(|error| error.to_string()),
-            Header { format } => {
-                Err(format!("format {format} is unknown: this release reads format {FORMAT}"))
-            }
-        }
+        serde_json::from_str::<Header>(text).map_err(|error| error.to_string())?.require(FORMAT)?;
+        serde_json::from_str(text).map_err(|error| error.to_string())
     }
 
     /// The calls of the oracle on the problem itself.

@@ -14,14 +14,9 @@ use toml::Table;
 use super::{Experiment, Variant, gibibytes};
 use crate::error::{Error, at};
 use crate::generate::Family;
+use crate::header::Header;
 
 const FORMAT: u32 = 1;
-
-/// Read first, since a later format may have other keys.
-#[derive(Deserialize)]
-struct Header {
-    format: u32,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,10 +52,7 @@ impl Experiment {
     pub fn from_toml(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let text = std::fs::read_to_string(path).map_err(at(path))?;
-        let Header { format } = toml::from_str(&text).map_err(at(path))?;
-        if format != FORMAT {
-            return Err(at(path)(format!("format {format} is unknown: this release reads format {FORMAT}")));
-        }
+        toml::from_str::<Header>(&text).map_err(at(path))?.require(FORMAT).map_err(at(path))?;
         let spec: Spec = toml::from_str(&text).map_err(at(path))?;
         let problems =
             spec.problems.iter().map(|problem| path.parent().unwrap_or(Path::new("")).join(problem));

@@ -58,9 +58,9 @@ enum Command {
     Solve(solve::Args),
     /// Check a solution file against its problem, in exact arithmetic
     #[command(after_help = examples!(
-"verify problem.qps proof.json",
-"solve problem.qps --solution - | qprefine verify problem.qps -"
-))]
+        "verify problem.qps proof.json",
+        "solve problem.qps --solution - | qprefine verify problem.qps -"
+    ))]
     Verify(verify::Args),
     /// Write a problem as QPS or LP without loss, or say why that cannot be done
     #[command(after_help = examples!("convert problem.qps problem.lp.gz", "convert problem.lp.gz - --to qps"))]
