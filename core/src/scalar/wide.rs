@@ -84,6 +84,11 @@ impl Wide {
         (self.mantissa, self.exponent)
     }
 
+    /// Returns the `e` with `2^e ≤ |self| < 2^(e+1)`, or 0 if the value is zero or infinite.
+    pub(crate) fn exponent(self) -> i64 {
+        self.exponent
+    }
+
     /// The value `self·2^shift`, exactly.
     #[inline]
     #[must_use]

@@ -65,7 +65,7 @@ impl Rounded {
             if diagonal <= Wide::ZERO {
                 return None;
             }
-            exponents.push(-diagonal.parts().1.div_euclid(2));
+            exponents.push(-diagonal.exponent().div_euclid(2));
             let scale = |(i, value)| (i, round(value).shifted(exponents[i] + exponents[j]).to_float::<f64>());
             upper.push_column(matrix.column(j).take_while(|&(i, _)| i <= j).map(scale));
         }

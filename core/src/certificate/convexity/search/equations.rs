@@ -9,7 +9,7 @@ use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
 /// A diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
 pub(crate) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -> Vec<Dyadic> {
-    let exponent = |value: &Dyadic| value.to_wide().parts().1;
+    let exponent = |value: &Dyadic| value.to_wide().exponent();
     let size = form.values().iter().map(exponent).max().unwrap_or(0);
     let mut sizes = vec![0; equations.rows()];
     equations.entries().for_each(|(i, _, a)| sizes[i] = exponent(a).max(sizes[i]));

@@ -126,7 +126,7 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
 fn heaviest_rows(kernel: &[Vector], diagonal: &[Wide]) -> Option<Vec<usize>> {
     let scaled = |vector: &Vector| {
         let mut dense = vec![Wide::ZERO; diagonal.len()];
-        vector.iter().for_each(|(i, value)| dense[*i] = value.to_wide().shifted(diagonal[*i].parts().1 / 2));
+        vector.iter().for_each(|(i, value)| dense[*i] = value.to_wide().shifted(diagonal[*i].exponent() / 2));
         dense
     };
     let (mut vectors, mut rows): (Vec<Vec<Wide>>, _) = (kernel.iter().map(scaled).collect(), Vec::new());
