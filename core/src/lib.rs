@@ -20,8 +20,10 @@
 
 mod budget;
 pub mod certificate;
+mod driver;
 mod exact;
 pub mod format;
+mod kkt;
 mod linear;
 mod message;
 mod name;

@@ -6,22 +6,17 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use num_traits::Zero;
-
 use crate::budget::Budget;
 use crate::certificate::{Solution, Status, Violations};
-use crate::exact::{ExactProver, to_point};
+use crate::driver::{self, Boosts};
+use crate::kkt::{Kkt, is_within};
 use crate::oracle::{AnyOracle, Oracle};
-use crate::problem::{Problem, Sense};
-use crate::refine::algorithm::{Prover, Refinement};
-use crate::refine::consult::Consultant;
-use crate::refine::crew::Crew;
-use crate::refine::forms::Forms;
-use crate::refine::journal::Journal;
-use crate::refine::measured::Measured;
-use crate::refine::residuals::is_within;
-use crate::refine::{Boost, Observer, Phase, Record, Settings, SettingsError, Stop, Task};
-use crate::scalar::{Exact, Float, Integer, Rational, Scalar, Wide};
+use crate::problem::Problem;
+use crate::refine::call::HotOracle;
+use crate::refine::context::Context;
+use crate::refine::recorder::Recorder;
+use crate::refine::{Boost, Observer, Record, Settings, SettingsError};
+use crate::scalar::{Exact, Float, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
 
 /// A proved solution, and how it was found.
@@ -62,8 +57,6 @@ pub struct Approximation<S> {
     pub record: Record,
 }
 
-type OwnStrategy<'a> = Option<Box<dyn ScalingStrategy + 'a>>;
-
 /// Solves one problem by iterative refinement of an oracle.
 ///
 /// Make one from an [`Oracle`], change what you need, and call [`solve`](Self::solve).
@@ -73,7 +66,7 @@ pub struct Refiner<'a> {
     polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
     settings: Settings,
-    strategy: OwnStrategy<'a>,
+    strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
     interrupt: Option<Arc<AtomicBool>>,
 }
@@ -142,87 +135,44 @@ impl<'a> Refiner<'a> {
     /// Only invalid settings are an error. If a limit or the oracle ends the solve early, the
     /// solution is the best iterate with its exact violations, and the record says why.
     pub fn solve<S: Exact>(self, problem: &Problem<S>) -> Result<Outcome, SettingsError> {
-        let (settings, strategy, mut crew) = self.begin()?;
         let problem = match (problem as &dyn Any).downcast_ref::<Problem<Rational>>() {
             Some(problem) => Cow::Borrowed(problem),
             None => Cow::Owned(problem.convert()),
         };
-        // With y = 0, this succeeds just when two bounds cross, which no oracle may be given.
-        let (mut solution, stop) = match Solution::infeasible(&problem, vec![Integer::zero(); problem.rows()])
-        {
-            Some(solution) => (solution, Stop::Exact),
-            None => prove(&problem, &settings, strategy, &mut crew),
-        };
-        // A nonconvex objective also explains why an oracle has failed.
-        if solution.is_exact() || matches!(stop, Stop::Stalled(_)) {
-            crew.journal.enter(Phase::Convexity);
-            solution = solution.with_convexity(&problem, &crew.budget);
-        }
-        Ok(Outcome { solution, record: crew.journal.close(stop), tolerance: settings.tolerance })
+        self.solve_rational(&problem)
+    }
+
+    /// The part of [`solve`](Self::solve) that is compiled once, and not in each crate that calls it.
+    fn solve_rational(self, problem: &Problem) -> Result<Outcome, SettingsError> {
+        let (settings, boosts, mut context) = self.begin()?;
+        let (solution, stop) = driver::prove(problem, &settings, boosts, &mut context);
+        Ok(Outcome { solution, record: context.recorder.close(stop), tolerance: settings.tolerance })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.
     pub fn approximate<S: Scalar>(self, problem: &Problem<S>) -> Result<Approximation<S>, SettingsError> {
-        let (settings, strategy, mut crew) = self.begin()?;
-        let forms = Forms::new(problem);
-        let (stop, best) =
-            Refinement::new(&forms, &settings, Task::Problem, strategy, &mut crew).run(&mut NoProof);
-        let mut x: Vec<S> =
-            best.iterate.values.iter().map(|value| S::from_quotient(value, &forms.unit)).collect();
-        let y = x.split_off(problem.variables());
-        let y = if problem.sense == Sense::Maximize { y.into_iter().map(S::neg).collect() } else { y };
-        Ok(Approximation { x, y, violations: best.violations, record: crew.journal.close(stop) })
+        let (settings, boosts, mut context) = self.begin()?;
+        let kkt = Kkt::new(problem);
+        let (best, stop) = driver::approximate(&kkt, &settings, boosts, &mut context);
+        let (x, y) = kkt.split(best.point.iter().map(|value| S::from_quotient(value, &kkt.unit)).collect());
+        Ok(Approximation { x, y, violations: best.violations, record: context.recorder.close(stop) })
     }
 
-    fn begin(self) -> Result<(Settings, OwnStrategy<'a>, Crew<'a>), SettingsError> {
-        let Self { oracle, polisher, mut boosts, settings, strategy, observers, interrupt } = self;
+    /// Checks the settings, and starts the clock.
+    fn begin(self) -> Result<(Settings, Boosts<'a>, Context<'a>), SettingsError> {
+        let Self { oracle, polisher, boosts, settings, strategy, observers, interrupt } = self;
         settings.validate()?;
-        boosts.retain(|boost| strategy.is_none() || !matches!(boost, Boost::Scaling(_)));
         let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let crew = Crew {
-            oracle: Consultant::new(oracle),
-            polisher: polisher.map(Consultant::new),
-            boosts: boosts.into_iter(),
+        let context = Context {
+            oracle: HotOracle::new(oracle),
+            polisher: polisher.map(HotOracle::new),
             budget: Budget {
                 deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
                 interrupt,
                 memory: Some(settings.memory_limit),
             },
-            journal: Journal::new(observers),
+            recorder: Recorder::new(observers),
         };
-        Ok((settings, strategy, crew))
-    }
-}
-
-/// Refines to a proof, or else verifies the best iterate.
-fn prove<'a>(
-    problem: &Problem,
-    settings: &Settings,
-    strategy: OwnStrategy<'a>,
-    crew: &mut Crew<'a>,
-) -> (Solution, Stop) {
-    let forms = Forms::new(problem);
-    let mut prover = ExactProver::new(problem, &forms, settings, Task::Problem);
-    let (stop, best) = Refinement::new(&forms, settings, Task::Problem, strategy, crew).run(&mut prover);
-    let solution = prover.into_solution().unwrap_or_else(|| {
-        crew.journal.enter(Phase::Verification);
-        if best.source.is_none() && !matches!(stop, Stop::Exact | Stop::Tolerance) {
-            Solution::undecided(stop.to_string())
-        } else {
-            Solution::at(problem, to_point(problem, &forms, &best.iterate))
-        }
-    });
-    (solution, stop)
-}
-
-struct NoProof;
-
-impl<R> Prover<R> for NoProof {
-    fn finish(&mut self, _: &Measured<R>, _: &mut Crew<'_>) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    fn diagnose(&mut self, _: &mut Crew<'_>) -> Result<(), Stop> {
-        Ok(())
+        Ok((settings, Boosts::new(boosts, strategy), context))
     }
 }

@@ -2,19 +2,18 @@
 
 use std::collections::HashSet;
 
-use super::allowance::{before_fallback, is_fallback, too_large, too_slow};
-use super::point::to_iterate;
+use super::fallback::{before_fallback, is_fallback, too_large, too_slow};
 use super::system::{System, cut};
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
+use crate::kkt::{Kkt, Residuals};
 use crate::linear::{Estimate, Unsolved};
 use crate::problem::Problem;
-use crate::refine::crew::Crew;
-use crate::refine::face::{Face, Guess};
-use crate::refine::forms::Forms;
-use crate::refine::journal::Journal;
-use crate::refine::measured::Measured;
-use crate::refine::residuals::Residuals;
+use crate::refine::algorithm::residuals;
+use crate::refine::context::Context;
+use crate::refine::face::{Face, FaceGuess};
+use crate::refine::iterate::Iterate;
+use crate::refine::recorder::Recorder;
 use crate::refine::{Finish, Phase, Stop, Task};
 use crate::scalar::{Dyadic, Ring};
 
@@ -26,17 +25,18 @@ const MAX_REPAIRS: usize = 2;
 
 /// What came of solving one face.
 enum Trial {
+    /// The solution of the face's equations is a KKT point.
     Verified(Box<Solution>),
     /// The face's equations have no solution.
     Empty,
-    /// Their solution violates inequalities.
+    /// The solution of the face's equations violates inequalities, and has these residuals.
     Outside(Residuals),
 }
 
 /// The exact finish of one solve.
-pub(super) struct ExactFinish<'a> {
+pub(crate) struct ExactFinish<'a> {
     problem: &'a Problem,
-    forms: &'a Forms<Dyadic>,
+    kkt: &'a Kkt<Dyadic>,
     mode: Finish,
     /// The face that the previous iterate pointed to.
     previous: Option<Face>,
@@ -54,10 +54,10 @@ pub(super) struct ExactFinish<'a> {
 }
 
 impl<'a> ExactFinish<'a> {
-    pub(super) fn new(problem: &'a Problem, forms: &'a Forms<Dyadic>, mode: Finish, task: Task) -> Self {
+    pub(crate) fn new(problem: &'a Problem, kkt: &'a Kkt<Dyadic>, mode: Finish, task: Task) -> Self {
         Self {
             problem,
-            forms,
+            kkt,
             mode,
             previous: None,
             stalls: 0,
@@ -70,24 +70,25 @@ impl<'a> ExactFinish<'a> {
     }
 
     /// The exact solution, if `current` leads to it.
-    pub(super) fn attempt(
+    pub(crate) fn attempt(
         &mut self,
-        current: &Measured<Dyadic>,
-        crew: &mut Crew<'_>,
+        current: &Iterate<Dyadic>,
+        context: &mut Context<'_>,
     ) -> Result<Option<Solution>, Stop> {
         // Only the user's own problem has a use for an inexact answer.
         let needs_fallback = self.task == Task::Problem && !is_fallback(*current.violations.max());
         let budget = if needs_fallback && self.mode == Finish::Face {
-            before_fallback(&crew.budget, crew.journal.oracle_time())
+            before_fallback(&context.budget, context.recorder.oracle_time())
         } else {
-            Some(crew.budget.clone())
+            Some(context.budget.clone())
         };
-        if let Some(budget) = budget.filter(|_| self.abandoned.is_none()) {
+        if let Some(budget) = budget
+            && self.abandoned.is_none()
+        {
+            let recorder = &mut context.recorder;
             let outcome = match self.mode {
-                Finish::Face => self.round_to_face(current, &budget, &mut crew.journal),
-                Finish::Basis { min_stalls } => {
-                    self.solve_basis(current, min_stalls, &budget, &mut crew.journal)
-                }
+                Finish::Face => self.round_to_face(current, &budget, recorder),
+                Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, &budget, recorder),
                 Finish::Never => Ok(None),
             };
             self.abandoned = match outcome {
@@ -97,45 +98,47 @@ impl<'a> ExactFinish<'a> {
                 Err(_) => Some(too_slow(self.estimate)),
             };
         }
-        self.abandoned
-            .clone()
-            .filter(|_| !needs_fallback)
-            .map_or(Ok(None), |cause| Err(Stop::OverBudget(cause)))
+        match &self.abandoned {
+            Some(cause) if !needs_fallback => Err(Stop::OverBudget(cause.clone())),
+            _ => Ok(None),
+        }
     }
 
     fn count_stalls(&mut self, face: &Face) {
-        self.stalls =
-            if self.previous.replace(face.clone()).as_ref() == Some(face) { self.stalls + 1 } else { 0 };
+        let is_unchanged = self.previous.as_ref() == Some(face);
+        self.stalls = if is_unchanged { self.stalls + 1 } else { 0 };
+        self.previous = Some(face.clone());
     }
 
     /// The paper's finish. A basis determines its solution, so each is solved only once.
     fn solve_basis(
         &mut self,
-        current: &Measured<Dyadic>,
+        current: &Iterate<Dyadic>,
         min_stalls: u32,
         budget: &Budget,
-        journal: &mut Journal<'_>,
+        recorder: &mut Recorder<'_>,
     ) -> Result<Option<Solution>, Unsolved> {
         let Some(basis) = current.basis() else { return Ok(None) };
-        let face = Face::of_basis(basis, &self.forms.is_equality);
+        let face = Face::of_basis(basis, &self.kkt.is_equality);
         self.count_stalls(&face);
         if self.stalls == min_stalls
-            && let Trial::Verified(solution) = self.try_face(&face, &|_| None, budget, journal)?
+            && let Trial::Verified(solution) = self.try_face(&face, &|_| None, budget, recorder)?
         {
             return Ok(Some(*solution));
         }
         Ok(None)
     }
 
+    /// Solves the faces that the iterate points to, and then their repairs.
     fn round_to_face(
         &mut self,
-        current: &Measured<Dyadic>,
+        current: &Iterate<Dyadic>,
         budget: &Budget,
-        journal: &mut Journal<'_>,
+        recorder: &mut Recorder<'_>,
     ) -> Result<Option<Solution>, Unsolved> {
         let Some(scaling) = current.scaling() else { return Ok(None) };
-        let is_equality = &self.forms.is_equality;
-        let guess = Guess::new(&current.residuals, scaling, is_equality);
+        let is_equality = &self.kkt.is_equality;
+        let guess = FaceGuess::new(&current.residuals, scaling, is_equality);
         self.count_stalls(&guess.strict);
         if !guess.is_settled() && self.stalls == 0 && self.waits < MAX_WAITS {
             self.waits += 1;
@@ -143,20 +146,18 @@ impl<'a> ExactFinish<'a> {
         }
         self.waits = 0;
         // Digits below the iterate's own error would only lengthen the answer.
-        let noise = (guess.error * self.forms.unit.to_wide()).parts().1;
-        let n = self.forms.variables();
+        let noise = (guess.error * self.kkt.unit.to_wide()).exponent();
+        let n = self.kkt.variables();
         let near = |k: usize| {
-            Some(cut(
-                &current.iterate.values[k],
-                noise - if k < n { scaling.primal(k) } else { scaling.dual(k) },
-            ))
+            let zoom = if k < n { scaling.primal(k) } else { scaling.dual(k) };
+            Some(cut(&current.point[k], noise - zoom))
         };
 
         let mut tried = HashSet::new();
         let mut candidates = [guess.degenerate, guess.strict];
         'repairs: for _ in 0..=MAX_REPAIRS {
             for face in candidates.into_iter().filter(|face| tried.insert(face.clone())) {
-                match self.try_face(&face, &near, budget, journal)? {
+                match self.try_face(&face, &near, budget, recorder)? {
                     Trial::Verified(solution) => return Ok(Some(*solution)),
                     Trial::Empty => {}
                     Trial::Outside(residuals) => {
@@ -176,24 +177,23 @@ impl<'a> ExactFinish<'a> {
         face: &Face,
         near: &dyn Fn(usize) -> Option<Dyadic>,
         budget: &Budget,
-        journal: &mut Journal<'_>,
+        recorder: &mut Recorder<'_>,
     ) -> Result<Trial, Unsolved> {
+        let system = System::new(self.kkt, face);
+        let solved = system.solve(near, self.attempts, budget, recorder, &mut self.estimate);
         self.attempts += 1;
-        let vertex = match System::new(self.forms, face).solve(
-            near,
-            self.attempts - 1,
-            budget,
-            journal,
-            &mut self.estimate,
-        ) {
-            Ok(vertex) => vertex,
+        let fractions = match solved {
+            Ok(fractions) => fractions,
             Err(Unsolved::Inconsistent) => return Ok(Trial::Empty),
             Err(unsolved) => return Err(unsolved),
         };
-        journal.enter(Phase::Verification);
-        let solution = Solution::at(self.problem, vertex.into_point(self.problem, self.forms));
-        if let Some(point) = solution.point().filter(|_| !solution.is_exact()) {
-            return Ok(Trial::Outside(self.forms.residuals(&to_iterate(self.problem, self.forms, point))));
+        recorder.enter(Phase::Verification);
+        let solution = Solution::at(self.problem, self.kkt.fractions_to_point(fractions));
+        if !solution.is_exact()
+            && let Some(point) = solution.point()
+        {
+            let denominator = Dyadic::from(&point.denominator);
+            return Ok(Trial::Outside(residuals(self.kkt, &self.kkt.numerators(point), &denominator)));
         }
         Ok(Trial::Verified(Box::new(solution)))
     }

@@ -1,12 +1,7 @@
 //! The exact finish: from an accurate iterate to the rational solution on its optimal face.
 
-mod allowance;
-mod auxiliary;
-mod diagnosis;
+mod fallback;
 mod finish;
-mod point;
-mod prover;
 mod system;
 
-pub(crate) use point::to_point;
-pub(crate) use prover::ExactProver;
+pub(crate) use finish::ExactFinish;

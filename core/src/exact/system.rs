@@ -5,19 +5,18 @@
 
 use num_traits::{One, Zero};
 
-use super::point::Vertex;
 use crate::budget::Budget;
-use crate::linear::{Elimination, Estimate, Unsolved};
+use crate::kkt::Kkt;
+use crate::linear::{Elimination, Estimate, Fractions, Unsolved};
 use crate::refine::face::{Face, Side};
-use crate::refine::forms::Forms;
-use crate::refine::journal::Journal;
+use crate::refine::recorder::Recorder;
 use crate::refine::{Event, Phase};
-use crate::scalar::{Dyadic, Integer, Ring};
+use crate::scalar::{Dyadic, Integer, Ring, Wide};
 use crate::sparse::SparseMatrix;
 
 /// The equations of a face.
 pub(super) struct System<'a> {
-    forms: &'a Forms<Dyadic>,
+    kkt: &'a Kkt<Dyadic>,
     /// The entries of `(x, y)` that the face fixes, and zero for the others.
     known: Vec<Dyadic>,
     /// The index in `(x, y)` of each unknown.
@@ -29,18 +28,18 @@ pub(super) struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    pub(super) fn new(forms: &'a Forms<Dyadic>, face: &Face) -> Self {
-        let mut known = vec![Dyadic::zero(); forms.constraints()];
-        let mut place = vec![None; forms.constraints()];
+    pub(super) fn new(kkt: &'a Kkt<Dyadic>, face: &Face) -> Self {
+        let mut known = vec![Dyadic::zero(); kkt.constraints()];
+        let mut place = vec![None; kkt.constraints()];
         let (mut unknowns, mut conditions) = (Vec::new(), Vec::new());
         for (k, condition) in face.0.iter().enumerate() {
             let side = condition.side.and_then(|side| match side {
-                Side::Lower => forms.sides[k].lower.clone(),
-                Side::Upper => forms.sides[k].upper.clone(),
+                Side::Lower => kkt.sides[k].lower.clone(),
+                Side::Upper => kkt.sides[k].upper.clone(),
             });
             // A variable's value is an entry of (x, y) and its multiplier a form; a row's, the reverse.
-            let (entry, constant) = if k < forms.variables() {
-                (side, condition.zero_multiplier.then(|| forms.costs[k].clone()))
+            let (entry, constant) = if k < kkt.variables() {
+                (side, condition.zero_multiplier.then(|| kkt.costs[k].clone()))
             } else {
                 (condition.zero_multiplier.then(Dyadic::zero), side.map(|side| -side))
             };
@@ -55,10 +54,10 @@ impl<'a> System<'a> {
         let mut equations = SparseMatrix::zeros(unknowns.len(), 0);
         for &(k, _) in &conditions {
             equations.push_column(
-                forms.coefficients.column(k).filter_map(|(i, value)| Some((place[i]?, value.clone()))),
+                kkt.coefficients.column(k).filter_map(|(i, value)| Some((place[i]?, value.clone()))),
             );
         }
-        Self { forms, known, unknowns, conditions, equations }
+        Self { kkt, known, unknowns, conditions, equations }
     }
 
     /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`;
@@ -68,24 +67,25 @@ impl<'a> System<'a> {
         near: impl Fn(usize) -> Option<Dyadic>,
         attempt: usize,
         budget: &Budget,
-        journal: &mut Journal<'_>,
+        recorder: &mut Recorder<'_>,
         estimate: &mut Option<Estimate>,
-    ) -> Result<Vertex, Unsolved> {
-        journal.enter(Phase::Elimination);
+    ) -> Result<Fractions, Unsolved> {
+        recorder.enter(Phase::Elimination);
         let elimination = Elimination::new(&self.equations, attempt, budget)?;
-        for (_, &k) in self.unknowns.iter().enumerate().filter(|&(unknown, _)| !elimination.is_pivot(unknown))
-        {
-            self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;
+        for (unknown, &k) in self.unknowns.iter().enumerate() {
+            if !elimination.is_pivot(unknown) {
+                self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;
+            }
         }
         let shift = self.known.iter().map(Dyadic::fraction_bits).max().unwrap_or(0);
         let one = Dyadic::one();
-        let excess = |(k, constant): &(usize, Dyadic)| self.forms.evaluate(*k, &self.known, constant, &one);
+        let excess = |(k, constant): &(usize, Dyadic)| self.kkt.evaluate(*k, &self.known, constant, &one);
         let rhs: Vec<Integer> =
             self.conditions.iter().map(|condition| -excess(condition).to_integer(shift as i64)).collect();
 
-        journal.enter(Phase::Lifting);
+        recorder.enter(Phase::Lifting);
         let Estimate { bits, bytes, .. } = *estimate.insert(elimination.estimate(&rhs));
-        journal.tell(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
+        recorder.notify(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
         let solved = elimination.solve(&rhs, budget)?;
         let mut numerators: Vec<Integer> =
             self.known.iter().map(|value| value.to_integer(shift as i64) * &solved.denominator).collect();
@@ -94,12 +94,12 @@ impl<'a> System<'a> {
                 numerators[k] = numerator;
             }
         }
-        Ok(Vertex { numerators, denominator: solved.denominator << shift })
+        Ok(Fractions { numerators, denominator: solved.denominator << shift })
     }
 }
 
 /// `value` rounded to a multiple of `2^exponent`.
 pub(super) fn cut(value: &Dyadic, exponent: i64) -> Dyadic {
     let multiple = (value.to_integer(1 - exponent) + Integer::one()) >> 1;
-    Dyadic::from(&multiple) * Dyadic::from_wide(crate::scalar::Wide::power_of_two(exponent))
+    Dyadic::from(&multiple) * Dyadic::from_wide(Wide::power_of_two(exponent))
 }

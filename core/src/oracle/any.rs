@@ -1,5 +1,7 @@
 //! Oracles whose precision is chosen at run time.
 
+use std::any::Any;
+
 use super::{Answer, Info, Oracle, OracleError, Qp, Request};
 use crate::scalar::{DoubleDouble, Float, Precision};
 
@@ -17,7 +19,12 @@ pub enum AnyOracle {
 impl AnyOracle {
     /// Wraps an oracle.
     pub fn new<F: Float>(oracle: impl Oracle<F> + 'static) -> Self {
-        F::erase(Box::new(oracle))
+        let oracle: Box<dyn Any> = Box::new(Box::new(oracle) as Box<dyn Oracle<F>>);
+        match F::PRECISION {
+            Precision::F32 => Self::F32(downcast(oracle)),
+            Precision::F64 => Self::F64(downcast(oracle)),
+            Precision::F64x2 => Self::F64x2(downcast(oracle)),
+        }
     }
 
     /// The float in which it computes.
@@ -63,21 +70,7 @@ impl std::fmt::Debug for AnyOracle {
     }
 }
 
-/// Maps each float to its variant of [`AnyOracle`]. Being unnameable outside, it seals [`Float`].
-pub trait Erase: Sized {
-    fn erase(oracle: Box<dyn Oracle<Self>>) -> AnyOracle
-    where
-        Self: Float;
+/// Recovers the type of an oracle in `F`.
+fn downcast<F: Float>(oracle: Box<dyn Any>) -> Box<dyn Oracle<F>> {
+    *oracle.downcast().expect("`Float` is sealed, and each of its types has a precision of its own")
 }
-
-macro_rules! erase {
-    ($($float:ty => $variant:ident),*) => {$(
-        impl Erase for $float {
-            fn erase(oracle: Box<dyn Oracle<Self>>) -> AnyOracle {
-                AnyOracle::$variant(oracle)
-            }
-        }
-    )*};
-}
-
-erase!(f32 => F32, f64 => F64, DoubleDouble => F64x2);

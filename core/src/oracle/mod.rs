@@ -11,7 +11,6 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use any::AnyOracle;
-pub(crate) use any::Erase;
 pub use qp::Qp;
 
 use crate::name::named;

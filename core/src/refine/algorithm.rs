@@ -1,315 +1,246 @@
 //! Algorithm 1 of Weber, Sager and Gleixner: iterative refinement for quadratic programs.
 //!
-//! [`Refinement::refine`] is the algorithm, and comments give the paper's line numbers.
+//! [`Refinement::run`] is the algorithm, and comments give the paper's line numbers. The paper
+//! states it for `Ax = b`, `x ≥ l`. Here each variable and row has a lower and an upper side, so
+//! `b̂` and `l̂` are both "side less value", and an equation is a row whose sides coincide.
 
-use std::convert::Infallible;
 use std::rc::Rc;
 
-use super::consult::{Consultant, Correction, Question};
-use super::crew::{Boost, Crew};
-use super::forms::{Forms, Iterate};
-use super::judge::{Failure, Judge, Pace};
-use super::measured::{Measured, Source};
-use super::polish::{self, Schedule};
-use super::record::{Attempt, Event, Phase, Round, Stop, Task};
-use super::residuals::is_within;
-use super::settings::{Acceptance, Settings};
+use super::call::{CallPlan, CallReport, Correction, RefinedProblem};
+use super::context::Context;
+use super::iterate::{Iterate, Step};
+use super::progress::Pace;
+use super::record::{Phase, Stop, Task};
+use super::safeguards::Safeguards;
+use super::settings::{Measure, Settings};
 use super::standard::StandardForm;
-use super::window::Window;
-use crate::oracle::{Activity, Claim, Effort, OracleError};
+use crate::certificate::Violations;
+use crate::kkt::{Kkt, Residual, Residuals, is_within};
+use crate::oracle::Activity;
 use crate::scalar::{Ring, Wide};
-use crate::scaling::{Call, Scaling, ScalingStrategy, Situation};
+use crate::scaling::{Scaling, ScalingStrategy, Situation};
 
-/// A backstep divides the scale factor by `2⁷`, the power of two for two orders of magnitude.
-const BACKSTEP_BITS: i64 = 7;
+/// Why [`Refinement::run`] has returned. Except after a stop, running it again goes on from there.
+pub(crate) enum Pause {
+    /// There is a new iterate, from which the caller may try to leap to a proof.
+    NewIterate {
+        /// Whether the call that led to it suggests that the problem is infeasible or unbounded.
+        is_in_doubt: bool,
+    },
+    /// A rejected call suggests that the problem is infeasible or unbounded.
+    Doubt,
+    /// The algorithm has ended. Line 17: its result is [`Refinement::best`].
+    Stop(Stop),
+}
 
-/// Tries to end the loop with a proof. It keeps one that it finds, and returns [`Stop::Exact`].
-pub(crate) trait Prover<R> {
-    /// Leaps from an iterate to the exact solution.
-    fn finish(&mut self, current: &Measured<R>, crew: &mut Crew<'_>) -> Result<(), Stop>;
-
-    /// Shows that the problem is infeasible or unbounded.
-    fn diagnose(&mut self, crew: &mut Crew<'_>) -> Result<(), Stop>;
+/// The point that one pass of the loop proposes to the next, and the call that it came from.
+struct Proposal<R> {
+    point: Vec<R>,
+    correction: Correction,
+    plan: CallPlan,
+    report: CallReport,
 }
 
 /// The state of one run of the algorithm.
-pub(crate) struct Refinement<'a, 'c, R> {
-    forms: &'a Forms<R>,
-    form: StandardForm,
+pub(crate) struct Refinement<'a, R> {
+    kkt: &'a Kkt<R>,
+    standard: StandardForm,
     settings: &'a Settings,
-    task: Task,
-    strategy: Box<dyn ScalingStrategy + 'c>,
-    has_own_strategy: bool,
-    crew: &'a mut Crew<'c>,
-    judge: Judge,
-    polishing: Schedule,
-    origin: Rc<Measured<R>>,
-    current: Rc<Measured<R>>,
-    /// The iterate with the least violation so far.
-    best: Rc<Measured<R>>,
-    /// Where the oracle's last call led, until the strategy has seen it.
-    last: Option<Rc<Measured<R>>>,
-    /// The number of accepted solves: the paper's `k`.
-    solves: u32,
-    /// Whether the present oracle has been asked for a diagnosis.
-    has_diagnosed: bool,
+    pub(crate) strategy: Box<dyn ScalingStrategy + 'a>,
+    safeguards: Safeguards<'a, R>,
+    /// The point zero, whose residuals are the problem's own sides and costs.
+    pub(crate) origin: Rc<Iterate<R>>,
+    /// The paper's `(x_k, y_k)`.
+    pub(crate) current: Rc<Iterate<R>>,
+    /// The number of accepted solves.
+    k: u32,
 }
 
-impl<'a, 'c, R: Ring> Refinement<'a, 'c, R> {
+impl<'a, R: Ring> Refinement<'a, R> {
+    /// Line 1: the problem is `kkt`, and `settings` hold the tolerance `ε`, `α` and `k_max`.
+    ///
+    /// Line 2, the first solve, is the loop's pass for `k = 0`: at the origin and with `Δ₀ = 1`,
+    /// the refined problem is the problem itself.
     pub(crate) fn new(
-        forms: &'a Forms<R>,
+        kkt: &'a Kkt<R>,
         settings: &'a Settings,
         task: Task,
-        own_strategy: Option<Box<dyn ScalingStrategy + 'c>>,
-        crew: &'a mut Crew<'c>,
+        strategy: Box<dyn ScalingStrategy + 'a>,
+        pace: Pace,
     ) -> Self {
-        // Line 2 is the first pass of the loop: at the origin, the refined problem is the problem.
-        let origin = Rc::new(Measured::new(forms, forms.origin()));
-        let (form, current, best) = (StandardForm::new(forms), origin.clone(), origin.clone());
-        let judge = Judge::new(settings, pace(task, crew), *origin.violations.max());
-        Self {
-            forms,
-            form,
-            settings,
-            task,
-            has_own_strategy: own_strategy.is_some(),
-            strategy: own_strategy.unwrap_or_else(|| settings.scaling.strategy()),
-            crew,
-            judge,
-            origin,
-            current,
-            best,
-            last: None,
-            polishing: Schedule::default(),
-            solves: 0,
-            has_diagnosed: false,
-        }
+        let point = vec![R::zero(); kkt.constraints()];
+        let residuals = residuals(kkt, &point, &R::one());
+        let origin = Rc::new(Iterate { violations: violations(&residuals), residuals, point, step: None });
+        let safeguards = Safeguards::new(settings, task, &kkt.is_equality, Rc::clone(&origin), pace);
+        let (standard, current) = (StandardForm::new(kkt), Rc::clone(&origin));
+        Self { kkt, standard, settings, strategy, safeguards, origin, current, k: 0 }
     }
 
-    /// Refines, and boosts after each stall, until there is a reason to stop.
-    ///
-    /// Returns that reason and the best iterate.
-    pub(crate) fn run(mut self, prover: &mut dyn Prover<R>) -> (Stop, Rc<Measured<R>>) {
-        self.crew.oracle.forget();
-        let stop = loop {
-            let Err(stop) = self.refine(prover);
-            let has_faltered =
-                matches!(stop, Stop::Stalled(_)) || (stop == Stop::RefinementLimit && self.judge.is_idle());
-            if !has_faltered {
-                break stop;
-            }
-            if let Err(verdict) = self.diagnose(prover) {
-                break verdict;
-            }
-            if stop == Stop::RefinementLimit || !self.boost() {
-                break stop;
-            }
-        };
-        self.crew.oracle.forget();
-        (stop, self.best)
-    }
-
-    /// The algorithm. It ends only by a [`Stop`].
-    fn refine(&mut self, prover: &mut dyn Prover<R>) -> Result<Infallible, Stop> {
+    /// Lines 3–16. It returns at each new iterate, so that its caller can try a finish.
+    pub(crate) fn run(&mut self, context: &mut Context<'_>) -> Pause {
+        let mut proposal: Option<Proposal<R>> = None;
         loop {
-            // Lines 11–12.
-            let violation = *self.current.violations.max();
-            if violation.is_zero() {
-                return Err(Stop::Exact);
+            if let Some(Proposal { point, correction, plan, report }) = proposal.take() {
+                // Lines 4–8 and 10: the residuals b̂, l̂, ĉ and the violations δ_P, δ_D, δ_S.
+                let residuals = residuals(self.kkt, &point, &R::one());
+                let violations = violations(&residuals);
+
+                // The paper assumes that the oracle succeeds. If it has not, k stays and we try again.
+                let step = Step::new(&plan, correction, &self.current.residuals, &residuals);
+                let next = Rc::new(Iterate { point, residuals, violations, step: Some(step) });
+                if self.safeguards.accepts(&self.current, &next, plan, report, context) {
+                    self.current = next;
+                    self.k += 1;
+                    return Pause::NewIterate { is_in_doubt: self.safeguards.take_doubt() };
+                }
             }
-            prover.finish(&self.current, self.crew)?;
-            if is_within(violation, self.settings.tolerance) {
-                return Err(Stop::Tolerance);
+            if self.safeguards.take_doubt() {
+                return Pause::Doubt;
             }
-            // Line 3.
-            if self.solves > self.settings.max_refinements {
-                return Err(Stop::RefinementLimit);
+
+            // Lines 11–12: break if δ_P, δ_D and δ_S are within the tolerance. Line 9 can wait.
+            if self.current.is_exact() {
+                return Pause::Stop(Stop::Exact);
             }
-            // Line 9.
-            let scaling = self.choose_scaling()?;
-            // Lines 14–16, and lines 4–8 and 10 for the new iterate.
-            self.current = match self.polish(&scaling)? {
-                Some(next) => next,
-                None => self.solve_with_backsteps(scaling, prover)?,
+            if is_within(*self.current.violations.max(), self.settings.tolerance) {
+                return Pause::Stop(Stop::Tolerance);
+            }
+            // Line 3: k runs up to k_max.
+            if self.k > self.settings.max_refinements {
+                return Pause::Stop(Stop::RefinementLimit);
+            }
+
+            // Line 9: the scale Δ_k.
+            let scaling = self.choose_scaling(context);
+            let plan = match scaling
+                .and_then(|scaling| self.safeguards.plan(self.k, scaling, &self.current, context))
+            {
+                Ok(plan) => plan,
+                Err(stop) => return Pause::Stop(stop),
             };
-            self.solves += 1;
-        }
-    }
 
-    fn choose_scaling(&mut self) -> Result<Scaling, Stop> {
-        self.crew.journal.enter(Phase::Residuals);
-        let last = self.last.take();
-        let situation =
-            Situation::new(&self.form, &self.origin.residuals, &self.current, last.as_deref(), self.settings);
-        let scaling = self.strategy.choose(&situation);
-        let fault = "the scaling strategy's factors are too few, too many or absurdly large";
-        if situation.admits(&scaling) { Ok(scaling) } else { Err(Stop::Stalled(fault.into())) }
-    }
-
-    /// Line 14 by back-solves alone, if there is a polisher and the face looks settled.
-    fn polish(&mut self, scaling: &Scaling) -> Result<Option<Rc<Measured<R>>>, Stop> {
-        self.crew.budget.check()?;
-        let may_polish = self.task == Task::Problem && self.crew.polisher.is_some();
-        let face = may_polish.then(|| self.polishing.face(&self.current, &self.forms.is_equality));
-        let Some(face) = face.flatten() else { return Ok(None) };
-        let next = self.solve(scaling, Attempt::Polish, Some(&face)).0.ok();
-        self.polishing.note(next.is_some());
-        Ok(next)
-    }
-
-    /// Line 14, with safeguards: after a failure, first a resolve and then backsteps.
-    fn solve_with_backsteps(
-        &mut self,
-        mut scaling: Scaling,
-        prover: &mut dyn Prover<R>,
-    ) -> Result<Rc<Measured<R>>, Stop> {
-        let (mut attempt, mut backsteps) = (Attempt::First, 0);
-        let may_resolve = self.settings.resolve && self.crew.oracle.info.reliable_mode;
-        let floor = match self.settings.acceptance {
-            Acceptance::Claim => self.current.scaling().unwrap_or(&scaling).objective,
-            Acceptance::Progress => i64::MIN,
-        };
-        loop {
-            self.crew.budget.check()?;
-            self.judge.stall().map_or(Ok(()), |cause| Err(Stop::Stalled(cause)))?;
-            let (verdict, claim) = self.solve(&scaling, attempt, None);
-            if self.judge.has_doubts(&self.current, &scaling, claim) {
-                self.diagnose(prover)?;
-            }
-            let failure = match verdict {
-                Ok(next) => return Ok(next),
-                Err(failure) => failure,
-            };
-            self.crew.budget.check()?;
-            let may_backstep =
-                backsteps < self.settings.max_backsteps && scaling.objective - 2 * BACKSTEP_BITS >= floor;
-            attempt = match failure {
-                Failure::Oracle(OracleError::Unsupported(cause)) => return Err(Stop::Stalled(cause)),
-                Failure::Cramped => Attempt::Widened,
-                _ if may_resolve && attempt != Attempt::Resolve => Attempt::Resolve,
-                _ if may_backstep => Attempt::Backstep,
-                _ => return Err(Stop::Stalled(failure.to_string())),
-            };
-            backsteps += u32::from(attempt == Attempt::Backstep);
-            if attempt != Attempt::Resolve {
-                scaling = self.choose_scaling()?.zoomed(-BACKSTEP_BITS * i64::from(backsteps));
+            // Lines 13–15: the oracle solves the refined problem P^Δ, in floats, for (x*, y*).
+            let refined =
+                RefinedProblem { standard: &self.standard, current: &self.current.residuals, plan: &plan };
+            match context.solve(&refined) {
+                // Line 16: (x_{k+1}, y_{k+1}) = (x_k, y_k) + (x*, y*)/Δ_k.
+                (Ok(correction), report) => {
+                    let point = update(self.kkt, &self.current.point, &correction);
+                    proposal = Some(Proposal { point, correction, plan, report });
+                }
+                (Err(error), report) => {
+                    self.safeguards.note_error(&self.current, error, plan, report, context)
+                }
             }
         }
     }
 
-    /// Lines 14–16: one call of the oracle, or of the polisher on `face`, judged and recorded.
-    fn solve(
-        &mut self,
-        scaling: &Scaling,
-        attempt: Attempt,
-        face: Option<&[Activity]>,
-    ) -> (Result<Rc<Measured<R>>, Failure>, Option<Claim>) {
-        let window = self.window();
-        self.crew.journal.enter(Phase::Oracle);
-        let oracle = self.crew.polisher.as_mut().filter(|_| face.is_some()).unwrap_or(&mut self.crew.oracle);
-        let (name, precision) = (oracle.info.name.clone(), oracle.oracle.precision());
-        let reply = oracle.ask(Question {
-            form: &self.form,
-            residuals: &self.current.residuals,
-            scaling,
-            window,
-            effort: if attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
-            basis: face.or(self.current.basis()),
-            iteration_limit: face.map(|_| polish::MAX_ITERATIONS),
-            budget: &self.crew.budget,
-        });
-        self.crew.journal.enter(Phase::Residuals);
-        let next = reply.correction.map(|correction| Rc::new(self.corrected(scaling, correction)));
-        let verdict = if face.is_some() {
-            self.judge.judge_polish(next.as_deref())
-        } else {
-            self.last = next.clone().ok();
-            self.judge.judge(&self.current, next.as_deref(), reply.claim)
-        };
-        self.crew.journal.record(Round {
-            task: self.task,
-            number: self.solves,
-            attempt,
-            oracle: name,
-            precision,
-            scale: scaling.factor(),
-            claim: reply.claim,
-            violations: next.as_ref().ok().map(|next| next.violations),
-            failure: verdict.as_ref().err().map(ToString::to_string),
-            iterations: reply.iterations,
-            oracle_seconds: reply.time.as_secs_f64(),
-            elapsed_seconds: self.crew.journal.elapsed_seconds(),
-        });
-        if let Some(call) = next.as_deref().ok().filter(|_| verdict.is_ok()).and_then(Call::leading_to) {
-            self.crew.journal.tell(Event::Accepted { task: self.task, call });
-        }
-        if let Ok(next) = &next
-            && (next.violations.max() < self.best.violations.max()
-                || (self.best.source.is_none() && verdict.is_ok()))
-        {
-            self.best = next.clone();
-        }
-        (verdict.and(next.map_err(Failure::Oracle)), reply.claim)
-    }
-
-    /// The first solve is of the problem itself.
-    fn window(&self) -> Window {
-        if self.current.source.is_none() {
-            Window::NONE
-        } else {
-            self.judge.window.fitted(self.crew.oracle.oracle.precision())
-        }
-    }
-
-    fn diagnose(&mut self, prover: &mut dyn Prover<R>) -> Result<(), Stop> {
-        if std::mem::replace(&mut self.has_diagnosed, true) { Ok(()) } else { prover.diagnose(self.crew) }
-    }
-
-    /// Goes on from the best iterate by other means, if any are left.
-    fn boost(&mut self) -> bool {
-        let Some(boost) = (self.task == Task::Problem).then(|| self.crew.boosts.next()).flatten() else {
-            return false;
-        };
-        self.crew.journal.tell(Event::Boost(&boost));
-        self.current = if matches!(boost, Boost::Restart) { &self.origin } else { &self.best }.clone();
-        match boost {
-            Boost::Oracle(oracle) => self.crew.oracle = Consultant::new(oracle),
-            Boost::Scaling(kind) => self.strategy = kind.strategy(),
-            Boost::Restart if self.has_own_strategy => {}
-            Boost::Restart => self.strategy = self.settings.scaling.strategy(),
-        }
-        self.judge = Judge::new(self.settings, pace(self.task, self.crew), *self.current.violations.max());
-        (self.last, self.has_diagnosed) = (None, false);
-        true
-    }
-
-    /// Line 16. A variable that is fixed, or nonbasic, is put exactly on its bound.
-    fn corrected(&self, scaling: &Scaling, correction: Correction) -> Measured<R> {
-        let (forms, one) = (self.forms, R::one());
-        let value = |(k, (old, &step)): (usize, (&R, &Wide))| {
-            let bound = match correction.basis.as_ref().map(|basis| basis[k]) {
-                _ if k >= forms.variables() => None,
-                _ if forms.is_equality[k] => forms.sides[k].lower.clone(),
-                Some(Activity::Lower) => forms.sides[k].lower.clone(),
-                Some(Activity::Upper) => forms.sides[k].upper.clone(),
-                _ => None,
+    /// Line 9. The paper's strategy takes `Δ_k = min(1/δ_P, 1/δ_D, α·Δ_{k−1})`, as a power of two.
+    /// The others multiply that by a factor for each variable and row.
+    fn choose_scaling(&mut self, context: &mut Context<'_>) -> Result<Scaling, Stop> {
+        self.safeguards.scaling(|last_call| {
+            context.recorder.enter(Phase::Residuals);
+            let situation = Situation {
+                hessian: &self.standard.hessian,
+                matrix: &self.standard.matrix,
+                data: &self.origin.residuals,
+                residuals: &self.current.residuals,
+                previous: self.current.scaling(),
+                last_call,
+                basis: if self.settings.measure == Measure::Basis { self.current.basis() } else { None },
+                max_growth: self.settings.max_scale_growth,
             };
-            bound.unwrap_or_else(|| R::dot([(old, &one), (&R::from_wide(step), &forms.unit)].into_iter()))
-        };
-        let values =
-            self.current.iterate.values.iter().zip(&correction.step).enumerate().map(value).collect();
-        let next = Measured::new(forms, Iterate { values, weight: one });
-        let is_cramped = correction.is_at_edge
-            || self.window().understates(&self.current.residuals, &next.residuals, scaling);
-        let gained_bits =
-            scaling.error(&self.current.residuals).log2() - scaling.error(&next.residuals).log2();
-        Measured {
-            source: Some(Source { scaling: scaling.clone(), correction, gained_bits, is_cramped }),
-            ..next
-        }
+            let scaling = self.strategy.choose(&situation);
+            let fault = "the scaling strategy's factors are too few, too many or absurdly large";
+            if situation.admits(&scaling) { Ok(scaling) } else { Err(Stop::Stalled(fault.into())) }
+        })
+    }
+
+    /// Line 17: the iterate with the least violation, which is the last one unless the oracle failed.
+    pub(crate) fn best(&self) -> Rc<Iterate<R>> {
+        Rc::clone(&self.safeguards.best)
+    }
+
+    /// Whether the algorithm has stopped because the oracle's calls no longer gain.
+    pub(crate) fn has_faltered(&self, stop: &Stop) -> bool {
+        matches!(stop, Stop::Stalled(_)) || (*stop == Stop::RefinementLimit && self.safeguards.is_idle())
+    }
+
+    /// Makes the next run go on from `iterate`, with no memory of the oracle's failures.
+    pub(crate) fn resume_from(&mut self, iterate: Rc<Iterate<R>>, pace: Pace) {
+        self.safeguards.reset(&iterate, pace);
+        self.current = iterate;
     }
 }
 
-fn pace(task: Task, crew: &Crew<'_>) -> Pace {
-    if task == Task::Problem && crew.boosts.len() > 0 { Pace::BRISK } else { Pace::PATIENT }
+/// Lines 4, 5 and 7: the residuals at `point / weight`, computed in `R` and only then rounded.
+pub(crate) fn residuals<R: Ring>(kkt: &Kkt<R>, point: &[R], weight: &R) -> Residuals {
+    let (n, zero, minus_one) = (kkt.variables(), R::zero(), -R::one());
+    // These factors undo the denominators that `kkt` has cleared.
+    let per_unit = Wide::ONE / (kkt.unit.to_wide() * weight.to_wide());
+    let per_form = |k: usize| per_unit / kkt.factors[k];
+    // Each side of constraint `k` less its value, beside its multiplier.
+    let residual = |k: usize, value: &R, factor: Wide, multiplier: Wide| {
+        let less_value =
+            |side: &R| R::dot([(side, weight), (value, &minus_one)].into_iter()).to_wide() * factor;
+        let sides = &kkt.sides[k];
+        let lower = sides.lower.as_ref().map_or(-Wide::INFINITY, less_value);
+        let upper =
+            if kkt.is_equality[k] { lower } else { sides.upper.as_ref().map_or(Wide::INFINITY, less_value) };
+        Residual { lower, upper, multiplier }
+    };
+    let mut constraints = Vec::with_capacity(kkt.constraints());
+    for j in 0..n {
+        // Line 7: ĉ = Qx + c − Aᵀy.
+        let reduced_cost = kkt.evaluate(j, point, &kkt.costs[j], weight).to_wide() * per_form(j);
+        // Line 5: l̂ = l − x.
+        constraints.push(residual(j, &point[j], per_unit, reduced_cost));
+    }
+    for k in n..kkt.constraints() {
+        // Line 4: b̂ = b − Ax.
+        let activity = kkt.evaluate(k, point, &zero, weight);
+        constraints.push(residual(k, &activity, per_form(k), point[k].to_wide() * per_unit));
+    }
+    Residuals { constraints, variables: n }
+}
+
+/// Lines 6, 8 and 10.
+fn violations(residuals: &Residuals) -> Violations<Wide> {
+    let (mut primal, mut dual, mut complementarity) = (Wide::ZERO, Wide::ZERO, Wide::ZERO);
+    for residual in &residuals.constraints {
+        // Line 6: δ_P is the largest violation of a side.
+        primal = primal.max(residual.infeasibility());
+        let (multiplier, gap) = (residual.multiplier.abs(), residual.gap());
+        if gap.is_finite() {
+            // Line 10: δ_S = Σ |l̂ᵢ·ĉᵢ|. The paper omits the absolute values.
+            complementarity = complementarity + multiplier * gap;
+        } else {
+            // Line 8: δ_D is the largest multiplier of the wrong sign, that is, of an absent side.
+            dual = dual.max(multiplier);
+        }
+    }
+    Violations { primal, dual, complementarity }
+}
+
+/// Line 16, in `R`. A variable that is fixed, or nonbasic, is put exactly on its bound.
+fn update<R: Ring>(kkt: &Kkt<R>, point: &[R], correction: &Correction) -> Vec<R> {
+    let one = R::one();
+    let bound = |j: usize| match correction.basis.as_ref().map(|basis| basis[j]) {
+        _ if kkt.is_equality[j] => kkt.sides[j].lower.clone(),
+        Some(Activity::Lower) => kkt.sides[j].lower.clone(),
+        Some(Activity::Upper) => kkt.sides[j].upper.clone(),
+        _ => None,
+    };
+    let mut next = Vec::with_capacity(point.len());
+    for (k, (old, &step)) in point.iter().zip(&correction.step).enumerate() {
+        if k < kkt.variables()
+            && let Some(bound) = bound(k)
+        {
+            next.push(bound);
+        } else {
+            // old + step, where a point counts in `kkt.unit`.
+            next.push(R::dot([(old, &one), (&R::from_wide(step), &kkt.unit)].into_iter()));
+        }
+    }
+    next
 }

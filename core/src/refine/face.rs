@@ -4,9 +4,8 @@
 //! smaller of its gap and its multiplier is of the size of the error, and the larger, its
 //! *margin*, is not, unless both vanish in the limit.
 
+use crate::kkt::{Residual, Residuals};
 use crate::oracle::Activity;
-use crate::refine::Residual;
-use crate::refine::residuals::Residuals;
 use crate::scalar::Wide;
 use crate::scaling::Scaling;
 
@@ -23,9 +22,9 @@ pub(crate) enum Side {
 /// The equations that one constraint contributes: at least one of the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
-    /// Its value equals this side.
+    /// The side that the constraint's value equals, if any.
     pub(crate) side: Option<Side>,
-    /// Its multiplier is zero.
+    /// Whether the constraint's multiplier is zero.
     pub(crate) zero_multiplier: bool,
 }
 
@@ -42,10 +41,10 @@ impl Condition {
 pub(crate) struct Face(pub(crate) Vec<Condition>);
 
 /// What an iterate says of the optimal face.
-pub(crate) struct Guess {
+pub(crate) struct FaceGuess {
     /// One equation per constraint, for the smaller of its gap and its multiplier.
     pub(crate) strict: Face,
-    /// The same, with both equations wherever both seem to vanish.
+    /// The strict face, with both equations wherever both seem to vanish.
     pub(crate) degenerate: Face,
     /// By how many bits the least of the other margins exceeds what seems to vanish.
     clarity: f64,
@@ -53,7 +52,7 @@ pub(crate) struct Guess {
     pub(crate) error: Wide,
 }
 
-impl Guess {
+impl FaceGuess {
     pub(crate) fn is_settled(&self) -> bool {
         self.clarity >= SETTLED_BITS
     }
@@ -86,7 +85,8 @@ impl Guess {
         margins.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // All margins may vanish, so the size of the unzoomed data closes the list.
         let mut sizes: Vec<f64> = margins.iter().map(|margin| margin.0).collect();
-        sizes.push((scaling.factor() / error).log2().max(sizes.last().copied().unwrap_or(f64::INFINITY)));
+        let largest = sizes.last().copied().unwrap_or(f64::INFINITY);
+        sizes.push((scaling.factor() / error).log2().max(largest));
         let (vanishing, clarity) = widest_gap(&sizes);
         let mut degenerate = strict.clone();
         for &(_, k, side) in &margins[..vanishing] {
@@ -146,7 +146,7 @@ impl Face {
             } else if residual.upper < Wide::ZERO {
                 Condition { side: Some(Side::Upper), zero_multiplier: !exchange }
             } else if wrong_sign && !is_equality {
-                Condition { side: condition.side.filter(|_| !exchange), zero_multiplier: true }
+                Condition { side: if exchange { None } else { condition.side }, zero_multiplier: true }
             } else {
                 condition
             }

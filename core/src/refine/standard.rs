@@ -9,9 +9,8 @@
 //! and its solution corrects the iterate by `Sx̂` and `Rŷ/σ`. An inequality row becomes an
 //! equation with a slack variable, which starts at the row's activity and costs the row's `y`.
 
-use super::forms::Forms;
-use super::residuals::Residuals;
 use super::window::Window;
+use crate::kkt::{Kkt, Residuals};
 use crate::oracle::{Qp, Reuse};
 use crate::scalar::{Float, Ring, Wide};
 use crate::scaling::Scaling;
@@ -28,16 +27,16 @@ pub(crate) struct StandardForm {
 }
 
 impl StandardForm {
-    pub(crate) fn new<R: Ring>(forms: &Forms<R>) -> Self {
-        let (n, total) = (forms.variables(), forms.constraints());
+    pub(crate) fn new<R: Ring>(kkt: &Kkt<R>) -> Self {
+        let (n, total) = (kkt.variables(), kkt.constraints());
         let (mut hessian, mut matrix) = (SparseMatrix::zeros(n, 0), SparseMatrix::zeros(total - n, 0));
         for j in 0..n {
-            let value = |coefficient: &R| coefficient.to_wide() / forms.factors[j];
-            let column = forms.coefficients.column(j);
+            let value = |coefficient: &R| coefficient.to_wide() / kkt.factors[j];
+            let column = kkt.coefficients.column(j);
             hessian.push_column(column.clone().take_while(|&(k, _)| k <= j).map(|(k, v)| (k, value(v))));
             matrix.push_column(column.skip_while(|&(k, _)| k < n).map(|(k, v)| (k - n, -value(v))));
         }
-        let columns = (0..total).filter(|&k| k < n || !forms.is_equality[k]).collect();
+        let columns = (0..total).filter(|&k| k < n || !kkt.is_equality[k]).collect();
         Self { hessian, matrix, columns }
     }
 

@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::forms::{Forms, Iterate};
+use super::algorithm::residuals;
 use super::standard::StandardForm;
 use super::window::Window;
+use crate::kkt::Kkt;
 use crate::scalar::{Dyadic, Ring, Wide};
 use crate::scaling::Scaling;
 use crate::{Problem, Sense};
@@ -40,13 +41,13 @@ proptest! {
             .unwrap();
         let exponents = exponents.map(|exponent| i64::from(exponent) / 2);
         let scaling = Scaling { variables: exponents[..N].to_vec(), rows: exponents[N..N + M].to_vec(), objective: exponents[N + M] };
-        let forms = Forms::new(&problem);
+        let kkt = Kkt::new(&problem);
         let residuals_at = |values: &[f64]| {
-            let values = values.iter().map(|&value| Dyadic::from_wide(value.into())).collect();
-            forms.residuals(&Iterate { values, ..forms.origin() })
+            let point: Vec<Dyadic> = values.iter().map(|&value| Dyadic::from_wide(value.into())).collect();
+            residuals(&kkt, &point, &Dyadic::from_i128(1))
         };
         let (start, answer) = (start.map(f64::from), answer.map(f64::from));
-        let qp = StandardForm::new(&forms).refined::<f64>(&residuals_at(&start), &scaling, Window::NONE);
+        let qp = StandardForm::new(&kkt).refined::<f64>(&residuals_at(&start), &scaling, Window::NONE);
 
         // The point (x̂, ŷ) of the refined problem, with slacks that satisfy their equations.
         let (mut x, y) = (answer[..N].to_vec(), &answer[N..]);

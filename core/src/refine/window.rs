@@ -4,7 +4,7 @@
 //! can take. A clamped bound is a trust region and a clamped cost an exact penalty: if neither
 //! binds, the solution is that of the unclamped problem. If one does, the window must widen.
 
-use super::residuals::{Residual, Residuals};
+use crate::kkt::{Residual, Residuals};
 use crate::scalar::{Precision, Wide};
 use crate::scaling::Scaling;
 
@@ -20,9 +20,12 @@ const F32_NARROWING_BITS: i64 = 5;
 /// A step this close to the window's edge was stopped by it.
 const EDGE: f64 = 0.99;
 
+/// The window, which widens and narrows as the refinement goes on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Window {
+    /// The size at which the window starts, and below which it never narrows.
     narrowest: Wide,
+    /// The binary logarithm of the factor by which it has widened.
     widened_bits: i64,
 }
 

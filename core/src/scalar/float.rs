@@ -41,11 +41,18 @@ impl Precision {
 
 named!(Precision, "precision");
 
+/// No other crate can name this trait, so none can implement [`Float`].
+pub trait Sealed {}
+
+impl Sealed for f32 {}
+impl Sealed for f64 {}
+impl Sealed for DoubleDouble {}
+
 /// The type in which an oracle computes: `f32`, `f64` or [`DoubleDouble`].
 ///
 /// The trait is sealed because each such type also has a layout in the plugin ABI.
 pub trait Float:
-    crate::oracle::Erase
+    Sealed
     + Copy
     + Debug
     + PartialOrd

@@ -13,7 +13,7 @@
 
 use super::equilibration::equilibrate;
 use super::{Call, Scaling, ScalingStrategy, Situation};
-use crate::refine::Residual;
+use crate::kkt::Residual;
 use crate::scalar::Wide;
 
 /// A call that gains fewer bits than this, two digits, is worth a lost hot start.
@@ -38,7 +38,9 @@ impl ScalingStrategy for Adaptive {
     fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
         let mut shape = self.base.get_or_insert_with(|| equilibrate(situation)).clone();
         self.offsets.resize(shape.variables.len() + shape.rows.len(), 0);
-        match situation.last_call().filter(|_| situation.previous().is_some()) {
+        // The first solve is of the problem itself, and says nothing of the factors.
+        let last_call = if situation.previous().is_some() { situation.last_call() } else { None };
+        match last_call {
             // An answer that is no use shows nothing, but that the factors may have gone too far.
             Some(call) if call.gained_bits < 1.0 && !call.is_cramped => {
                 self.offsets.iter_mut().for_each(|offset| *offset /= 2);

@@ -58,7 +58,7 @@ pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
 impl Sizes {
     fn new(situation: &Situation<'_>) -> Self {
         let n = situation.variables().len();
-        let size = |value: &Wide| value.parts().1 as f64 + 0.5;
+        let size = |value: &Wide| value.exponent() as f64 + 0.5;
         let is_ordinary = |value: &Wide| value.is_finite() && !value.is_zero();
         let data = &situation.data.constraints;
         let side =

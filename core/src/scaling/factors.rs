@@ -1,7 +1,6 @@
 //! The factors `(S, R, σ)`.
 
-use crate::refine::Residual;
-use crate::refine::residuals::Residuals;
+use crate::kkt::{Residual, Residuals};
 use crate::scalar::Wide;
 
 /// The factors `(S, R, σ)`. All are powers of two, given by their exponents.

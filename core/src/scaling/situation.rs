@@ -1,12 +1,9 @@
 //! What a scaling strategy may look at.
 
 use super::Scaling;
+use crate::kkt::{Residual, Residuals};
 use crate::oracle::Activity;
-use crate::refine::measured::{Measured, Source};
-use crate::refine::residuals::Residuals;
-use crate::refine::standard::StandardForm;
-use crate::refine::{Measure, Residual, Settings};
-use crate::scalar::{Ring, Wide};
+use crate::scalar::Wide;
 use crate::sparse::SparseMatrix;
 
 /// No exponent may exceed this, or a faulty strategy could make iterates of gigabytes.
@@ -28,61 +25,36 @@ pub struct Call<'a> {
     pub rows: &'a [Residual],
     /// The binary logarithm of the factor by which it lowered the scaled natural residual.
     pub gained_bits: f64,
-    /// Whether the window held it back.
+    /// Whether the correction was cut short by the window, to which bounds and costs are clamped.
     pub is_cramped: bool,
-}
-
-impl<'a> Call<'a> {
-    pub(crate) fn leading_to<R>(iterate: &'a Measured<R>) -> Option<Self> {
-        let Source { scaling, correction, gained_bits, is_cramped } = iterate.source.as_ref()?;
-        let n = iterate.residuals.variables;
-        let ((x, y), (variables, rows)) =
-            (correction.step.split_at(n), iterate.residuals.constraints.split_at(n));
-        Some(Self { scaling, x, y, variables, rows, gained_bits: *gained_bits, is_cramped: *is_cramped })
-    }
 }
 
 /// The problem and the current iterate, as a [`ScalingStrategy`](super::ScalingStrategy) sees them.
 #[derive(Clone, Copy)]
 pub struct Situation<'a> {
-    form: &'a StandardForm,
+    pub(crate) hessian: &'a SparseMatrix<Wide>,
+    pub(crate) matrix: &'a SparseMatrix<Wide>,
     /// The residuals at the origin, which are the problem's sides and costs.
-    pub(super) data: &'a Residuals,
-    residuals: &'a Residuals,
-    previous: Option<&'a Scaling>,
-    last_call: Option<Call<'a>>,
-    basis: Option<&'a [Activity]>,
-    settings: &'a Settings,
+    pub(crate) data: &'a Residuals,
+    /// The residuals at the current iterate.
+    pub(crate) residuals: &'a Residuals,
+    pub(crate) previous: Option<&'a Scaling>,
+    pub(crate) last_call: Option<Call<'a>>,
+    /// The basis by which errors are measured, or `None` for the natural residual.
+    pub(crate) basis: Option<&'a [Activity]>,
+    /// The most by which a factor may grow in one round: the paper's `α`.
+    pub(crate) max_growth: Wide,
 }
 
 impl<'a> Situation<'a> {
-    pub(crate) fn new<R: Ring>(
-        form: &'a StandardForm,
-        data: &'a Residuals,
-        current: &'a Measured<R>,
-        last: Option<&'a Measured<R>>,
-        settings: &'a Settings,
-    ) -> Self {
-        let last_call = last.and_then(Call::leading_to);
-        Self {
-            form,
-            data,
-            residuals: &current.residuals,
-            previous: current.scaling(),
-            last_call,
-            basis: current.basis().filter(|_| settings.measure == Measure::Basis),
-            settings,
-        }
-    }
-
     /// The upper triangle of `Q`, negated for a maximisation.
     pub fn hessian(&self) -> &'a SparseMatrix<Wide> {
-        &self.form.hessian
+        self.hessian
     }
 
     /// The constraint matrix `A`.
     pub fn matrix(&self) -> &'a SparseMatrix<Wide> {
-        &self.form.matrix
+        self.matrix
     }
 
     /// The residual of each variable.
@@ -115,21 +87,27 @@ impl<'a> Situation<'a> {
     /// # Panics
     /// If `scaling` has too few factors.
     pub fn errors(&self, scaling: &Scaling) -> (Wide, Wide) {
-        let residuals = self.residuals.constraints.iter().enumerate();
-        let errors = residuals
-            .map(|(k, residual)| scaling.apply(k, residual).errors(self.basis.map(|basis| basis[k])));
-        errors.fold((Wide::ZERO, Wide::ZERO), |most, error| (most.0.max(error.0), most.1.max(error.1)))
+        let (mut largest_primal, mut largest_dual) = (Wide::ZERO, Wide::ZERO);
+        for (k, residual) in self.residuals.constraints.iter().enumerate() {
+            let (primal, dual) = scaling.apply(k, residual).errors(self.basis.map(|basis| basis[k]));
+            largest_primal = largest_primal.max(primal);
+            largest_dual = largest_dual.max(dual);
+        }
+        (largest_primal, largest_dual)
     }
 
     /// The binary logarithm of `α`, the most by which a factor should grow in one round.
     pub(super) fn growth_bits(&self) -> f64 {
-        self.settings.max_scale_growth.log2().min(MAX_EXPONENT as f64 / 4.0)
+        self.max_growth.log2().min(MAX_EXPONENT as f64 / 4.0)
     }
 
     /// Line 9 of Algorithm 1: `shape` times the common factor that brings the largest error to
     /// just under 1, or as near as the limit on growth allows. The first solve is not zoomed.
     pub fn zoom(&self, shape: &Scaling) -> Scaling {
-        let Some(previous) = self.previous.filter(|_| self.admits(shape)) else { return shape.clone() };
+        let Some(previous) = self.previous else { return shape.clone() };
+        if !self.admits(shape) {
+            return shape.clone();
+        }
         let (primal, dual) = self.errors(shape);
         let growth = self.growth_bits() + (previous.objective - shape.objective) as f64 / 2.0;
         shape.zoomed((-primal.max(dual).log2()).min(growth).floor() as i64)

@@ -16,17 +16,18 @@ pub(super) fn least_violation(problem: &Problem) -> Problem {
     let mut cost = vec![Rational::zero(); problem.variables()];
     // Each violation counts in the unit of its row's largest coefficient.
     let mut units = vec![None; problem.rows()];
-    problem.matrix.entries().for_each(|(i, _, a)| units[i] = units[i].max(Some(Wide::from(a).parts().1)));
+    for (i, _, coefficient) in problem.matrix.entries() {
+        units[i] = units[i].max(Some(Wide::from(coefficient).exponent()));
+    }
     for (i, sides) in problem.row_bounds.iter().enumerate() {
         let unit = Dyadic::from_wide(Wide::power_of_two(units[i].unwrap_or(0)));
         let unit = Rational::from_quotient(&unit, &Dyadic::one());
-        for (_, coefficient) in [(&sides.lower, unit.clone()), (&sides.upper, -unit)]
-            .into_iter()
-            .filter(|(side, _)| side.is_some())
-        {
-            matrix.push_column([(i, coefficient)]);
-            bounds.push(Bounds { lower: Some(Rational::zero()), upper: None });
-            cost.push(Rational::one());
+        for (side, coefficient) in [(&sides.lower, unit.clone()), (&sides.upper, -unit)] {
+            if side.is_some() {
+                matrix.push_column([(i, coefficient)]);
+                bounds.push(Bounds { lower: Some(Rational::zero()), upper: None });
+                cost.push(Rational::one());
+            }
         }
     }
     linear_program(Sense::Minimize, cost, matrix, problem.row_bounds.clone(), bounds)

@@ -5,33 +5,40 @@ use std::time::{Duration, Instant};
 
 use super::record::{Event, Observer, Phase, Record, Round, Stop};
 
-pub(crate) struct Journal<'a> {
+/// The record of a solve in the making, and its observers.
+pub(crate) struct Recorder<'a> {
     observers: Vec<Box<dyn Observer + 'a>>,
     rounds: Vec<Round>,
     start: Instant,
-    phase: (Phase, Instant),
+    phase: Phase,
+    phase_start: Instant,
     phase_seconds: BTreeMap<Phase, f64>,
 }
 
-impl<'a> Journal<'a> {
+impl<'a> Recorder<'a> {
     pub(crate) fn new(observers: Vec<Box<dyn Observer + 'a>>) -> Self {
         let start = Instant::now();
-        let phase = (Phase::Setup, start);
-        let mut journal =
-            Self { observers, rounds: Vec::new(), start, phase, phase_seconds: BTreeMap::new() };
-        journal.tell(Event::Phase(Phase::Setup));
-        journal
+        let mut recorder = Self {
+            observers,
+            rounds: Vec::new(),
+            start,
+            phase: Phase::Setup,
+            phase_start: start,
+            phase_seconds: BTreeMap::new(),
+        };
+        recorder.notify(Event::Phase(Phase::Setup));
+        recorder
     }
 
-    pub(crate) fn tell(&mut self, event: Event<'_>) {
+    pub(crate) fn notify(&mut self, event: Event<'_>) {
         self.observers.iter_mut().for_each(|observer| observer.observe(event));
     }
 
     /// Ends the current phase and begins another.
     pub(crate) fn enter(&mut self, phase: Phase) {
         self.book_time();
-        self.phase.0 = phase;
-        self.tell(Event::Phase(phase));
+        self.phase = phase;
+        self.notify(Event::Phase(phase));
     }
 
     pub(crate) fn elapsed_seconds(&self) -> f64 {
@@ -44,7 +51,7 @@ impl<'a> Journal<'a> {
     }
 
     pub(crate) fn record(&mut self, round: Round) {
-        self.tell(Event::Round(&round));
+        self.notify(Event::Round(&round));
         self.rounds.push(round);
     }
 
@@ -54,7 +61,8 @@ impl<'a> Journal<'a> {
     }
 
     fn book_time(&mut self) {
-        let since = std::mem::replace(&mut self.phase.1, Instant::now());
-        *self.phase_seconds.entry(self.phase.0).or_default() += (self.phase.1 - since).as_secs_f64();
+        let now = Instant::now();
+        *self.phase_seconds.entry(self.phase).or_default() += (now - self.phase_start).as_secs_f64();
+        self.phase_start = now;
     }
 }

@@ -6,8 +6,8 @@
 use std::time::Duration;
 
 use crate::budget::Budget;
+use crate::kkt::is_within;
 use crate::linear::Estimate;
-use crate::refine::residuals::is_within;
 use crate::scalar::Wide;
 
 /// Reaching 1e-100 by back-solves has taken up to this many times the time of the first solve.
@@ -33,10 +33,12 @@ fn gigabytes(bytes: u64) -> String {
     format!("{:.3} GB", bytes as f64 / 1e9)
 }
 
+/// Why an exact answer of this size was given up.
 pub(super) fn too_large(bytes: u64) -> String {
     format!("the exact answer would take about {}, which is over the memory limit", gigabytes(bytes))
 }
 
+/// Why an exact answer that ran out of time was given up.
 pub(super) fn too_slow(estimate: Option<Estimate>) -> String {
     let size = estimate.map_or(String::new(), |Estimate { bits, bytes, .. }| {
         format!(" (estimated at up to {bits} bits a number and {})", gigabytes(bytes))

@@ -1,8 +1,5 @@
-//! What every refinement within one solve shares: the oracles, the budget and the journal.
+//! The changes that a solve can make when its rounds stop gaining.
 
-use super::consult::Consultant;
-use super::journal::Journal;
-use crate::budget::Budget;
 use crate::oracle::AnyOracle;
 use crate::scaling::ScalingKind;
 
@@ -17,12 +14,4 @@ pub enum Boost {
     /// The same oracle from the origin instead, under the strategy with which the solve began. A
     /// poor iterate can be a worse start than none.
     Restart,
-}
-
-pub(crate) struct Crew<'a> {
-    pub(crate) oracle: Consultant,
-    pub(crate) polisher: Option<Consultant>,
-    pub(crate) boosts: std::vec::IntoIter<Boost>,
-    pub(crate) budget: Budget,
-    pub(crate) journal: Journal<'a>,
 }

@@ -1,10 +1,11 @@
-//! How far an iterate is from optimal: its residuals, and the violations that sum them up.
+//! How far a point is from optimal, constraint by constraint.
 
-use crate::certificate::Violations;
 use crate::oracle::Activity;
 use crate::scalar::Wide;
 
-/// Both numbers were rounded, so the violation must clear the tolerance by a hair.
+/// Whether a violation is at most the tolerance.
+///
+/// Both numbers were rounded, so the violation must be smaller by more than that rounding.
 pub(crate) fn is_within(violation: Wide, tolerance: Wide) -> bool {
     violation * Wide::from(1.0 + 1e-12) <= tolerance
 }
@@ -29,7 +30,8 @@ impl Residual {
 
     /// The distance to the side to which the multiplier belongs.
     pub fn gap(&self) -> Wide {
-        if self.multiplier > Wide::ZERO { self.lower } else { self.upper }.abs()
+        let distance = if self.multiplier > Wide::ZERO { self.lower } else { self.upper };
+        distance.abs()
     }
 
     /// The natural residual `clamp(−ĉ, l̂, û)`: the step to `clamp(x − ĉ, l, u)`.
@@ -65,24 +67,8 @@ impl Residual {
 /// The residuals of all variables and rows.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Residuals {
-    /// The variables, then the rows.
+    /// The residuals of the variables, then those of the rows.
     pub(crate) constraints: Vec<Residual>,
+    /// The number of variables.
     pub(crate) variables: usize,
-}
-
-impl Residuals {
-    /// Lines 6, 8 and 10 of Algorithm 1.
-    pub(crate) fn violations(&self) -> Violations<Wide> {
-        let mut total = Violations { primal: Wide::ZERO, dual: Wide::ZERO, complementarity: Wide::ZERO };
-        for residual in &self.constraints {
-            total.primal = total.primal.max(residual.infeasibility());
-            let (size, gap) = (residual.multiplier.abs(), residual.gap());
-            if gap.is_finite() {
-                total.complementarity = total.complementarity + size * gap;
-            } else {
-                total.dual = total.dual.max(size);
-            }
-        }
-        total
-    }
 }

@@ -1,0 +1,175 @@
+//! One call of an oracle: the refined problem goes in, a checked and unscaled correction comes out.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use super::record::Attempt;
+use super::standard::StandardForm;
+use super::window::Window;
+use crate::budget::Budget;
+use crate::kkt::{Residual, Residuals};
+use crate::oracle::{Activity, Answer, AnyOracle, Claim, Effort, Info, Oracle, OracleError, Request, Reuse};
+use crate::scalar::{Float, Precision, Wide};
+use crate::scaling::Scaling;
+
+/// How one call is to be made.
+pub(super) struct CallPlan {
+    /// The number of solves accepted before this call: the paper's `k`.
+    pub(super) round: u32,
+    pub(super) attempt: Attempt,
+    pub(super) scaling: Scaling,
+    pub(super) window: Window,
+    /// The place of each constraint in the basis to start from.
+    pub(super) basis: Option<Vec<Activity>>,
+    pub(super) iteration_limit: Option<u64>,
+}
+
+/// The paper's `P^Δ`: the problem whose solution is the current iterate's error, scaled up.
+pub(super) struct RefinedProblem<'a> {
+    pub(super) standard: &'a StandardForm,
+    /// The residuals of the current iterate.
+    pub(super) current: &'a Residuals,
+    pub(super) plan: &'a CallPlan,
+}
+
+/// A well-formed answer, in the units of the user's problem.
+pub(super) struct Correction {
+    /// The changes of `x`, then those of `y`: the paper's `(x*, y*)/Δ`.
+    pub(super) step: Vec<Wide>,
+    /// The place of each constraint in the oracle's basis. The window's edge counts as no bound.
+    pub(super) basis: Option<Vec<Activity>>,
+    /// Whether the step ends at the window's edge.
+    pub(super) is_at_edge: bool,
+}
+
+/// What an oracle says of one call, and what the call took.
+pub(super) struct CallReport {
+    pub(super) oracle: String,
+    pub(super) precision: Precision,
+    pub(super) claim: Option<Claim>,
+    pub(super) iterations: u64,
+    pub(super) time: Duration,
+}
+
+/// An oracle, with what it may reuse of its last call.
+pub(crate) struct HotOracle {
+    pub(super) oracle: AnyOracle,
+    pub(super) info: Info,
+    /// The scaling of the problem that the oracle saw last.
+    last_scaling: Option<Scaling>,
+}
+
+impl HotOracle {
+    pub(crate) fn new(oracle: AnyOracle) -> Self {
+        Self { info: oracle.info(), oracle, last_scaling: None }
+    }
+
+    /// Makes the next call a cold start, because it is for another problem.
+    pub(crate) fn forget(&mut self) {
+        self.last_scaling = None;
+    }
+
+    /// Rounds the refined problem to the oracle's float, and has the oracle solve it.
+    pub(super) fn solve(
+        &mut self,
+        refined: &RefinedProblem<'_>,
+        budget: &Budget,
+    ) -> (Result<Correction, OracleError>, CallReport) {
+        let reuse = match &self.last_scaling {
+            Some(last) => refined.standard.reuse(last, &refined.plan.scaling),
+            None => Reuse::Nothing,
+        };
+        let mut report = CallReport {
+            oracle: self.info.name.clone(),
+            precision: self.oracle.precision(),
+            claim: None,
+            iterations: 0,
+            time: Duration::ZERO,
+        };
+        let correction = match &mut self.oracle {
+            AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
+            AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
+            AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
+        };
+        // An oracle that broke down is not asked to build on what it kept.
+        self.last_scaling = report.claim.is_some().then(|| refined.plan.scaling.clone());
+        (correction, report)
+    }
+}
+
+impl RefinedProblem<'_> {
+    fn solve<F: Float>(
+        &self,
+        oracle: &mut dyn Oracle<F>,
+        reuse: Reuse,
+        budget: &Budget,
+        report: &mut CallReport,
+    ) -> Result<Correction, OracleError> {
+        let CallPlan { attempt, scaling, window, basis, iteration_limit, .. } = self.plan;
+        let qp = self.standard.refined::<F>(self.current, scaling, *window);
+        let working_set: Option<Vec<Activity>> =
+            basis.as_ref().map(|basis| self.standard.columns.iter().map(|&k| basis[k]).collect());
+        let interrupted = || budget.check().is_err();
+        let request = Request {
+            reuse,
+            effort: if *attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
+            working_set: working_set.as_deref(),
+            iteration_limit: *iteration_limit,
+            time_limit: budget.time_left(),
+            interrupt: Some(&interrupted),
+        };
+        let start = Instant::now();
+        let answer = catch_unwind(AssertUnwindSafe(|| oracle.solve(&qp, &request)))
+            .unwrap_or_else(|_| Err(OracleError::Failed("the oracle panicked".into())));
+        report.time = start.elapsed();
+        let answer = answer?;
+        report.claim = Some(answer.claim);
+        report.iterations = answer.iterations;
+        if let Some(solver_time) = answer.solver_time {
+            report.time = report.time.min(solver_time);
+        }
+        self.correction(&answer)
+    }
+
+    /// Line 15, and the division by the scale in line 16.
+    fn correction<F: Float>(&self, answer: &Answer<F>) -> Result<Correction, OracleError> {
+        let (n, m, width) =
+            (self.standard.matrix.columns(), self.standard.matrix.rows(), self.standard.columns.len());
+        let places = answer.working_set.as_ref().map_or(width, Vec::len);
+        if (answer.x.len(), answer.y.len(), places) != (width, m, width) {
+            return Err(OracleError::Failed("the oracle's answer has the wrong length".into()));
+        }
+        if !answer.x.iter().chain(&answer.y).all(|value| value.is_finite()) {
+            return Err(OracleError::Failed("the oracle's answer holds NaN or infinity".into()));
+        }
+        let primal = (0..n).map(|j| Wide::from_float(answer.x[j]).shifted(-self.plan.scaling.primal(j)));
+        let dual = (0..m).map(|i| Wide::from_float(answer.y[i]).shifted(-self.plan.scaling.dual(n + i)));
+        let mut steps = self.standard.columns.iter().zip(&answer.x);
+        Ok(Correction {
+            step: primal.chain(dual).collect(),
+            basis: answer.working_set.as_deref().map(|set| self.basis(set)),
+            is_at_edge: steps
+                .any(|(&k, &step)| self.plan.window.stops(self.scaled(k), Wide::from_float(step))),
+        })
+    }
+
+    /// The residual of constraint `k` under this call's scaling.
+    fn scaled(&self, k: usize) -> Residual {
+        self.plan.scaling.apply(k, &self.current.constraints[k])
+    }
+
+    /// The place of each constraint, from that of each column of the standard form.
+    fn basis(&self, working_set: &[Activity]) -> Vec<Activity> {
+        // An equality row has no slack, and is always on its side.
+        let mut basis = vec![Activity::Lower; self.current.constraints.len()];
+        for (&k, &place) in self.standard.columns.iter().zip(working_set) {
+            let (residual, seen) = (self.scaled(k), self.plan.window.clamp(self.scaled(k)));
+            basis[k] = match place {
+                Activity::Lower if !seen.lower.is_finite() || seen.lower != residual.lower => Activity::Held,
+                Activity::Upper if !seen.upper.is_finite() || seen.upper != residual.upper => Activity::Held,
+                place => place,
+            };
+        }
+        basis
+    }
+}

@@ -1,0 +1,33 @@
+//! What every refinement within one solve shares.
+
+use super::call::{CallReport, Correction, HotOracle, RefinedProblem};
+use super::record::{Attempt, Phase};
+use super::recorder::Recorder;
+use crate::budget::Budget;
+use crate::oracle::OracleError;
+
+/// The oracles, the budget and the record of one solve.
+pub(crate) struct Context<'a> {
+    pub(crate) oracle: HotOracle,
+    /// The active-set solver that gains digits on a settled face, if there is one.
+    pub(crate) polisher: Option<HotOracle>,
+    pub(crate) budget: Budget,
+    pub(crate) recorder: Recorder<'a>,
+}
+
+impl Context<'_> {
+    /// Has the oracle solve a refined problem, or the polisher if the call is a polish.
+    pub(super) fn solve(
+        &mut self,
+        refined: &RefinedProblem<'_>,
+    ) -> (Result<Correction, OracleError>, CallReport) {
+        let oracle = match &mut self.polisher {
+            Some(polisher) if refined.plan.attempt == Attempt::Polish => polisher,
+            _ => &mut self.oracle,
+        };
+        self.recorder.enter(Phase::Oracle);
+        let outcome = oracle.solve(refined, &self.budget);
+        self.recorder.enter(Phase::Residuals);
+        outcome
+    }
+}

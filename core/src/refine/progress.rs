@@ -1,0 +1,83 @@
+//! Notices when the oracle's calls have stopped lowering the violations.
+
+use crate::kkt::Residuals;
+use crate::scalar::Wide;
+use crate::scaling::Scaling;
+
+/// After this many calls without progress, the problem itself comes into doubt.
+const DOUBTFUL_CALLS: u32 = 3;
+
+/// A residual within this many bits of the largest one may be what holds the refinement up.
+const BLOCKING_BITS: i64 = 10;
+
+/// The least progress that keeps an oracle at work: so many bits within so many calls.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    bits: i64,
+    calls: u32,
+}
+
+impl Pace {
+    /// The pace while a boost is left. The calls leave room for the window to widen a few times.
+    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6 };
+    /// The pace when there is no other means.
+    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16 };
+}
+
+/// Counts the calls since the largest violation last fell by the pace's bits.
+pub(super) struct Progress {
+    pace: Pace,
+    /// The largest violation at the last progress.
+    level: Wide,
+    /// The number of calls since the last progress.
+    idle_calls: u32,
+}
+
+impl Progress {
+    pub(super) fn new(pace: Pace, violation: Wide) -> Self {
+        Self { pace, level: violation, idle_calls: 0 }
+    }
+
+    /// Counts a call of the oracle, with the largest violation that it led to if it had an answer.
+    pub(super) fn count_call(&mut self, violation: Option<Wide>) {
+        match violation {
+            Some(violation) if violation.shifted(self.pace.bits) < self.level => self.reset(violation),
+            _ => self.idle_calls += 1,
+        }
+    }
+
+    /// Counts an accepted polish, which is always progress.
+    pub(super) fn count_polish(&mut self, violation: Wide) {
+        self.reset(self.level.min(violation));
+    }
+
+    /// Measures further progress from this violation.
+    pub(super) fn reset(&mut self, violation: Wide) {
+        *self = Self::new(self.pace, violation);
+    }
+
+    /// Whether the last call made no progress.
+    pub(super) fn is_idle(&self) -> bool {
+        self.idle_calls > 0
+    }
+
+    /// Why the oracle should be given up, if it has fallen behind the pace.
+    pub(super) fn stall(&self) -> Option<String> {
+        let is_behind = self.idle_calls >= self.pace.calls;
+        is_behind.then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
+    }
+
+    /// Whether progress has stopped at a primal or dual infeasibility, as it does on a problem that
+    /// is infeasible or unbounded.
+    pub(super) fn is_blocked_by_infeasibility(&self, residuals: &Residuals, scaling: &Scaling) -> bool {
+        if self.idle_calls < DOUBTFUL_CALLS {
+            return false;
+        }
+        let threshold = scaling.error(residuals).shifted(-BLOCKING_BITS);
+        residuals.constraints.iter().enumerate().any(|(k, residual)| {
+            let scaled = scaling.apply(k, residual);
+            let is_dual_infeasible = !scaled.gap().is_finite() && scaled.multiplier.abs() > threshold;
+            scaled.infeasibility() > threshold || is_dual_infeasible
+        })
+    }
+}
