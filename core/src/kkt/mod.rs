@@ -103,6 +103,16 @@ impl<R: Ring> Kkt<R> {
         self.sides.len()
     }
 
+    /// The reduced cost `Qⱼᵀx + cⱼ − Aⱼᵀy` of variable `j` at `point / weight`, times the weight.
+    pub(crate) fn reduced_cost(&self, j: usize, point: &[R], weight: &R) -> R {
+        self.evaluate(j, point, &self.costs[j], weight)
+    }
+
+    /// The activity `aᵢᵀx` of the row that is constraint `k`.
+    pub(crate) fn activity(&self, k: usize, point: &[R]) -> R {
+        R::dot(self.coefficients.column(k).map(|(j, coefficient)| (coefficient, &point[j])))
+    }
+
     /// Column `k` of the coefficients times `point`, plus `constant · weight`.
     pub(crate) fn evaluate(&self, k: usize, point: &[R], constant: &R, weight: &R) -> R {
         let terms = self.coefficients.column(k).map(|(unknown, coefficient)| (coefficient, &point[unknown]));

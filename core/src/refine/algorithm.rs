@@ -3,12 +3,13 @@
 //! [`Refinement::run`] is the algorithm, and comments give the paper's line numbers. The paper
 //! states it for `Ax = b`, `x ≥ l`. Here each variable and row has a lower and an upper side, so
 //! `b̂` and `l̂` are both "side less value", and an equation is a row whose sides coincide.
+//! The `n` variables and then the `m` rows are the *constraints*, and a *point* is `(x, y)`.
 
 use std::rc::Rc;
 
-use super::call::{CallPlan, CallReport, Correction, RefinedProblem};
+use super::call::{CallPlan, CallReport, RefinedProblem, RefinedSolution};
 use super::context::Context;
-use super::iterate::{Iterate, Step};
+use super::iterate::{Correction, Iterate, Step};
 use super::progress::Pace;
 use super::record::{Phase, Stop, Task};
 use super::safeguards::Safeguards;
@@ -57,7 +58,8 @@ pub(crate) struct Refinement<'a, R> {
 }
 
 impl<'a, R: Ring> Refinement<'a, R> {
-    /// Line 1: the problem is `kkt`, and `settings` hold the tolerance `ε`, `α` and `k_max`.
+    /// Line 1: the problem is `kkt`, and `settings` hold `α`, `k_max` and one
+    /// tolerance `ε_P = ε_D = ε_S`.
     ///
     /// Line 2, the first solve, is the loop's pass for `k = 0`: at the origin and with `Δ₀ = 1`,
     /// the refined problem is the problem itself.
@@ -80,6 +82,7 @@ impl<'a, R: Ring> Refinement<'a, R> {
     pub(crate) fn run(&mut self, context: &mut Context<'_>) -> Pause {
         let mut proposal: Option<Proposal<R>> = None;
         loop {
+            // A run begins at an iterate that is measured already, so its first pass skips this.
             if let Some(Proposal { point, correction, plan, report }) = proposal.take() {
                 // Lines 4–8 and 10: the residuals b̂, l̂, ĉ and the violations δ_P, δ_D, δ_S.
                 let residuals = residuals(self.kkt, &point, &R::one());
@@ -110,7 +113,7 @@ impl<'a, R: Ring> Refinement<'a, R> {
                 return Pause::Stop(Stop::RefinementLimit);
             }
 
-            // Line 9: the scale Δ_k.
+            // Line 9: Δ_k = min(1/δ_P, 1/δ_D, α·Δ_{k−1}), and Δ₀ = 1.
             let scaling = self.choose_scaling(context);
             let plan = match scaling
                 .and_then(|scaling| self.safeguards.plan(self.k, scaling, &self.current, context))
@@ -124,7 +127,8 @@ impl<'a, R: Ring> Refinement<'a, R> {
                 RefinedProblem { standard: &self.standard, current: &self.current.residuals, plan: &plan };
             match context.solve(&refined) {
                 // Line 16: (x_{k+1}, y_{k+1}) = (x_k, y_k) + (x*, y*)/Δ_k.
-                (Ok(correction), report) => {
+                (Ok(answer), report) => {
+                    let correction = divide_by_scale(answer, &plan.scaling);
                     let point = update(self.kkt, &self.current.point, &correction);
                     proposal = Some(Proposal { point, correction, plan, report });
                 }
@@ -135,8 +139,9 @@ impl<'a, R: Ring> Refinement<'a, R> {
         }
     }
 
-    /// Line 9. The paper's strategy takes `Δ_k = min(1/δ_P, 1/δ_D, α·Δ_{k−1})`, as a power of two.
-    /// The others multiply that by a factor for each variable and row.
+    /// Line 9, by a strategy that users can replace. The paper's formula, rounded down to a power of
+    /// two, is [`Situation::zoom`]; strategies add a factor for each variable and row to that.
+    /// Only after a failed call do the safeguards repeat or lower the scale.
     fn choose_scaling(&mut self, context: &mut Context<'_>) -> Result<Scaling, Stop> {
         self.safeguards.scaling(|last_call| {
             context.recorder.enter(Phase::Residuals);
@@ -174,9 +179,12 @@ impl<'a, R: Ring> Refinement<'a, R> {
 }
 
 /// Lines 4, 5 and 7: the residuals at `point / weight`, computed in `R` and only then rounded.
+///
+/// The weight is 1 for an iterate. The exact finish has points with other denominators.
 pub(crate) fn residuals<R: Ring>(kkt: &Kkt<R>, point: &[R], weight: &R) -> Residuals {
-    let (n, zero, minus_one) = (kkt.variables(), R::zero(), -R::one());
-    // These factors undo the denominators that `kkt` has cleared.
+    let (n, minus_one) = (kkt.variables(), -R::one());
+    // `kkt` has cleared all denominators: a point counts in its `unit`, and each reduced cost and
+    // row activity is multiplied by one of its `factors`. Rounding divides by both again.
     let per_unit = Wide::ONE / (kkt.unit.to_wide() * weight.to_wide());
     let per_form = |k: usize| per_unit / kkt.factors[k];
     // Each side of constraint `k` less its value, beside its multiplier.
@@ -192,13 +200,13 @@ pub(crate) fn residuals<R: Ring>(kkt: &Kkt<R>, point: &[R], weight: &R) -> Resid
     let mut constraints = Vec::with_capacity(kkt.constraints());
     for j in 0..n {
         // Line 7: ĉ = Qx + c − Aᵀy.
-        let reduced_cost = kkt.evaluate(j, point, &kkt.costs[j], weight).to_wide() * per_form(j);
+        let reduced_cost = kkt.reduced_cost(j, point, weight).to_wide() * per_form(j);
         // Line 5: l̂ = l − x.
         constraints.push(residual(j, &point[j], per_unit, reduced_cost));
     }
     for k in n..kkt.constraints() {
         // Line 4: b̂ = b − Ax.
-        let activity = kkt.evaluate(k, point, &zero, weight);
+        let activity = kkt.activity(k, point);
         constraints.push(residual(k, &activity, per_form(k), point[k].to_wide() * per_unit));
     }
     Residuals { constraints, variables: n }
@@ -210,6 +218,7 @@ fn violations(residuals: &Residuals) -> Violations<Wide> {
     for residual in &residuals.constraints {
         // Line 6: δ_P is the largest violation of a side.
         primal = primal.max(residual.infeasibility());
+        // The gap is the distance to the lower side if ĉᵢ > 0, and otherwise to the upper side.
         let (multiplier, gap) = (residual.multiplier.abs(), residual.gap());
         if gap.is_finite() {
             // Line 10: δ_S = Σ |l̂ᵢ·ĉᵢ|. The paper omits the absolute values.
@@ -222,7 +231,16 @@ fn violations(residuals: &Residuals) -> Violations<Wide> {
     Violations { primal, dual, complementarity }
 }
 
-/// Line 16, in `R`. A variable that is fixed, or nonbasic, is put exactly on its bound.
+/// The division in line 16: `(x*, y*)/Δ`. Each entry has a scale of its own, a power of two.
+fn divide_by_scale(answer: RefinedSolution, scaling: &Scaling) -> Correction {
+    let RefinedSolution { x, y, basis, is_at_edge } = answer;
+    let n = x.len();
+    let primal = x.into_iter().enumerate().map(|(j, value)| value.shifted(-scaling.primal(j)));
+    let dual = y.into_iter().enumerate().map(|(i, value)| value.shifted(-scaling.dual(n + i)));
+    Correction { step: primal.chain(dual).collect(), basis, is_at_edge }
+}
+
+/// The sum in line 16, in `R`. A variable that is fixed, or nonbasic, is put exactly on its bound.
 fn update<R: Ring>(kkt: &Kkt<R>, point: &[R], correction: &Correction) -> Vec<R> {
     let one = R::one();
     let bound = |j: usize| match correction.basis.as_ref().map(|basis| basis[j]) {

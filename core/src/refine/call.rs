@@ -1,4 +1,4 @@
-//! One call of an oracle: the refined problem goes in, a checked and unscaled correction comes out.
+//! One call of an oracle: the refined problem goes in, a checked answer comes out.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -32,10 +32,10 @@ pub(super) struct RefinedProblem<'a> {
     pub(super) plan: &'a CallPlan,
 }
 
-/// A well-formed answer, in the units of the user's problem.
-pub(super) struct Correction {
-    /// The changes of `x`, then those of `y`: the paper's `(x*, y*)/Δ`.
-    pub(super) step: Vec<Wide>,
+/// An oracle's well-formed answer to a refined problem: the paper's `(x*, y*)`, without slacks.
+pub(super) struct RefinedSolution {
+    pub(super) x: Vec<Wide>,
+    pub(super) y: Vec<Wide>,
     /// The place of each constraint in the oracle's basis. The window's edge counts as no bound.
     pub(super) basis: Option<Vec<Activity>>,
     /// Whether the step ends at the window's edge.
@@ -74,7 +74,7 @@ impl HotOracle {
         &mut self,
         refined: &RefinedProblem<'_>,
         budget: &Budget,
-    ) -> (Result<Correction, OracleError>, CallReport) {
+    ) -> (Result<RefinedSolution, OracleError>, CallReport) {
         let reuse = match &self.last_scaling {
             Some(last) => refined.standard.reuse(last, &refined.plan.scaling),
             None => Reuse::Nothing,
@@ -86,14 +86,14 @@ impl HotOracle {
             iterations: 0,
             time: Duration::ZERO,
         };
-        let correction = match &mut self.oracle {
+        let answer = match &mut self.oracle {
             AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
             AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
             AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
         };
         // An oracle that broke down is not asked to build on what it kept.
         self.last_scaling = report.claim.is_some().then(|| refined.plan.scaling.clone());
-        (correction, report)
+        (answer, report)
     }
 }
 
@@ -104,7 +104,7 @@ impl RefinedProblem<'_> {
         reuse: Reuse,
         budget: &Budget,
         report: &mut CallReport,
-    ) -> Result<Correction, OracleError> {
+    ) -> Result<RefinedSolution, OracleError> {
         let CallPlan { attempt, scaling, window, basis, iteration_limit, .. } = self.plan;
         let qp = self.standard.refined::<F>(self.current, scaling, *window);
         let working_set: Option<Vec<Activity>> =
@@ -128,11 +128,11 @@ impl RefinedProblem<'_> {
         if let Some(solver_time) = answer.solver_time {
             report.time = report.time.min(solver_time);
         }
-        self.correction(&answer)
+        self.checked(&answer)
     }
 
-    /// Line 15, and the division by the scale in line 16.
-    fn correction<F: Float>(&self, answer: &Answer<F>) -> Result<Correction, OracleError> {
+    /// The answer, if it has the right shape and is finite.
+    fn checked<F: Float>(&self, answer: &Answer<F>) -> Result<RefinedSolution, OracleError> {
         let (n, m, width) =
             (self.standard.matrix.columns(), self.standard.matrix.rows(), self.standard.columns.len());
         let places = answer.working_set.as_ref().map_or(width, Vec::len);
@@ -142,11 +142,10 @@ impl RefinedProblem<'_> {
         if !answer.x.iter().chain(&answer.y).all(|value| value.is_finite()) {
             return Err(OracleError::Failed("the oracle's answer holds NaN or infinity".into()));
         }
-        let primal = (0..n).map(|j| Wide::from_float(answer.x[j]).shifted(-self.plan.scaling.primal(j)));
-        let dual = (0..m).map(|i| Wide::from_float(answer.y[i]).shifted(-self.plan.scaling.dual(n + i)));
         let mut steps = self.standard.columns.iter().zip(&answer.x);
-        Ok(Correction {
-            step: primal.chain(dual).collect(),
+        Ok(RefinedSolution {
+            x: answer.x[..n].iter().map(|&value| Wide::from_float(value)).collect(),
+            y: answer.y.iter().map(|&value| Wide::from_float(value)).collect(),
             basis: answer.working_set.as_deref().map(|set| self.basis(set)),
             is_at_edge: steps
                 .any(|(&k, &step)| self.plan.window.stops(self.scaled(k), Wide::from_float(step))),

@@ -1,6 +1,6 @@
 //! What every refinement within one solve shares.
 
-use super::call::{CallReport, Correction, HotOracle, RefinedProblem};
+use super::call::{CallReport, HotOracle, RefinedProblem, RefinedSolution};
 use super::record::{Attempt, Phase};
 use super::recorder::Recorder;
 use crate::budget::Budget;
@@ -20,7 +20,7 @@ impl Context<'_> {
     pub(super) fn solve(
         &mut self,
         refined: &RefinedProblem<'_>,
-    ) -> (Result<Correction, OracleError>, CallReport) {
+    ) -> (Result<RefinedSolution, OracleError>, CallReport) {
         let oracle = match &mut self.polisher {
             Some(polisher) if refined.plan.attempt == Attempt::Polish => polisher,
             _ => &mut self.oracle,

@@ -1,6 +1,6 @@
 //! An iterate, with its residuals and the call of the oracle that led to it.
 
-use super::call::{CallPlan, Correction};
+use super::call::CallPlan;
 use crate::certificate::Violations;
 use crate::kkt::Residuals;
 use crate::oracle::Activity;
@@ -15,6 +15,16 @@ pub(crate) struct Iterate<R> {
     pub(crate) violations: Violations<Wide>,
     /// The step that led here, unless this is the origin.
     pub(super) step: Option<Step>,
+}
+
+/// An oracle's answer, in the units of the user's problem.
+pub(super) struct Correction {
+    /// The changes of `x`, then those of `y`.
+    pub(super) step: Vec<Wide>,
+    /// The place of each constraint in the oracle's basis, if it has one.
+    pub(super) basis: Option<Vec<Activity>>,
+    /// Whether the step ends at the window's edge.
+    pub(super) is_at_edge: bool,
 }
 
 /// The step from one iterate to the next.
