@@ -19,7 +19,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
-pub mod certificate;
+mod convexity;
 mod driver;
 mod exact;
 pub mod format;
@@ -34,6 +34,27 @@ mod refiner;
 pub mod scalar;
 pub mod scaling;
 pub mod sparse;
+mod verify;
+
+/// Proofs. Every status passes through the exact checks of this module.
+// It is assembled here so that it can offer `verify`, which searches, while no file of
+// `certificate/` imports a search.
+pub mod certificate {
+    pub(crate) mod claim;
+    pub(crate) mod convexity;
+    mod kkt;
+    mod point;
+    mod rays;
+    mod solution;
+    mod violations;
+
+    pub use self::claim::{Certificate, Rejection};
+    pub use self::point::Point;
+    pub use self::rays::Limit;
+    pub use self::solution::{Convexity, Solution, Status};
+    pub use self::violations::Violations;
+    pub use crate::verify::verify;
+}
 
 pub use certificate::{Solution, Status, verify};
 pub use name::UnknownName;

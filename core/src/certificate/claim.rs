@@ -2,12 +2,12 @@
 
 use num_traits::Signed;
 
+use super::convexity::Verdict;
 use super::{Convexity, Point, Solution, Status, Violations};
-use crate::budget::Budget;
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational, Wide, compare};
 
-/// A claim about a problem, with its evidence. It is nothing until [`verify`] accepts it.
+/// A claim about a problem, with its evidence. It is nothing until [`verify`](crate::verify()) accepts it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
@@ -75,47 +75,66 @@ pub enum Rejection {
     Convexity(Convexity),
 }
 
-/// Checks every claim of a certificate in exact arithmetic, and proves convexity if one needs it.
-///
-/// The solution that it returns may be stronger than the claim: a point offered as `stationary`
-/// for a convex problem comes back `optimal`.
-pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, Rejection> {
-    let Certificate { status, point, objective, violations, convexity, ray, direction } = certificate;
-    let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
-        && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
-    let mut solution = match status {
-        Status::Undecided => Err(Rejection::NoClaim),
-        _ if !fits || !point.denominator.is_positive() => Err(Rejection::Shape),
-        Status::Infeasible => Solution::infeasible(problem, point.y).ok_or(Rejection::NotFarkas),
-        Status::Unbounded => {
-            ray.and_then(|ray| Solution::unbounded(problem, point, ray)).ok_or(Rejection::NotUnbounded)
+/// A certificate whose claims all hold, except that the one of convexity is still open.
+pub(crate) struct CheckedClaim<'a> {
+    problem: &'a Problem,
+    solution: Solution,
+    status: Status,
+    convexity: Convexity,
+}
+
+impl<'a> CheckedClaim<'a> {
+    /// Checks every claim for which the certificate holds the evidence.
+    pub(crate) fn new(problem: &'a Problem, certificate: Certificate) -> Result<Self, Rejection> {
+        let Certificate { status, point, objective, violations, convexity, ray, direction } = certificate;
+        let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
+            && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
+        let mut solution = match status {
+            Status::Undecided => Err(Rejection::NoClaim),
+            _ if !fits || !point.denominator.is_positive() => Err(Rejection::Shape),
+            Status::Infeasible => Solution::infeasible(problem, point.y).ok_or(Rejection::NotFarkas),
+            Status::Unbounded => {
+                ray.and_then(|ray| Solution::unbounded(problem, point, ray)).ok_or(Rejection::NotUnbounded)
+            }
+            _ => Ok(Solution::at(problem, point)),
+        }?;
+        if let Some((found, value)) = solution.violations().zip(solution.objective()) {
+            let within = |most: Violations<Rational>| {
+                compare(&found.primal, &most.primal).is_le()
+                    && compare(&found.dual, &most.dual).is_le()
+                    && compare(&found.complementarity, &most.complementarity).is_le()
+            };
+            let falsely_exact = status != Status::Approximate && !solution.is_exact();
+            if falsely_exact || !violations.is_none_or(within) {
+                return Err(Rejection::Violated(found.map(|violation| violation.into())));
+            }
+            if let Some(claimed) = objective.filter(|claimed| compare(claimed, value).is_ne()) {
+                return Err(Rejection::Objective(Wide::from(&(value - claimed))));
+            }
+        } else if objective.is_some() || violations.is_some() {
+            return Err(Rejection::NoValue);
         }
-        _ => Ok(Solution::at(problem, point)),
-    }?;
-    if let Some((found, value)) = solution.violations().zip(solution.objective()) {
-        let within = |most: Violations<Rational>| {
-            compare(&found.primal, &most.primal).is_le()
-                && compare(&found.dual, &most.dual).is_le()
-                && compare(&found.complementarity, &most.complementarity).is_le()
-        };
-        if !(status == Status::Approximate || solution.is_exact()) || !violations.is_none_or(within) {
-            return Err(Rejection::Violated(found.map(|violation| violation.into())));
+        if let Some(direction) = direction {
+            solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;
         }
-        if let Some(claimed) = objective.filter(|claimed| compare(claimed, value).is_ne()) {
-            return Err(Rejection::Objective(Wide::from(&(value - claimed))));
+        Ok(Self { problem, solution, status, convexity })
+    }
+
+    /// Tells whether convexity is undecided although it is claimed or would make the point optimal.
+    pub(crate) fn needs_convexity(&self) -> bool {
+        let matters = self.solution.is_exact() || self.convexity != Convexity::Unproved;
+        matters && self.solution.convexity() == Convexity::Unproved
+    }
+
+    /// Returns the solution if what is proved of convexity, with this verdict, is what was claimed.
+    pub(crate) fn conclude(self, verdict: Option<Verdict>) -> Result<Solution, Rejection> {
+        let solution = self.solution.with_verdict(self.problem, verdict);
+        let proved = solution.convexity();
+        let claim_fails = self.convexity != Convexity::Unproved && self.convexity != proved;
+        let status_fails = self.status == Status::Optimal && proved != Convexity::Proved;
+        if claim_fails || status_fails {
+            return Err(Rejection::Convexity(proved));
         }
-    } else if objective.is_some() || violations.is_some() {
-        return Err(Rejection::NoValue);
+        Ok(solution)
     }
-    if let Some(direction) = direction {
-        solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;
-    }
-    if solution.is_exact() || convexity != Convexity::Unproved {
-        solution = solution.with_convexity(problem, &Budget::default());
-    }
-    let holds = |claimed: Convexity| claimed == Convexity::Unproved || claimed == solution.convexity();
-    if !holds(convexity) || (status == Status::Optimal && !holds(Convexity::Proved)) {
-        return Err(Rejection::Convexity(solution.convexity()));
-    }
-    Ok(solution)
 }

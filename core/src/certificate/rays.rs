@@ -1,8 +1,8 @@
-//! The exact checks of infeasibility and unboundedness. Like `verify`, they must be trusted.
+//! The exact checks of infeasibility and unboundedness.
 
 use num_traits::{Signed, Zero};
 
-use super::verify::Sum;
+use super::kkt::Sum;
 use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Integer, compare};
 
@@ -19,7 +19,7 @@ pub enum Limit {
     VariableUpper(usize),
 }
 
-/// The rows and then the variables, each with the names of its two sides.
+/// Lists the rows and then the variables, each with the names of its two sides.
 fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])> {
     let rows = problem.row_bounds.iter().zip((0..).map(|i| [Limit::RowLower(i), Limit::RowUpper(i)]));
     rows.chain(
@@ -27,7 +27,7 @@ fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])>
     )
 }
 
-/// The limits that contradict each other, if two of them cross or `y` is a Farkas vector.
+/// Returns the limits that contradict each other, if two of them cross or `y` is a Farkas vector.
 ///
 /// With `z = −Aᵀy`, every point has `yᵀAx + zᵀx = 0`. A feasible one would make that at least the
 /// sum of each multiplier times the side to which it belongs, so that sum cannot be positive.
@@ -58,7 +58,7 @@ pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
     total.numerator.is_positive().then_some(conflict)
 }
 
-/// Whether no side stops `ray`, `Q·ray = 0`, and the linear objective improves along it.
+/// Tells whether no side stops `ray`, `Q·ray = 0`, and the linear objective improves along it.
 pub(super) fn improves_without_end(problem: &Problem, ray: &[Integer]) -> bool {
     let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
     let activities =

@@ -3,11 +3,10 @@
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::convexity::{self, Curvature};
+use super::convexity::{self, Curvature, Verdict};
+use super::kkt::measure;
 use super::rays::{self, Limit};
-use super::verify::measure;
 use super::{Point, Violations};
-use crate::budget::Budget;
 use crate::name::named;
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational};
@@ -95,15 +94,17 @@ impl Solution {
             .then_some(Self { curvature: Curvature::Nonconvex { direction }, ..self })
     }
 
-    /// Decides convexity, unless it is decided.
-    pub(crate) fn with_convexity(mut self, problem: &Problem, budget: &Budget) -> Self {
-        if self.curvature == Curvature::Unknown {
-            self.curvature = convexity::decide(problem, budget);
+    /// Records a verdict on convexity. One that was proved of another problem is ignored.
+    pub(crate) fn with_verdict(mut self, problem: &Problem, verdict: Option<Verdict>) -> Self {
+        if let Some(verdict) = verdict
+            && verdict.concerns(problem)
+        {
+            self.curvature = verdict.into_curvature();
         }
         self
     }
 
-    /// Whether the KKT conditions hold exactly.
+    /// Tells whether the KKT conditions hold exactly.
     pub(crate) fn is_exact(&self) -> bool {
         self.violations().is_some_and(|Violations { primal, dual, complementarity }| {
             primal.is_zero() && dual.is_zero() && complementarity.is_zero()

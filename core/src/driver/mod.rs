@@ -43,7 +43,7 @@ pub(crate) fn prove(
     // A nonconvex objective also explains why an oracle has failed.
     if solution.is_exact() || matches!(stop, Stop::Stalled(_)) {
         context.recorder.enter(Phase::Convexity);
-        solution = solution.with_convexity(problem, &context.budget);
+        solution = crate::convexity::decide(solution, problem, &context.budget);
     }
     (solution, stop)
 }

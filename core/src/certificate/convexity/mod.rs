@@ -1,62 +1,72 @@
-//! Decides whether the objective is convex: whether `Q`, or `−Q` when maximising, is semidefinite
-//! on the null space of the equality rows and the fixed variables.
+//! Checks proofs for and against convexity: that `Q`, or `−Q` when maximising, is semidefinite on
+//! the null space of the equality rows and the fixed variables.
 //!
-//! The whole space is tried first, and [`restricted`] reduces the null space to that case.
-//! There each connected block is decided alone, by the first of three tests that applies:
+//! A refutation is one direction. A proof is two choices, each of them plain data:
 //!
-//! 1. its rows are diagonally dominant, in exact arithmetic;
-//! 2. a float Cholesky factorisation survives a shift that covers every rounding ([`cholesky`]);
-//! 3. [`search`] proposes null vectors and congruences that reduce the block to test 2, or a
-//!    direction of negative curvature, and [`witness`] checks the proposal exactly.
+//! 1. A [`Form`], which is a symmetric matrix that is semidefinite only if the problem is convex. It
+//!    is `Q` itself, or comes from the steps of a [`NullBasis`] or the weights of a penalty ([`restricted`]).
+//! 2. For each connected block of the form that is not diagonally dominant, a [`Reduction`] to a matrix
+//!    that a float [`cholesky`] factorisation proves definite. Most blocks need none.
 //!
-//! A verdict rests on this file, `cholesky`, `witness`, `restricted` and `basis`. A fault in
-//! `search` can only lose one.
+//! Nothing here makes those choices. The types check each one as it is made, so that a search and
+//! its check share their long products, and only they can make a [`Verdict`].
 
 mod basis;
-mod cholesky;
+pub(crate) mod cholesky;
+pub(crate) mod factorisation;
+mod form;
+pub(crate) mod matrix;
+mod reduction;
 mod restricted;
-mod search;
-#[cfg(test)]
-mod tests;
-mod witness;
 
 use std::cmp::Ordering;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::Zero;
 
-use self::restricted::Restricted;
-use self::witness::{Matrix, Witness};
-use crate::budget::{Budget, Halt};
-use crate::problem::{Bounds, Problem, Sense};
+pub(crate) use self::basis::NullBasis;
+pub(crate) use self::form::Form;
+pub(crate) use self::reduction::{Congruence, Reduction};
+pub(crate) use self::restricted::{Reformulation, Restricted};
+use crate::problem::{Problem, Sense};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
-use crate::sparse::SparseMatrix;
 
 /// What was proved about the objective, in the minimising sense.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Curvature {
+pub(super) enum Curvature {
     /// `dᵀQd ≥ 0` for every `d` that keeps the equalities.
     Convex,
     /// `dᵀQd < 0` for this direction, which has an entry per variable and keeps the equalities.
     Nonconvex { direction: Vec<Integer> },
-    /// Nothing: the budget or the memory ran out, or no witness was found.
+    /// Nothing is proved: the budget or the memory ran out, or no witness was found.
     Unknown,
 }
 
-/// Proves or refutes that the problem's objective is convex on the null space of its equalities.
-pub(crate) fn decide(problem: &Problem<Rational>, budget: &Budget) -> Curvature {
-    let constrained =
-        || problem.row_bounds().iter().chain(problem.variable_bounds()).any(Bounds::is_equality);
-    let verdict = match decide_form(problem.hessian(), problem.sense(), budget) {
-        Ok(Curvature::Nonconvex { direction }) if !refutes(problem, &direction) => {
-            Restricted::new(problem).decide(Some(&direction), budget)
-        }
-        Ok(Curvature::Unknown) if constrained() => Restricted::new(problem).decide(None, budget),
-        verdict => verdict,
-    };
-    verdict.unwrap_or(Curvature::Unknown)
+/// A checked proof or refutation of one problem's convexity.
+pub(crate) struct Verdict<'a> {
+    problem: &'a Problem,
+    curvature: Curvature,
 }
 
-/// Whether the direction proves the problem nonconvex: it has an entry per variable, moves no fixed
+impl<'a> Verdict<'a> {
+    /// Returns the verdict that the problem is not convex, if the direction proves that.
+    pub(crate) fn refuted_by(problem: &'a Problem, direction: &[Integer]) -> Option<Self> {
+        if !refutes(problem, direction) {
+            return None;
+        }
+        Some(Self { problem, curvature: Curvature::Nonconvex { direction: direction.to_vec() } })
+    }
+
+    /// Tells whether this is the very problem that was checked.
+    pub(super) fn concerns(&self, problem: &Problem) -> bool {
+        std::ptr::eq(self.problem, problem)
+    }
+
+    pub(super) fn into_curvature(self) -> Curvature {
+        self.curvature
+    }
+}
+
+/// Tells whether the direction proves the problem nonconvex: it has an entry per variable, moves no fixed
 /// variable and no equality row, and has `dᵀQd < 0` in the minimising sense.
 pub(crate) fn refutes(problem: &Problem<Rational>, direction: &[Integer]) -> bool {
     if direction.len() != problem.variables() {
@@ -72,98 +82,8 @@ pub(crate) fn refutes(problem: &Problem<Rational>, direction: &[Integer]) -> boo
         && sign_of_sum(curvature) == down
 }
 
-/// How the exact sum of the products compares with zero.
+/// Compares the exact sum of the products with zero.
 fn sign_of_sum<'a>(terms: impl Iterator<Item = (&'a Rational, Dyadic)>) -> Ordering {
     let (values, factors): (Vec<_>, Vec<_>) = terms.filter(|(_, factor)| !factor.is_zero()).unzip();
     Dyadic::dot(Rational::clear_denominators(&values).0.iter().zip(&factors)).to_wide().cmp(&Wide::ZERO)
-}
-
-/// Decides a symmetric matrix, given by its upper triangle, on the whole space.
-fn decide_form(upper: &SparseMatrix<Rational>, sense: Sense, budget: &Budget) -> Result<Curvature, Halt> {
-    let matrix = upper.mirrored();
-    let negated = sense == Sense::Maximize;
-    let mut verdict = Curvature::Convex;
-    let mut seen = vec![false; matrix.columns()];
-    // A block that this loop never enters has only dominant rows: Gershgorin's theorem proves it.
-    for row in 0..matrix.columns() {
-        if seen[row] || is_dominant(&matrix, row, negated) {
-            continue;
-        }
-        budget.check()?;
-        let members = connected_block(&matrix, row, &mut seen);
-        match decide_block(&principal(&matrix, &members), negated, budget)? {
-            Curvature::Convex => {}
-            Curvature::Unknown => verdict = Curvature::Unknown,
-            Curvature::Nonconvex { direction: local } => {
-                let mut direction = vec![Integer::zero(); matrix.columns()];
-                members.into_iter().zip(local).for_each(|(j, value)| direction[j] = value);
-                return Ok(Curvature::Nonconvex { direction });
-            }
-        }
-    }
-    Ok(verdict)
-}
-
-fn decide_block(block: &SparseMatrix<&Rational>, negated: bool, budget: &Budget) -> Result<Curvature, Halt> {
-    // Many different denominators have a huge common multiple, so this test comes before it.
-    if cholesky::proves_definite(block, |&value| negate_if(negated, Wide::from(value))) {
-        return Ok(Curvature::Convex);
-    }
-    let block = integral(block, negated);
-    Ok(match search::find(&block, budget)? {
-        Some(Witness::Reduction(reduction)) if reduction.proves_semidefinite(&block, budget)? => {
-            Curvature::Convex
-        }
-        Some(Witness::Direction(direction)) if witness::curves_down(&block, &direction) => {
-            Curvature::Nonconvex { direction }
-        }
-        _ => Curvature::Unknown,
-    })
-}
-
-/// Whether the row's diagonal entry is at least the sum of the sizes of its other entries.
-fn is_dominant(matrix: &SparseMatrix<&Rational>, row: usize, negated: bool) -> bool {
-    let counts_up = |(j, value): (usize, &&Rational)| {
-        if j == row { !negated } else { value.numer().is_negative() }
-    };
-    let entries = matrix.column(row);
-    if entries.len() <= 1 {
-        return entries.into_iter().all(|(j, value)| j == row && value.numer().is_negative() == negated);
-    }
-    let values: Vec<&Rational> = entries.clone().map(|(_, &value)| value).collect();
-    let (numerators, _) = Rational::clear_denominators(&values);
-    let (plus, minus) = (Dyadic::one(), -Dyadic::one());
-    let signs = entries.map(|entry| if counts_up(entry) { &plus } else { &minus });
-    Dyadic::dot(numerators.iter().zip(signs)).to_wide() >= Wide::ZERO
-}
-
-/// The rows that entries link to `start`, in order. Marks them as seen.
-fn connected_block<T>(matrix: &SparseMatrix<T>, start: usize, seen: &mut [bool]) -> Vec<usize> {
-    let mut members = vec![start];
-    seen[start] = true;
-    let mut next = 0;
-    while let Some(&j) = members.get(next) {
-        members.extend(matrix.column(j).map(|(i, _)| i).filter(|&i| !std::mem::replace(&mut seen[i], true)));
-        next += 1;
-    }
-    members.sort_unstable();
-    members
-}
-
-/// The submatrix in the rows and columns `members`, which increase.
-fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMatrix<T> {
-    let mut part = SparseMatrix::zeros(members.len(), 0);
-    let keep = |(i, value): (usize, &T)| Some((members.binary_search(&i).ok()?, value.clone()));
-    members.iter().for_each(|&j| part.push_column(matrix.column(j).filter_map(keep)));
-    part
-}
-
-/// A positive multiple of the matrix, in integers.
-fn integral(matrix: &SparseMatrix<&Rational>, negated: bool) -> Matrix {
-    let mut numerators = Rational::clear_denominators(matrix.values()).0.into_iter();
-    matrix.map(|_, _, _| negate_if(negated, numerators.next().unwrap_or_default()))
-}
-
-fn negate_if<T: std::ops::Neg<Output = T>>(negated: bool, value: T) -> T {
-    if negated { -value } else { value }
 }

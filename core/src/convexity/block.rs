@@ -10,16 +10,12 @@
 //!    definite or shows a negative minor of order 1 or 2.
 //! 4. If it is definite, exact solves give a null vector for each row outside it.
 
-mod equations;
-mod split;
-
 use num_traits::{One, Zero};
 
-pub(super) use self::equations::{penalty_weights, project};
-use self::split::{Split, Vector};
-use super::witness::{Congruence, Matrix, Part, Reduction, Witness, curves_down, product};
-use super::{cholesky, principal};
+use super::split::{Split, Vector};
 use crate::budget::{Budget, Halt};
+use crate::certificate::convexity::matrix::{Matrix, Part, principal, product};
+use crate::certificate::convexity::{Congruence, Reduction, cholesky};
 use crate::linear::{Elimination, Unsolved};
 use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
@@ -36,6 +32,14 @@ const STALLS: usize = 8;
 /// The lengths in bits to which a direction is rounded, in the hope that it still curves down.
 const SHORT_LENGTHS: [i64; 4] = [1, 4, 10, 24];
 
+/// A claim about `M`, which is worth nothing until it is checked.
+pub(super) enum Witness {
+    /// `M` is semidefinite.
+    Reduction(Box<Reduction>),
+    /// `dᵀMd < 0`.
+    Direction(Vec<Integer>),
+}
+
 /// Why the search left its path towards a reduction.
 enum Exit {
     /// This vector seems to curve down.
@@ -50,7 +54,7 @@ impl From<Halt> for Exit {
     }
 }
 
-/// A witness for or against `matrix`, which has no zero row, being semidefinite.
+/// Finds a witness for or against `matrix`, which has no zero row, being semidefinite.
 pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, Halt> {
     match reduce(matrix, budget) {
         Ok(reduction) => Ok(Some(Witness::Reduction(Box::new(reduction)))),
@@ -58,6 +62,17 @@ pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, 
         Err(Exit::Stuck) => Ok(None),
         Err(Exit::Halted(halt)) => Err(halt),
     }
+}
+
+/// Tells whether `dᵀMd < 0`.
+pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
+    if direction.len() != matrix.columns() {
+        return false;
+    }
+    let direction: Vec<Dyadic> = direction.iter().map(Dyadic::from).collect();
+    let times_column = |j| Dyadic::dot(matrix.column(j).map(|(i, value)| (value, &direction[i])));
+    let image: Vec<Dyadic> = (0..matrix.columns()).map(times_column).collect();
+    Dyadic::dot(direction.iter().zip(&image)).to_wide() < Wide::ZERO
 }
 
 fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
@@ -119,7 +134,7 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
     Ok(misses == 0)
 }
 
-/// The rows that partial pivoting picks in the null vectors, unless rounding hides their rank.
+/// Returns the rows that partial pivoting picks in the null vectors, unless rounding hides their rank.
 ///
 /// A prime knows nothing of sizes. Removing a row in which a null vector is tiny leaves a nearly
 /// singular matrix, and each congruence that this takes is denser than the last.
@@ -144,23 +159,25 @@ fn heaviest_rows(kernel: &[Vector], diagonal: &[Wide]) -> Option<Vec<usize>> {
     Some(rows)
 }
 
-/// Congruences after which floats prove a nonsingular matrix definite.
+/// Finds congruences after which floats prove a nonsingular matrix definite.
 fn precondition(matrix: Matrix, budget: &Budget) -> Result<Congruence, Exit> {
     let mut congruence = Congruence::identity(matrix);
-    let mut congruences: Vec<Matrix> = Vec::new();
     let (mut least_volume, mut stalls) = (f64::INFINITY, 0);
     while !cholesky::proves_definite(congruence.image(), Dyadic::to_wide) {
         let matrix = congruence.image();
         let split = match split(matrix, budget) {
             Err(Exit::Down(vector)) => {
                 let back = |vector, change| times(change, &vector, budget);
-                return Err(Exit::Down(congruences.iter().rev().try_fold(vector, back)?));
+                return Err(Exit::Down(congruence.changes().iter().rev().try_fold(vector, back)?));
             }
             outcome => outcome?,
         };
         let volume: f64 = diagonal(matrix).iter().map(|value| value.log2()).sum();
-        (least_volume, stalls) =
-            if volume <= least_volume - 1.0 { (volume, 0) } else { (least_volume, stalls + 1) };
+        if volume <= least_volume - 1.0 {
+            (least_volume, stalls) = (volume, 0);
+        } else {
+            stalls += 1;
+        }
         if stalls == STALLS {
             return Err(Exit::Stuck);
         }
@@ -169,13 +186,12 @@ fn precondition(matrix: Matrix, budget: &Budget) -> Result<Congruence, Exit> {
             budget.check()?;
             change.push_column(split.column_of_congruence(j));
         }
-        congruence = congruence.then(&change, budget)?;
-        congruences.push(change);
+        congruence = congruence.then(change, budget)?;
     }
     Ok(congruence)
 }
 
-/// An exact null vector for each row in `others`; or none, if the prime hid some of the rank.
+/// Solves for an exact null vector for each row in `others`, unless the prime hid some of the rank.
 fn lift_kernel(
     matrix: &Matrix,
     (basis, others): (&[usize], &[usize]),
@@ -249,12 +265,12 @@ fn times(matrix: &Matrix, vector: &Vector, budget: &Budget) -> Result<Vector, Ha
         .collect())
 }
 
-/// A vector over the principal part `rows`, as one over the whole.
+/// Rewrites a vector over the principal part `rows` as one over the whole.
 fn embed(vector: Vector, rows: &[usize]) -> Vector {
     vector.into_iter().map(|(i, value)| (rows[i], value)).collect()
 }
 
-/// The coarsest rounding of the vector that curves down, or else the vector itself, in integers.
+/// Returns the coarsest rounding of the vector that curves down, or else the vector itself, in integers.
 fn shortened(matrix: &Matrix, vector: &Vector) -> Vec<Integer> {
     let exact = integers(vector, matrix.rows());
     let length = exact.iter().map(Integer::bits).max().unwrap_or(0) as i64;
@@ -268,7 +284,7 @@ fn shortened(matrix: &Matrix, vector: &Vector) -> Vec<Integer> {
     roundings.find(|direction| curves_down(matrix, direction)).unwrap_or(exact)
 }
 
-/// The least positive multiple with integer entries, as a dense vector.
+/// Returns the least positive multiple with integer entries, as a dense vector.
 fn integers(vector: &Vector, size: usize) -> Vec<Integer> {
     let shift = vector.iter().map(|(_, value)| value.fraction_bits()).max().unwrap_or(0);
     let mut dense = vec![Integer::zero(); size];

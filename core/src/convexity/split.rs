@@ -4,15 +4,11 @@
 //! whose pivot is not clearly positive. The shift stands in for pivoting: it lowers the pivot that
 //! completes a null vector `v` in proportion to `‖v‖²`, just as fast as rounding errors grow.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholeskyRaw};
-use faer::{Conj, MatMut, Par, Side};
 use num_traits::One;
 
-use crate::certificate::convexity::cholesky::{Rounded, view};
-use crate::certificate::convexity::witness::Matrix;
+use crate::certificate::convexity::cholesky::Rounded;
+use crate::certificate::convexity::factorisation::PivotRepair;
+use crate::certificate::convexity::matrix::Matrix;
 use crate::scalar::{Dyadic, Ring, Wide};
 
 /// The split shifts this many times further than the proof, so that the proof succeeds on `P`.
@@ -42,8 +38,12 @@ impl<'a> Split<'a> {
     pub(super) fn new(matrix: &'a Matrix) -> Option<Self> {
         let rounded = Rounded::new(matrix, Dyadic::to_wide)?;
         let shifts = rounded.shifts();
-        let mut split =
-            Self { matrix, factor: rounded.allocate()?, rounded, doubtful: vec![false; shifts.len()] };
+        let mut split = Self {
+            matrix,
+            factor: rounded.symbolic.allocate()?,
+            rounded,
+            doubtful: vec![false; shifts.len()],
+        };
         split.factorise(|j| (MARGIN * shifts[j]).max(LEAST_SHIFT))?;
         // Solves need the factors of `P` itself.
         split.factorise(|_| 0.0)?;
@@ -54,38 +54,17 @@ impl<'a> Split<'a> {
     fn factorise(&mut self, shift: impl Fn(usize) -> f64) -> Option<()> {
         let Self { rounded, factor, doubtful, .. } = self;
         let shifted = rounded.with_diagonal(|j| if doubtful[j] { SET_ASIDE } else { 1.0 - shift(j) });
-        let scratch = rounded.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let regularisation = LdltRegularization {
-            dynamic_regularization_signs: Some(&vec![1; doubtful.len()]),
-            dynamic_regularization_delta: SET_ASIDE,
-            dynamic_regularization_epsilon: LEAST_PIVOT,
-        };
-        let outcome = rounded.symbolic.factorize_numeric_ldlt(
-            factor,
-            view(&shifted),
-            Side::Upper,
-            regularisation,
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::try_new(scratch).ok()?),
-            Default::default(),
-        );
-        outcome.ok()?;
-        let mut note = |k, pivot| doubtful[rounded.row_of_pivot(k)] |= pivot == SET_ASIDE;
-        match rounded.symbolic.raw() {
-            SymbolicCholeskyRaw::Simplicial(pattern) => {
-                (0..pattern.ncols()).for_each(|k| note(k, factor[pattern.col_ptr()[k]]));
-            }
-            SymbolicCholeskyRaw::Supernodal(pattern) => {
-                for node in 0..pattern.n_supernodes() {
-                    let node = SupernodalLdltRef::new(pattern, factor).supernode(node);
-                    (0..node.val().ncols()).for_each(|k| note(node.start() + k, node.val()[(k, k)]));
-                }
+        let repair = PivotRepair { least: LEAST_PIVOT, substitute: SET_ASIDE };
+        rounded.symbolic.ldlt(shifted.values(), Some(repair), factor)?;
+        for (k, pivot) in rounded.symbolic.pivots(factor).into_iter().enumerate() {
+            if pivot == SET_ASIDE {
+                doubtful[rounded.symbolic.row_of_pivot(k)] = true;
             }
         }
         Some(())
     }
 
-    /// The vector of least curvature among those that are 1 in the doubtful row `j` and 0 in the
+    /// Returns the vector of least curvature among those that are 1 in the doubtful row `j` and 0 in the
     /// other doubtful rows: `eⱼ − M_PP⁻¹M_Pj`.
     pub(super) fn flattest(&self, j: usize) -> Flattest<'_> {
         let Rounded { exponents, symbolic, .. } = &self.rounded;
@@ -94,18 +73,15 @@ impl<'a> Split<'a> {
         for (i, value) in self.matrix.column(j).filter(|&(i, _)| !self.doubtful[i]) {
             scaled[i] = -value.to_wide().shifted(exponents[i] + exponents[j]).to_float::<f64>();
         }
-        LdltRef::new(symbolic, &self.factor).solve_in_place_with_conj(
-            Conj::No,
-            MatMut::from_column_major_slice_mut(&mut scaled, size, 1),
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))),
-        );
-        (0..size).filter(|&i| self.doubtful[i]).for_each(|i| scaled[i] = f64::from(i == j));
+        symbolic.solve(&self.factor, &mut scaled);
+        for i in (0..size).filter(|&i| self.doubtful[i]) {
+            scaled[i] = if i == j { 1.0 } else { 0.0 };
+        }
         Flattest { scaled, exponents, row: j }
     }
 
-    /// The change of basis that puts its flattest vector in the place of each doubtful unit vector.
-    /// Its determinant is 1.
+    /// Returns a column of the change of basis that puts its flattest vector in the place of each
+    /// doubtful unit vector. That change's determinant is 1.
     pub(super) fn column_of_congruence(&self, j: usize) -> Vector {
         if self.doubtful[j] { self.flattest(j).to_exact() } else { vec![(j, Dyadic::one())] }
     }
@@ -119,12 +95,12 @@ pub(super) struct Flattest<'a> {
 }
 
 impl Flattest<'_> {
-    /// The vector as it stands, without the entries too small to change its curvature.
+    /// Returns the vector as it stands, without the entries too small to change its curvature.
     pub(super) fn to_exact(&self) -> Vector {
         self.above(f64::EPSILON).map(|(i, value)| (i, Dyadic::from_wide(self.unscaled(i, value)))).collect()
     }
 
-    /// Multiples with short integer entries that the vector lies near to, the nearest first.
+    /// Lists multiples with short integer entries that the vector lies near to, the nearest first.
     pub(super) fn guesses(&self) -> impl Iterator<Item = Vector> {
         ACCURACIES.into_iter().filter_map(|bits| self.to_short_integers(0.5_f64.powi(bits)))
     }
@@ -156,7 +132,7 @@ impl Flattest<'_> {
     }
 }
 
-/// The denominator of the first convergent within `tolerance` of `value`, if it is at most `limit`.
+/// Returns the denominator of the first convergent within `tolerance` of `value`, if it is at most `limit`.
 fn denominator(value: f64, tolerance: f64, limit: f64) -> Option<f64> {
     let (mut previous, mut current, mut rest) = (0.0, 1.0, value);
     while current <= limit {

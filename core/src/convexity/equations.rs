@@ -3,12 +3,12 @@
 use num_traits::{One, Zero};
 
 use crate::budget::{Budget, Halt};
-use crate::certificate::convexity::witness::Matrix;
+use crate::certificate::convexity::matrix::Matrix;
 use crate::linear::Elimination;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
-/// A diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
-pub(crate) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -> Vec<Dyadic> {
+/// Chooses a diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
+pub(super) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -> Vec<Dyadic> {
     let exponent = |value: &Dyadic| value.to_wide().exponent();
     let size = form.values().iter().map(exponent).max().unwrap_or(0);
     let mut sizes = vec![0; equations.rows()];
@@ -16,8 +16,8 @@ pub(crate) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -
     sizes.into_iter().map(|row| Dyadic::from_wide(Wide::power_of_two(penalty + size - 2 * row))).collect()
 }
 
-/// A multiple of the null vector nearest to `guess`: the `d` of `d + Eᵀy = guess`, `Ed = 0`.
-pub(crate) fn project(
+/// Returns a multiple of the null vector nearest to `guess`: the `d` of `d + Eᵀy = guess`, `Ed = 0`.
+pub(super) fn project(
     equations: &Matrix,
     guess: &[Integer],
     budget: &Budget,

@@ -1,12 +1,19 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use num_traits::{One, Signed, Zero};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::cholesky::{Rounded, proves_definite};
-use super::witness::{Congruence, Matrix, Reduction, curves_down};
+use super::block::curves_down;
 use super::*;
+use crate::budget::Halt;
+use crate::certificate::convexity::cholesky::{Rounded, proves_definite};
+use crate::certificate::convexity::matrix::{Matrix, negate_if};
+use crate::certificate::convexity::{Congruence, NullBasis, Reduction, refutes};
+use crate::problem::Sense;
+use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
+use crate::sparse::SparseMatrix;
 
 type Dense = Vec<Vec<Rational>>;
 
@@ -57,17 +64,8 @@ fn is_semidefinite(mut matrix: Dense) -> bool {
 
 /// The verdict on a minimised form, after checking any direction in rationals.
 fn is_convex(upper: &SparseMatrix<Rational>, sense: Sense) -> bool {
-    let stated = upper.map(|_, _, value| negate_if(sense == Sense::Maximize, value.clone()));
-    match decide_form(&stated, sense, &Budget::default()).unwrap() {
-        Curvature::Convex => true,
-        Curvature::Unknown => panic!("undecided: {upper:?}"),
-        Curvature::Nonconvex { direction } => {
-            let term = |(i, j, &value): (usize, usize, &&Rational)| value * (&direction[i] * &direction[j]);
-            assert_eq!(direction.len(), upper.columns());
-            assert!(upper.mirrored().entries().map(term).sum::<Rational>().is_negative());
-            false
-        }
-    }
+    let problem = constrained(upper, &[], &[], sense);
+    claim(&problem, search(&problem, &Budget::default())).unwrap_or_else(|| panic!("undecided: {upper:?}"))
 }
 
 #[test]
@@ -189,7 +187,7 @@ fn refuses_false_witnesses() {
     };
     let accepts = |matrix: &Matrix, kernel: &[&[i128]], removed: &[usize], congruences: Vec<Matrix>| {
         let apply = |so_far: Congruence, change| so_far.then(change, &Budget::default()).unwrap();
-        let congruence = Some(congruences.iter().fold(Congruence::identity(matrix.clone()), apply));
+        let congruence = Some(congruences.into_iter().fold(Congruence::identity(matrix.clone()), apply));
         let reduction = Reduction { kernel: exact(3, kernel), removed: removed.to_vec(), congruence };
         reduction.proves_semidefinite(matrix, &Budget::default()).unwrap()
     };
@@ -217,7 +215,8 @@ fn refuses_false_witnesses() {
 fn stops_when_the_budget_ends() {
     let budget = Budget { interrupt: Some(Arc::new(AtomicBool::new(true))), ..Budget::default() };
     let hilbert = upper(&dense(5, |i, j| ratio(1, (i + j + 1) as i64)));
-    assert_eq!(decide_form(&hilbert, Sense::Minimize, &budget), Err(Halt::Interrupted));
+    let problem = constrained(&hilbert, &[], &[], Sense::Minimize);
+    assert_eq!(decide_form(&Form::whole(&problem), &budget).err(), Some(Halt::Interrupted));
 }
 
 #[test]
@@ -265,14 +264,15 @@ fn reduced(form: &Dense, rows: &[Row], fixed: &[usize]) -> Dense {
 }
 
 /// What a verdict says of convexity, after checking any direction in rationals.
-fn claim(problem: &Problem, verdict: Curvature) -> Option<bool> {
-    let Curvature::Nonconvex { direction: d } = verdict else {
-        return (verdict == Curvature::Convex).then_some(true);
+fn claim(problem: &Problem, verdict: Option<Verdict>) -> Option<bool> {
+    let solution = Solution::undecided(String::new()).with_verdict(problem, verdict);
+    let Some(d) = solution.direction() else {
+        return (solution.convexity() == Convexity::Proved).then_some(true);
     };
     let mut image = vec![Rational::zero(); problem.rows()];
     problem.matrix().entries().for_each(|(i, j, a)| image[i] += a * &d[j]);
     assert!(image[1..].iter().all(Zero::is_zero));
-    assert!(problem.variable_bounds().iter().zip(&d).all(|(b, step)| !b.is_equality() || step.is_zero()));
+    assert!(problem.variable_bounds().iter().zip(d).all(|(b, step)| !b.is_equality() || step.is_zero()));
     let curvature: Rational =
         problem.hessian().mirrored().entries().map(|(i, j, &q)| q * (&d[i] * &d[j])).sum();
     assert!(negate_if(problem.sense() == Sense::Maximize, curvature).is_negative());
@@ -310,10 +310,12 @@ fn agrees_with_the_reduced_hessian() {
         let expected = is_semidefinite(reduced(&form, &rows, &fixed));
         let sense = if rng.random() { Sense::Minimize } else { Sense::Maximize };
         let problem = constrained(&upper(&form), &rows, &fixed, sense);
-        assert_eq!(claim(&problem, decide(&problem, &budget)), Some(expected), "case {case}");
+        assert_eq!(claim(&problem, search(&problem, &budget)), Some(expected), "case {case}");
         verdicts[usize::from(expected)] += 1;
         // Small problems never reach the penalty by themselves.
-        if let Some(convex) = claim(&problem, Restricted::new(&problem).by_penalty(24, &budget).unwrap()) {
+        if let Some(convex) =
+            claim(&problem, null_space::by_penalty(&Restricted::new(&problem), 24, &budget).unwrap())
+        {
             assert_eq!(convex, expected, "case {case}");
             by_penalty[usize::from(convex)] += 1;
         }
@@ -336,7 +338,7 @@ fn finds_the_edge_under_a_long_row() {
         let first = ratio(-1, size as i64 - 1) + ratio(margin, 1) * power_of_ten(-30);
         let form = diagonal((0..size).map(|j| if j == 0 { first.clone() } else { ratio(1, 1) }));
         let problem = constrained(&form, &rows, &[], Sense::Minimize);
-        assert_eq!(claim(&problem, decide(&problem, &Budget::default())), Some(expected));
+        assert_eq!(claim(&problem, search(&problem, &Budget::default())), Some(expected));
     }
 }
 
@@ -350,13 +352,53 @@ fn decides_a_grid_whose_null_basis_is_dense() {
     for (centre, expected) in [(-2, true), (-100_000, false)] {
         let entry = |j| ratio(if j == side * (side + 1) / 2 { centre } else { 1 }, 1);
         let problem = constrained(&diagonal((0..side * side).map(entry)), &rows, &[], Sense::Minimize);
-        assert_eq!(claim(&problem, decide(&problem, &Budget::default())), Some(expected));
+        assert_eq!(claim(&problem, search(&problem, &Budget::default())), Some(expected));
     }
 }
 
 #[test]
 fn directions_are_short() {
     let problem = Problem::builder(3).hessian([[3, 7, 0], [7, 5, 0], [0, 0, 1]]).equal([1, 1, 1], 1);
-    let verdict = decide(&problem.build().unwrap(), &Budget::default());
-    assert!(matches!(verdict, Curvature::Nonconvex { direction } if direction.iter().all(|d| d.bits() <= 4)));
+    let solution = decide(Solution::undecided(String::new()), &problem.build().unwrap(), &Budget::default());
+    assert!(solution.direction().unwrap().iter().all(|d| d.bits() <= 4));
+}
+
+#[test]
+fn a_verdict_holds_for_its_own_problem_alone() {
+    let [bowl, dome] = [1, -1].map(|q| Problem::builder(1).hessian([[q]]).build().unwrap());
+    assert_eq!(claim(&bowl, search(&bowl, &Budget::default())), Some(true));
+    assert_eq!(claim(&dome, search(&bowl, &Budget::default())), None);
+}
+
+#[test]
+fn no_verdict_comes_while_a_block_is_open() {
+    let hessian = [[1, 2, 0, 0], [2, 5, 0, 0], [0, 0, 1, 2], [0, 0, 2, 5]];
+    let problem = Problem::builder(4).hessian(hessian).build().unwrap();
+    let form = Form::whole(&problem);
+    for tried in 0..=2 {
+        let mut blocks = form.blocks();
+        assert!(blocks.iter_mut().take(tried).all(|mut block| block.try_cholesky()));
+        assert_eq!(blocks.verdict().is_some(), tried == 2);
+    }
+}
+
+#[test]
+fn no_steps_shrink_the_null_space() {
+    let builder = Problem::builder(4).equal([1, 2, 3, 0], 0).equal([0, 1, -1, 1], 0);
+    let problem = builder.build().unwrap();
+    let restricted = Restricted::new(&problem);
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
+    let mut finished = 0;
+    for _ in 0..200 {
+        let mut basis = NullBasis::new(&restricted);
+        for _ in 0..60 {
+            basis.combine(rng.random_range(0..2), rng.random_range(0..4), rng.random_range(0..4));
+            basis.drop_last_violator(rng.random_range(0..2));
+        }
+        if let Some(reduced) = basis.finish() {
+            assert_eq!(reduced.change().columns(), 2);
+            finished += 1;
+        }
+    }
+    assert!(finished > 50, "{finished}");
 }

@@ -1,4 +1,4 @@
-//! The exact check of a point. With the convexity proof, this is all that must be trusted.
+//! The exact check of the KKT conditions at a point.
 //!
 //! It reads the user's own problem, and shares nothing with the solving but big integers and the
 //! sparse matrix type. Every quantity is kept times the point's denominator `d`, so that the long
@@ -50,7 +50,7 @@ impl Sum {
         self.numerator += quotient * numerator * factor;
     }
 
-    /// The sum plus `Σ coefficient × vector[index]`.
+    /// Returns the sum plus `Σ coefficient × vector[index]`.
     pub(super) fn plus<'a>(
         mut self,
         terms: impl Iterator<Item = (usize, &'a Rational)>,
@@ -62,8 +62,8 @@ impl Sum {
         self
     }
 
-    /// The sum less `side × d`.
-    fn beyond(&self, side: &Rational, d: &Integer) -> Self {
+    /// Returns the sum less `side × d`.
+    fn minus_side(&self, side: &Rational, d: &Integer) -> Self {
         let mut difference = self.clone();
         difference.add(&-side.numer(), side.denom(), d);
         difference
@@ -83,7 +83,7 @@ impl Sum {
 
 /// The sums over all constraints, each of which keeps a value `v` between two sides and has a
 /// multiplier `w`.
-struct Tally<'a> {
+struct KktSums<'a> {
     d: &'a Integer,
     sense: Sense,
     violations: Violations<Sum>,
@@ -93,9 +93,9 @@ struct Tally<'a> {
     off_sides: Sum,
 }
 
-impl Tally<'_> {
-    fn count(&mut self, value: Sum, multiplier: Sum, bounds: &Bounds) {
-        let Bounds { lower, upper } = bounds.map(|side| value.beyond(side, self.d));
+impl KktSums<'_> {
+    fn add_constraint(&mut self, value: Sum, multiplier: Sum, bounds: &Bounds) {
+        let Bounds { lower, upper } = bounds.map(|side| value.minus_side(side, self.d));
         let below = lower.iter().filter(|gap| gap.numerator.is_negative());
         let above = upper.iter().filter(|gap| gap.numerator.is_positive());
         below.chain(above).for_each(|excess| self.violations.primal.raise_to(excess));
@@ -122,28 +122,28 @@ impl Tally<'_> {
     }
 }
 
-/// The exact violations of the KKT conditions at a point of the right shape, and its objective.
+/// Returns the exact violations of the KKT conditions at a point of the right shape, and its objective.
 pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>, Rational) {
     let Point { x, y, denominator: d } = point;
     let zero = Sum::zero;
     let violations = Violations { primal: zero(), dual: zero(), complementarity: zero() };
-    let mut tally = Tally { d, sense: problem.sense, violations, at_sides: zero(), off_sides: zero() };
+    let mut sums = KktSums { d, sense: problem.sense, violations, at_sides: zero(), off_sides: zero() };
 
     let rows = problem.matrix.transposed();
     for (i, sides) in problem.row_bounds.iter().enumerate() {
         let activity = zero().plus(rows.column(i).map(|(j, &a)| (j, a)), x);
-        tally.count(activity, Sum::of(y[i].clone()), sides);
+        sums.add_constraint(activity, Sum::of(y[i].clone()), sides);
     }
     let hessian = problem.hessian.mirrored();
     for (j, bounds) in problem.variable_bounds.iter().enumerate() {
         // z = Qx − (Aᵀy − c).
-        let reduced_cost = zero().plus(problem.matrix.column(j), y).beyond(&problem.cost[j], d).negated();
+        let reduced_cost = zero().plus(problem.matrix.column(j), y).minus_side(&problem.cost[j], d).negated();
         let reduced_cost = reduced_cost.plus(hessian.column(j).map(|(i, &q)| (i, q)), x);
-        tally.count(Sum::of(x[j].clone()), reduced_cost, bounds);
+        sums.add_constraint(Sum::of(x[j].clone()), reduced_cost, bounds);
     }
 
     // Since Σ w·v = xᵀz + yᵀAx = xᵀQx + cᵀx, twice the objective is Σ w·v + cᵀx + 2c₀.
-    let Tally { violations, at_sides, off_sides, .. } = tally;
+    let KktSums { violations, at_sides, off_sides, .. } = sums;
     let mut twice = at_sides.plus(problem.cost.iter().enumerate(), x);
     twice.add(problem.constant.numer(), problem.constant.denom(), &(d + d));
     let objective = if off_sides.numerator.is_zero() {

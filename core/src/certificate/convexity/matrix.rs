@@ -1,0 +1,85 @@
+//! Exact sparse matrices, their submatrices and their products.
+
+use std::ops::Range;
+
+use num_traits::Zero;
+use rayon::prelude::*;
+
+use crate::budget::{Budget, Halt};
+use crate::scalar::{Dyadic, Rational, Ring, Scalar};
+use crate::sparse::SparseMatrix;
+
+/// Threads share a product of factors with this many entries, so many columns at a time.
+const SHARED_ENTRIES: usize = 100_000;
+const CHUNK: usize = 64;
+
+/// An exact matrix. A symmetric one holds both triangles.
+pub(crate) type Matrix = SparseMatrix<Dyadic>;
+
+/// Returns the submatrix in the rows and columns `members`, which increase.
+pub(crate) fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMatrix<T> {
+    let mut part = SparseMatrix::zeros(members.len(), 0);
+    let keep = |(i, value): (usize, &T)| Some((members.binary_search(&i).ok()?, value.clone()));
+    members.iter().for_each(|&j| part.push_column(matrix.column(j).filter_map(keep)));
+    part
+}
+
+/// Returns a positive multiple of the matrix, in integers.
+pub(crate) fn integral(matrix: &SparseMatrix<&Rational>, negated: bool) -> Matrix {
+    let mut numerators = Rational::clear_denominators(matrix.values()).0.into_iter();
+    matrix.map(|_, _, _| negate_if(negated, numerators.next().unwrap_or_default()))
+}
+
+pub(crate) fn negate_if<T: std::ops::Neg<Output = T>>(negated: bool, value: T) -> T {
+    if negated { -value } else { value }
+}
+
+/// Returns `XᵀMX` for the matrix `M` and the change of basis `X`.
+pub(crate) fn congruent(matrix: &Matrix, change: &Matrix, budget: &Budget) -> Result<Matrix, Halt> {
+    let transposed = change.transposed().map(|_, _, &value| value.clone());
+    let upper = product(&transposed, &product(matrix, change, Part::Whole, budget)?, Part::Upper, budget)?;
+    Ok(upper.mirrored().map(|_, _, &value| value.clone()))
+}
+
+/// The entries of a product that are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Whole,
+    Upper,
+}
+
+/// Returns the exact product, without its zeros.
+pub(crate) fn product(left: &Matrix, right: &Matrix, part: Part, budget: &Budget) -> Result<Matrix, Halt> {
+    // Each entry's terms are gathered first, because one dot product is far cheaper than many sums.
+    let columns = |span: Range<usize>| {
+        let (mut terms, mut rows, mut columns) = (vec![Vec::new(); left.rows()], Vec::new(), Vec::new());
+        for j in span {
+            budget.check()?;
+            for (k, factor) in right.column(j) {
+                for (i, value) in left.column(k).take_while(|&(i, _)| part == Part::Whole || i <= j) {
+                    if terms[i].is_empty() {
+                        rows.push(i);
+                    }
+                    terms[i].push((value, factor));
+                }
+            }
+            rows.sort_unstable();
+            let sums = rows.drain(..).filter_map(|i| {
+                let sum = Dyadic::dot(terms[i].iter().copied());
+                terms[i].clear();
+                (!sum.is_zero()).then_some((i, sum))
+            });
+            columns.push(sums.collect::<Vec<_>>());
+        }
+        Ok(columns)
+    };
+    let (width, mut result) = (right.columns(), Matrix::zeros(left.rows(), 0));
+    let chunks = if left.values().len() + right.values().len() < SHARED_ENTRIES {
+        vec![columns(0..width)?]
+    } else {
+        let starts = (0..width).into_par_iter().step_by(CHUNK);
+        starts.map(|start| columns(start..width.min(start + CHUNK))).collect::<Result<_, Halt>>()?
+    };
+    chunks.into_iter().flatten().for_each(|column| result.push_column(column));
+    Ok(result)
+}

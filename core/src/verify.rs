@@ -1,0 +1,18 @@
+//! Verifies a claim made elsewhere: searches for the convexity proof that it needs, and lets
+//! [`certificate`](crate::certificate) judge.
+
+use crate::budget::Budget;
+use crate::certificate::claim::CheckedClaim;
+use crate::certificate::{Certificate, Rejection, Solution};
+use crate::convexity;
+use crate::problem::Problem;
+
+/// Checks every claim of a certificate in exact arithmetic, and proves convexity if one needs it.
+///
+/// The solution that it returns may be stronger than the claim: a point offered as `stationary`
+/// for a convex problem comes back `optimal`.
+pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, Rejection> {
+    let claim = CheckedClaim::new(problem, certificate)?;
+    let verdict = if claim.needs_convexity() { convexity::search(problem, &Budget::default()) } else { None };
+    claim.conclude(verdict)
+}
