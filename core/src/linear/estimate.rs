@@ -58,7 +58,7 @@ impl Elimination<'_> {
     }
 
     /// Hadamard's bound on the binary logarithm of a block's determinant.
-    pub(super) fn hadamard_bits(&self, span: Range<usize>) -> f64 {
+    fn hadamard_bits(&self, span: Range<usize>) -> f64 {
         span.map(|i| log_norm(self.subsystem.row(i).map(|entry| entry.1))).sum()
     }
 

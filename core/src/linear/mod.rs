@@ -2,7 +2,7 @@
 //!
 //! Elimination modulo a prime ([`markowitz`], [`dense`]) picks a largest nonsingular subsystem and
 //! factorises it. That falls into independent blocks, and *trailing* unknowns, such as slacks, on
-//! which no block depends. To [`solve`], each block is lifted ([`dixon`], [`numeric`]) until its
+//! which no block depends. To [`solve`], each block is lifted ([`dixon`]) until its
 //! fractions show ([`recovery`]). Only a few of them are read from their digits ([`tearing`]): the
 //! rest, and the trailing unknowns, follow by substitution ([`numerators`]).
 //!
@@ -17,7 +17,6 @@ mod factors;
 mod field;
 mod markowitz;
 mod numerators;
-mod numeric;
 mod products;
 mod radix;
 mod recovery;

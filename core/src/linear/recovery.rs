@@ -22,15 +22,15 @@ use crate::scalar::gcd::reconstruct;
 /// is missed with a probability of about `1/q + 2^-WEIGHT_BITS`.
 const WEIGHT_BITS: u32 = 24;
 /// A residue that is this much shorter than its modulus is taken for an integer.
-pub(super) const MARGIN_BITS: usize = 40;
+const MARGIN_BITS: usize = 40;
 
 /// The weights of a block's random combination.
-pub(super) fn weights(seed: u64, block: &Block) -> Vec<u64> {
+fn weights(seed: u64, block: &Block) -> Vec<u64> {
     block.span.clone().map(|k| (scramble(seed ^ k as u64) >> (64 - WEIGHT_BITS)) + 1).collect()
 }
 
 /// The words to lift after so many before the next try, when each takes `work`.
-pub(super) fn stride(words: usize, work: usize) -> usize {
+fn stride(words: usize, work: usize) -> usize {
     // Trying every g steps up to length k, at a cost of t steps each, wastes about kt/2g on
     // failures and g/2 on overshooting. That is least for g = √(kt).
     let length = words as f64;

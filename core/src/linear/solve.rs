@@ -5,9 +5,8 @@ use num_traits::{One, Zero};
 
 use super::dixon::Lifting;
 use super::estimate::{Allowance, longest};
-use super::field::{Field, PRIME_BITS};
+use super::field::Field;
 use super::numerators::{Numerators, Poll};
-use super::numeric::{self, Numeric};
 use super::recovery::Expansion;
 use super::tearing::Block;
 use super::threads::{self, product_work};
@@ -137,8 +136,6 @@ impl Elimination<'_> {
             return self.complete(block, rhs, zeros, allowance, budget);
         }
         let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
-        let (work_per_bit, mut patience) =
-            (lifting.work() as f64 / PRIME_BITS as f64, numeric::patience(lifting.work()));
         let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, longest(&rhs[span]));
         // The block is nonsingular, so from some length on the guess is right.
         loop {
@@ -150,35 +147,7 @@ impl Elimination<'_> {
                 }
             }
             allowance.check_lifted(block, expansion.bits())?;
-            if expansion.bits() >= patience {
-                patience = usize::MAX;
-                if let Some(part) = self.solve_numerically(block, rhs, work_per_bit, allowance, budget)? {
-                    return Ok(part);
-                }
-            }
         }
-    }
-
-    /// Solves a block on float factors, if they cost less per bit than `rival` and keep gaining.
-    pub(super) fn solve_numerically(
-        &self,
-        block: &Block,
-        rhs: &[&Integer],
-        rival: f64,
-        allowance: &Allowance,
-        budget: &Budget,
-    ) -> Result<Option<Fractions>, Unsolved> {
-        let Some(mut numeric) = Numeric::new(self, block, rhs, rival, budget) else { return Ok(None) };
-        while numeric.advance(budget)? {
-            if let Some(values) = numeric.guess(allowance, budget)? {
-                let part = self.complete(block, rhs, values, allowance, budget)?;
-                if self.passes_checks(block, rhs, &part) {
-                    return Ok(Some(part));
-                }
-            }
-            allowance.check_lifted(block, numeric.bits())?;
-        }
-        Ok(None)
     }
 
     /// Finds a block's other unknowns from the torn ones.

@@ -3,8 +3,6 @@ use num_traits::{One, Signed};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::estimate::Allowance;
-use super::numeric::Numeric;
 use super::*;
 use crate::scalar::gcd::from_limbs;
 
@@ -275,69 +273,6 @@ fn factorises_and_stores_a_large_core_densely() {
     let value = |j| if elimination.is_pivot(j) { random(&mut rng, 200) } else { Integer::zero() };
     let planted: Vec<Integer> = (0..size).map(value).collect();
     assert_eq!(solve_checked(&elimination, &product(&equations, &planted)).unwrap().numerators, planted);
-}
-
-/// What numeric lifting makes of a system of one block, and what the usual way does, by position.
-fn both_liftings(
-    equations: &SparseMatrix<Dyadic>,
-    rhs: &[Integer],
-    rival: f64,
-) -> (Option<Fractions>, Fractions) {
-    let budget = Budget::default();
-    let elimination = Elimination::new(equations, 0, &budget).unwrap();
-    let mut expected = solve_checked(&elimination, rhs).unwrap();
-    expected.numerators =
-        elimination.pivots.iter().map(|pivot| expected.numerators[pivot.unknown].clone()).collect();
-    let rhs = elimination.own_rhs(rhs);
-    let allowance = Allowance::new(&elimination, &rhs, &budget);
-    (
-        elimination.solve_numerically(&elimination.blocks[0], &rhs, rival, &allowance, &budget).unwrap(),
-        expected,
-    )
-}
-
-#[test]
-fn numeric_lifting_agrees_with_dixon_on_definite_and_kkt_systems() {
-    let mut rng = ChaCha8Rng::seed_from_u64(8);
-    let chain = (0..30).flat_map(|k| [(k, k, 9), (k, (k + 1) % 30, 2)]);
-    let rows = (0..10).flat_map(|i| (0..4).map(move |k| (30 + i, (3 * i + k) % 30, 1 + k as i64)));
-    let kkt = symmetric(40, chain.chain(rows));
-    let skewed = kkt.map(|_, k, a| a.clone() * Dyadic::from_i128(if k < 30 { 3 } else { -500 }));
-    for equations in [laplacian(8), kkt, skewed] {
-        for case in 0..30 {
-            let mut rhs: Vec<Integer> =
-                (0..equations.columns()).map(|_| random(&mut rng, [3, 60, 700][case % 3])).collect();
-            if case < 3 {
-                rhs = product(&equations, &rhs);
-            }
-            let (found, expected) = both_liftings(&equations, &rhs, f64::INFINITY);
-            assert_eq!(found, Some(expected));
-        }
-    }
-}
-
-#[test]
-fn numeric_lifting_declines_what_is_dearer_or_ill_conditioned_or_unsymmetric() {
-    let declines = |equations: SparseMatrix<Dyadic>, rival| {
-        let rhs: Vec<Integer> = (1..=equations.columns()).map(Integer::from).collect();
-        both_liftings(&equations, &rhs, rival).0.is_none()
-    };
-    assert!(declines(laplacian(8), 1.0));
-    let large = 1 << 55;
-    assert!(declines(small(&[&[large, large + 1], &[large + 1, large + 5]]), f64::INFINITY));
-    assert!(declines(small(&[&[2, 1, 7], &[1, 3, 1], &[-5, 1, 2]]), f64::INFINITY));
-}
-
-#[test]
-fn numeric_lifting_gives_up_beyond_hadamards_bound() {
-    let budget = Budget::default();
-    let equations = laplacian(4);
-    let elimination = Elimination::new(&equations, 0, &budget).unwrap();
-    let rhs = vec![Integer::one(); 16];
-    let rhs = elimination.own_rhs(&rhs);
-    let mut numeric =
-        Numeric::new(&elimination, &elimination.blocks[0], &rhs, f64::INFINITY, &budget).unwrap();
-    assert!((0..100).any(|_| !numeric.advance(&budget).unwrap()));
 }
 
 #[test]
