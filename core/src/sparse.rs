@@ -37,12 +37,12 @@ pub struct SparseMatrix<T> {
 }
 
 impl<T> SparseMatrix<T> {
-    /// A matrix without entries.
+    /// Returns a matrix without entries.
     pub fn zeros(rows: usize, columns: usize) -> Self {
         Self { rows, starts: vec![0; columns + 1], indices: Vec::new(), values: Vec::new() }
     }
 
-    /// A matrix from `(row, column, value)` entries in any order.
+    /// Returns a matrix from `(row, column, value)` entries in any order.
     pub fn from_triplets(
         rows: usize,
         columns: usize,
@@ -66,7 +66,7 @@ impl<T> SparseMatrix<T> {
         Ok(matrix)
     }
 
-    /// A matrix whose column `j` holds the entries `starts[j]..starts[j + 1]`.
+    /// Returns a matrix whose column `j` holds the entries `starts[j]..starts[j + 1]`.
     pub fn from_columns(
         rows: usize,
         starts: Vec<usize>,
@@ -96,12 +96,12 @@ impl<T> SparseMatrix<T> {
         self.starts.push(self.indices.len());
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// The number of columns.
+    /// Returns the number of columns.
     pub fn columns(&self) -> usize {
         self.starts.len() - 1
     }
@@ -111,22 +111,22 @@ impl<T> SparseMatrix<T> {
         &self.starts
     }
 
-    /// The row of each entry.
+    /// Returns the row of each entry.
     pub fn indices(&self) -> &[usize] {
         &self.indices
     }
 
-    /// The value of each entry.
+    /// Returns the value of each entry.
     pub fn values(&self) -> &[T] {
         &self.values
     }
 
-    /// The value of each entry, to be changed in place.
+    /// Returns the value of each entry, to be changed in place.
     pub fn values_mut(&mut self) -> &mut [T] {
         &mut self.values
     }
 
-    /// The `(row, value)` entries of one column.
+    /// Returns the `(row, value)` entries of one column.
     pub fn column(&self, column: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
         let span = self.starts[column]..self.starts[column + 1];
         self.indices[span.clone()].iter().copied().zip(&self.values[span])
@@ -137,7 +137,7 @@ impl<T> SparseMatrix<T> {
         (0..self.columns()).flat_map(|j| self.column(j).map(move |(i, value)| (i, j, value)))
     }
 
-    /// The matrix of the same pattern with the values `f(row, column, value)`.
+    /// Returns the matrix of the same pattern with the values `f(row, column, value)`.
     pub fn map<'a, U>(&'a self, mut f: impl FnMut(usize, usize, &'a T) -> U) -> SparseMatrix<U> {
         let mut values = Vec::with_capacity(self.values.len());
         self.entries().for_each(|(i, j, value)| values.push(f(i, j, value)));
@@ -145,7 +145,7 @@ impl<T> SparseMatrix<T> {
         SparseMatrix { rows: self.rows, starts, indices, values }
     }
 
-    /// The transpose, whose entries refer to those of `self`.
+    /// Returns the transpose, whose entries refer to those of `self`.
     pub fn transposed(&self) -> SparseMatrix<&T> {
         let mut starts = vec![0; self.rows + 1];
         self.indices.iter().for_each(|&row| starts[row + 1] += 1);

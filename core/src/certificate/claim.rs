@@ -28,7 +28,7 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    /// The claim that `point` has this status.
+    /// Returns the claim that `point` has this status.
     pub fn new(status: Status, point: Point) -> Self {
         Self {
             status,

@@ -16,14 +16,14 @@ pub struct Point {
 }
 
 impl Point {
-    /// The point with these variables and multipliers.
+    /// Returns the point with these variables and multipliers.
     pub fn from_rationals(x: &[Rational], y: &[Rational]) -> Self {
         let denominator = common_denominator(x.iter().chain(y));
         let numerator = |value: &Rational| value.numer() * (&denominator / value.denom());
         Self { x: x.iter().map(numerator).collect(), y: y.iter().map(numerator).collect(), denominator }
     }
 
-    /// The exact value of a float solver's answer, or `None` if an entry is not finite.
+    /// Returns the exact value of a float solver's answer, or `None` if an entry is not finite.
     ///
     /// ```
     /// use qprefine::certificate::{Certificate, Point};

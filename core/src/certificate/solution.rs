@@ -139,17 +139,17 @@ impl Solution {
         if let Curvature::Nonconvex { direction } = &self.curvature { Some(direction) } else { None }
     }
 
-    /// The objective at an optimal, stationary or approximate point, in the problem's own sense.
+    /// Returns the objective at an optimal, stationary or approximate point, in the problem's own sense.
     pub fn objective(&self) -> Option<&Rational> {
         if let Proof::Measured { objective, .. } = &self.proof { Some(objective) } else { None }
     }
 
-    /// The exact violations of an optimal, stationary or approximate point.
+    /// Returns the exact violations of an optimal, stationary or approximate point.
     pub fn violations(&self) -> Option<&Violations<Rational>> {
         if let Proof::Measured { violations, .. } = &self.proof { Some(violations) } else { None }
     }
 
-    /// The point. For an infeasible problem its `y` is the Farkas vector, and its `x` is zero.
+    /// Returns the point. For an infeasible problem its `y` is the Farkas vector, and its `x` is zero.
     pub fn point(&self) -> Option<&Point> {
         match &self.proof {
             Proof::Measured { point, .. } | Proof::Farkas { point, .. } | Proof::Ray { point, .. } => {
@@ -169,12 +169,12 @@ impl Solution {
         if let Proof::Ray { ray, .. } = &self.proof { Some(ray) } else { None }
     }
 
-    /// The variables in lowest terms, at the cost of a gcd each. Empty if there is no point.
+    /// Returns the variables in lowest terms, at the cost of a gcd each. Empty if there is no point.
     pub fn x(&self) -> Vec<Rational> {
         self.point().map_or_else(Vec::new, |point| reduced(&point.x, &point.denominator))
     }
 
-    /// The rows' multipliers in lowest terms, at the cost of a gcd each. Empty if there is no point.
+    /// Returns the rows' multipliers in lowest terms, at the cost of a gcd each. Empty if there is no point.
     pub fn y(&self) -> Vec<Rational> {
         self.point().map_or_else(Vec::new, |point| reduced(&point.y, &point.denominator))
     }

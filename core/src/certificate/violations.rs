@@ -14,7 +14,7 @@ pub struct Violations<T> {
 }
 
 impl<T> Violations<T> {
-    /// The largest of the three.
+    /// Returns the largest of the three.
     pub fn max(&self) -> &T
     where
         T: Ord,
@@ -22,7 +22,7 @@ impl<T> Violations<T> {
         (&self.primal).max(&self.dual).max(&self.complementarity)
     }
 
-    /// The three with `f` applied.
+    /// Returns the three with `f` applied.
     pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Violations<U> {
         Violations { primal: f(&self.primal), dual: f(&self.dual), complementarity: f(&self.complementarity) }
     }

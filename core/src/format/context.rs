@@ -8,7 +8,7 @@ use super::diagnostics::{Fault, ReadErrorKind, Warning, refuse};
 use super::{Loaded, ReadOptions};
 use crate::Problem;
 use crate::message::quoted;
-use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity};
+use crate::scalar::decimal::{MAX_LENGTH, NumberParser, from_f64, parse_infinity};
 use crate::scalar::{Integer, NumberError, Rational};
 
 /// The size from which a bound or side is infinite, as for most solvers.
@@ -77,13 +77,13 @@ pub(super) struct Context<'a> {
     /// The line being read, counted from 1.
     pub(super) line: usize,
     file: &'a str,
-    allowance: Allowance,
+    number_parser: NumberParser,
     warnings: Vec<(Topic, Warning)>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(file: &'a str, options: &'a ReadOptions) -> Self {
-        Self { options, line: 0, file, allowance: Allowance::new(MAX_LENGTH), warnings: Vec::new() }
+        Self { options, line: 0, file, number_parser: NumberParser::new(MAX_LENGTH), warnings: Vec::new() }
     }
 
     /// Reads a number that must be finite.
@@ -116,7 +116,7 @@ impl<'a> Context<'a> {
 
     /// Reads a finite number as it is written, whatever the options.
     pub(super) fn exact(&self, text: &str) -> Result<Rational, Fault> {
-        self.allowance.parse(text).or_else(|cause| match cause {
+        self.number_parser.parse(text).or_else(|cause| match cause {
             NumberError::TooLong { .. }
             | NumberError::ExponentTooLarge
             | NumberError::ExponentSumTooLarge => {

@@ -10,20 +10,20 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::factors::{Pivot, Record};
+use super::factors::{EliminationLog, Pivot};
 use super::field::Field;
 use super::products::Products;
 use super::threads;
 use crate::budget::{Budget, Halt};
 
-/// The columns that are updated together.
+/// The number of columns that are updated together.
 const TILE: usize = 128;
-/// The rows that one thread updates together.
+/// The number of rows that one thread updates together.
 const STRIP: usize = 48;
 /// With fewer rows or pivots, splitting residues into floats costs more than it saves.
 const BULK_SIDE: usize = 32;
 
-/// The rows of a panel. Its own pivots are applied one by one, so it is a small share of the front.
+/// Returns the number of rows in a panel. Its own pivots are applied one by one, so it is a small share of the front.
 pub(super) fn panel_rows(unknowns: usize) -> usize {
     match unknowns {
         0..384 => 16,
@@ -58,7 +58,7 @@ struct Column {
     unknown: usize,
     /// Where the column stands in a [`Row`].
     place: usize,
-    /// Its entries in the pivots' rows.
+    /// The column's entries in the pivots' rows.
     upper: Vec<u64>,
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Front {
     field: Field,
     /// The pivots' columns in order, and then the others.
     columns: Vec<Column>,
-    /// So many first columns may take a pivot.
+    /// The number of leading columns that may take a pivot.
     eligible: usize,
     inverses: Vec<u64>,
     /// The estimates of each pivot's row in turn, over the pivot's own.
@@ -85,7 +85,7 @@ impl Front {
         Self { field, columns, eligible, inverses: Vec::new(), estimates: Vec::new() }
     }
 
-    /// How many more pivots there may be.
+    /// Returns how many more pivots there may be.
     pub(super) fn room(&self) -> usize {
         self.eligible - self.inverses.len()
     }
@@ -94,7 +94,7 @@ impl Front {
     pub(super) fn extend(
         &mut self,
         panel: &mut [Row],
-        record: &mut Record,
+        record: &mut EliminationLog,
         budget: &Budget,
     ) -> Result<(), Halt> {
         let rank = self.inverses.len();
@@ -108,7 +108,12 @@ impl Front {
     }
 
     /// Eliminates the pivots' unknowns from rows that stay active.
-    pub(super) fn apply(&self, panel: &mut [Row], record: &mut Record, budget: &Budget) -> Result<(), Halt> {
+    pub(super) fn apply(
+        &self,
+        panel: &mut [Row],
+        record: &mut EliminationLog,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
         self.update_all(panel, budget)?;
         for row in panel {
             record_lower(row, record);
@@ -211,7 +216,7 @@ impl Front {
     }
 
     /// Pivots on the largest eligible entry of an updated row, unless they have all vanished.
-    fn pivot(&mut self, row: &Row, record: &mut Record) {
+    fn pivot(&mut self, row: &Row, record: &mut EliminationLog) {
         let (field, rank) = (self.field, self.inverses.len());
         let size = |k: usize| row.estimates[self.columns[k].place].abs();
         let candidates = (rank..self.eligible).filter(|&k| row.residues[self.columns[k].place] != 0);
@@ -240,13 +245,13 @@ fn subtract(row: &mut [f32], factor: f32, source: &[f32]) {
 }
 
 /// Records the multipliers of the latest pivots.
-fn record_lower(row: &Row, record: &mut Record) {
+fn record_lower(row: &Row, record: &mut EliminationLog) {
     let steps = (record.pivots.len() - row.lower.len()) as u32..;
     let lower = steps.zip(&row.lower).map(|(step, &value)| (row.equation as u32, step, value));
     record.lower.extend(lower.filter(|entry| entry.2 != 0));
 }
 
-/// A quotient of estimates, or zero where rounding or range has left them meaningless.
+/// Returns a quotient of estimates, or zero where rounding or range has left them meaningless.
 pub(super) fn ratio(a: f32, b: f32) -> f32 {
     Some(a / b).filter(|ratio| ratio.is_finite()).unwrap_or(0.0)
 }

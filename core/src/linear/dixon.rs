@@ -91,7 +91,7 @@ impl<'a> Lifting<'a> {
         Self { factors, words, block, residuals, pending, long }
     }
 
-    /// The rough cost of a step, in products of words.
+    /// Returns the rough cost of a step, in products of words.
     pub(super) fn work(&self) -> usize {
         let long = self.long.iter().map(|(_, layers, _)| layers.count(0..layers.len()) + 64 * layers.len());
         self.factors.work(self.block.clone())

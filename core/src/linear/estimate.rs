@@ -14,18 +14,18 @@ use super::{Elimination, Unsolved};
 use crate::budget::Budget;
 use crate::scalar::Integer;
 
-/// The forecast for one right-hand side.
+/// The predicted size and cost of the solution for one right-hand side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Estimate {
-    /// The length of the denominator.
+    /// The length of the denominator in bits.
     pub(crate) bits: u64,
     /// The memory of the factors, the lifted digits and the answer.
     pub(crate) bytes: u64,
-    /// The products of words that it takes.
+    /// The number of word multiplications that the solve takes.
     pub(crate) work: f64,
 }
 
-/// The memory of so many integers of this length.
+/// Returns the memory of so many integers of this length.
 fn integer_bytes(count: usize, bits: u64) -> u64 {
     (count as u64).saturating_mul(bits.div_ceil(8) + size_of::<Integer>() as u64)
 }
@@ -33,12 +33,12 @@ fn integer_bytes(count: usize, bits: u64) -> u64 {
 impl Elimination<'_> {
     /// Forecasts [`solve`](Self::solve), in time linear in the system's entries.
     pub(crate) fn estimate(&self, rhs: &[Integer]) -> Estimate {
-        self.forecast(&self.own_rhs(rhs))
+        self.forecast(&self.subsystem_rhs(rhs))
     }
 
     fn forecast(&self, rhs: &[&Integer]) -> Estimate {
         let (mut bits, mut digit_bytes, mut work) = (0.0, 0, 0.0);
-        for block in self.live_blocks(rhs) {
+        for block in self.nonzero_blocks(rhs) {
             let length = self.hadamard_bits(block.span.clone());
             // Reconstruction needs the digits of a numerator and a denominator.
             let steps = (2.0 * length + longest(&rhs[block.span.clone()]) as f64) / PRIME_BITS as f64;
@@ -57,7 +57,7 @@ impl Elimination<'_> {
         }
     }
 
-    /// Hadamard's bound on the binary logarithm of a block's determinant.
+    /// Returns Hadamard's bound on the binary logarithm of a block's determinant.
     fn hadamard_bits(&self, span: Range<usize>) -> f64 {
         span.map(|i| log_norm(self.subsystem.row(i).map(|entry| entry.1))).sum()
     }
@@ -67,12 +67,12 @@ impl Elimination<'_> {
     }
 }
 
-/// The length of the longest value.
+/// Returns the length of the longest value.
 pub(super) fn longest(values: &[&Integer]) -> usize {
     values.iter().map(|value| value.bits()).max().unwrap_or(0)
 }
 
-/// The binary logarithm of the Euclidean norm.
+/// Returns the binary logarithm of the Euclidean norm.
 fn log_norm<'a>(row: impl Iterator<Item = &'a Integer> + Clone) -> f64 {
     let shift = row.clone().map(Integer::bits).max().unwrap_or(0).saturating_sub(62);
     let squares = row.map(|a| leading(a, shift).powi(2));
@@ -85,7 +85,7 @@ fn leading(value: &Integer, shift: usize) -> f64 {
 }
 
 /// Holds one solve to the memory limit.
-pub(super) struct Allowance<'a> {
+pub(super) struct MemoryLimit<'a> {
     elimination: &'a Elimination<'a>,
     rhs: &'a [&'a Integer],
     limit: u64,
@@ -93,18 +93,20 @@ pub(super) struct Allowance<'a> {
     nonzeros: OnceLock<usize>,
 }
 
-impl<'a> Allowance<'a> {
+impl<'a> MemoryLimit<'a> {
     pub(super) fn new(elimination: &'a Elimination<'a>, rhs: &'a [&'a Integer], budget: &Budget) -> Self {
         Self { elimination, rhs, limit: budget.memory.unwrap_or(u64::MAX), nonzeros: OnceLock::new() }
     }
 
-    /// The memory of the factors, `working` bytes and numerators of so many bits, if it is too much.
+    /// Returns the memory of the factors, `working` bytes and numerators of so many bits, if it is too much.
     fn shortfall(&self, bits: usize, working: u64) -> Option<u64> {
         let bytes = |count| self.elimination.factors.bytes() + working + integer_bytes(count, bits as u64);
         let count = || self.elimination.residues(self.rhs).iter().filter(|digit| !digit.is_zero()).count();
-        (bytes(self.elimination.rank()) > self.limit)
-            .then(|| bytes(*self.nonzeros.get_or_init(count)))
-            .filter(|&bytes| bytes > self.limit)
+        if bytes(self.elimination.rank()) <= self.limit {
+            return None;
+        }
+        let needed = bytes(*self.nonzeros.get_or_init(count));
+        (needed > self.limit).then_some(needed)
     }
 
     /// Fails if the answer cannot fit, given that `bits` lifted bits have not sufficed for a block.

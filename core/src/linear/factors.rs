@@ -13,23 +13,23 @@ pub(super) const NONE: usize = usize::MAX;
 pub(super) struct Pivot {
     pub(super) equation: usize,
     pub(super) unknown: usize,
-    /// `R²/d` for the pivot's value `d`.
+    /// The scaled inverse `R²/d` of the pivot's value `d`.
     pub(super) inverse: u64,
 }
 
 /// The steps of an elimination. Entries are stored as `−R·a/d`, ready for [`Field::dot`].
-pub(super) struct Record {
+pub(super) struct EliminationLog {
     pub(super) pivots: Vec<Pivot>,
     /// The `(equation, step, multiplier)` of each row operation.
     pub(super) lower: Vec<(u32, u32, u64)>,
     /// Each step's equation without its pivot, by unknown.
     pub(super) upper: Rows<u64>,
-    /// So many first pivots have an unknown that occurs in no later equation.
+    /// The number of leading pivots whose unknown occurs in no later equation.
     pub(super) singletons: usize,
 }
 
-impl Record {
-    /// The number of entries off the diagonal.
+impl EliminationLog {
+    /// Returns the number of entries off the diagonal.
     pub(super) fn entries(&self) -> usize {
         self.lower.len() + self.upper.count(0..self.upper.len())
     }
@@ -49,7 +49,7 @@ impl Factors {
     /// Puts the steps in the given order, which must keep the factors triangular.
     pub(super) fn new(
         field: Field,
-        record: &Record,
+        record: &EliminationLog,
         order: &[usize],
         blocks: &[Range<usize>],
         equation_positions: &[usize],
@@ -96,21 +96,21 @@ impl Factors {
         Self { field, lower, upper, cores, inverses }
     }
 
-    /// The cores of some consecutive blocks.
+    /// Returns the cores of some consecutive blocks.
     fn cores(&self, blocks: &Range<usize>) -> &[Core] {
         let [from, to] =
             [blocks.start, blocks.end].map(|end| self.cores.partition_point(|core| core.span.start < end));
         &self.cores[from..to]
     }
 
-    /// The memory that the entries take.
+    /// Returns the memory that the entries take.
     pub(super) fn bytes(&self) -> u64 {
         let dense: usize = self.cores.iter().map(Core::entries).sum();
         let all = self.work(0..self.inverses.len());
         (all * size_of::<u64>() + (all - dense) * size_of::<u32>()) as u64
     }
 
-    /// The number of products in one [`solve`](Self::solve).
+    /// Returns the number of products in one [`solve`](Self::solve).
     pub(super) fn work(&self, block: Range<usize>) -> usize {
         let dense: usize = self.cores(&block).iter().map(Core::entries).sum();
         dense + self.lower.count(block.clone()) + self.upper.count(block.clone()) + 5 * block.len()

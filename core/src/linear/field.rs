@@ -17,14 +17,14 @@ const LONG_SUM: usize = (SHORT_SUM + 1) << (64 - PRIME_BITS);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field {
     pub(super) prime: u64,
-    /// `1/p` modulo 2¹²⁸.
+    /// The inverse of the prime modulo 2¹²⁸.
     reciprocal: u128,
-    /// `R² mod p`.
+    /// The square of Montgomery's radix `R`, modulo the prime.
     r_squared: u64,
 }
 
 impl Field {
-    /// The field of the `index`-th prime below `2^PRIME_BITS`.
+    /// Returns the field of the `index`-th prime below `2^PRIME_BITS`.
     pub(super) fn nth(index: usize) -> Self {
         // The first few are listed, as finding one costs more than solving a small system.
         const OFFSETS: [u64; 4] = [93, 107, 173, 179];
@@ -39,7 +39,7 @@ impl Field {
         Self { prime: odd, reciprocal, r_squared: (p.wrapping_neg() % p) as u64 }
     }
 
-    /// The field of the next smaller prime.
+    /// Returns the field of the next smaller prime.
     pub(super) fn next(self) -> Self {
         let mut field = Self::new(self.prime - 2);
         while !field.is_prime() {
@@ -62,7 +62,7 @@ impl Field {
         })
     }
 
-    /// `value/R`, for a value below `p·R`.
+    /// Returns `value/R`, for a value below `p·R`.
     #[inline]
     pub(super) fn reduce(self, value: u128) -> u64 {
         let multiple = wide((value as u64).wrapping_mul(self.reciprocal as u64), self.prime);
@@ -70,7 +70,7 @@ impl Field {
         difference.min(difference.wrapping_add(self.prime))
     }
 
-    /// `a·b/R`.
+    /// Returns Montgomery's product `a·b/R`.
     #[inline]
     pub(super) fn mul(self, a: u64, b: u64) -> u64 {
         self.reduce(wide(a, b))
@@ -145,13 +145,13 @@ impl Field {
     }
 }
 
-/// The full product of two words.
+/// Returns the full product of two words.
 #[inline]
 pub(super) fn wide(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
 }
 
-/// A fixed pseudo-random function: two rounds of a folded product.
+/// Returns a fixed pseudo-random function: two rounds of a folded product.
 #[inline]
 pub(super) fn scramble(seed: u64) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;

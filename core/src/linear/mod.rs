@@ -32,7 +32,7 @@ use num_traits::Zero;
 
 use self::dixon::Words;
 pub(crate) use self::estimate::Estimate;
-use self::factors::{Factors, NONE, Pivot, Record};
+use self::factors::{EliminationLog, Factors, NONE, Pivot};
 use self::field::Field;
 use self::rows::Rows;
 use self::tearing::Block;
@@ -40,11 +40,11 @@ use crate::budget::{Budget, Halt};
 use crate::scalar::{Dyadic, Integer};
 use crate::sparse::SparseMatrix;
 
-/// A rational vector.
+/// A rational vector, as integers over one denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fractions {
     pub(crate) numerators: Vec<Integer>,
-    /// Positive.
+    /// The common denominator is positive.
     pub(crate) denominator: Integer,
 }
 
@@ -61,7 +61,7 @@ pub(crate) enum Unsolved {
 }
 
 impl Unsolved {
-    /// Nothing found, for a caller to whom only a halt is an error.
+    /// Turns every failure but a halt into `None`.
     pub(crate) fn or_none<T>(self) -> Result<Option<T>, Halt> {
         if let Self::Halted(halt) = self { Err(halt) } else { Ok(None) }
     }
@@ -89,7 +89,7 @@ pub(crate) struct Elimination<'a> {
     words: Words,
     factors: Factors,
     /// The field in which answers are checked.
-    witness: Field,
+    check_field: Field,
 }
 
 impl<'a> Elimination<'a> {
@@ -136,23 +136,23 @@ impl<'a> Elimination<'a> {
             words: Words::new(&subsystem),
             subsystem,
             factors,
-            witness: Field::nth(attempt + 1),
+            check_field: Field::nth(attempt + 1),
         })
     }
 
-    /// The rank modulo the prime, which is at most the true rank.
+    /// Returns the rank modulo the prime, which is at most the true rank.
     pub(crate) fn rank(&self) -> usize {
         self.pivots.len()
     }
 
-    /// Whether an unknown belongs to the subsystem.
+    /// Tells whether an unknown belongs to the subsystem.
     pub(crate) fn is_pivot(&self, unknown: usize) -> bool {
         self.positions[unknown] != NONE
     }
 }
 
-/// For each step, the first step of its block. A trailing step has its own.
-fn block_labels(equations: &SparseMatrix<Dyadic>, record: &Record) -> Vec<usize> {
+/// Labels each step with the first step of its block. A trailing step has its own.
+fn block_labels(equations: &SparseMatrix<Dyadic>, record: &EliminationLog) -> Vec<usize> {
     let steps = &inverse(equations.rows(), record.pivots.iter().map(|pivot| pivot.unknown));
     let edges = record.pivots.iter().enumerate().skip(record.singletons).flat_map(|(step, pivot)| {
         equations.column(pivot.equation).map(move |(unknown, _)| (step, steps[unknown]))
@@ -160,7 +160,7 @@ fn block_labels(equations: &SparseMatrix<Dyadic>, record: &Record) -> Vec<usize>
     tearing::components(record.pivots.len(), edges.filter(|edge| edge.1 != NONE))
 }
 
-/// Where each of `0..count` stands among `items`.
+/// Returns where each of `0..count` stands among `items`.
 fn inverse(count: usize, items: impl Iterator<Item = usize>) -> Vec<usize> {
     let mut places = vec![NONE; count];
     items.enumerate().for_each(|(place, item)| places[item] = place);

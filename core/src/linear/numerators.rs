@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use num_integer::Integer as _;
 use num_traits::{Signed, Zero};
 
-use super::estimate::Allowance;
+use super::estimate::MemoryLimit;
 use super::rows::Rows;
 use super::threads::{self, product_work};
 use super::{Fractions, Unsolved};
@@ -42,7 +42,9 @@ impl Numerators {
 
     fn get(&mut self, unknown: usize) -> &mut Integer {
         let (numerator, age) = &mut self.values[unknown - self.first];
-        if let Some(earlier) = self.earlier.get(*age).filter(|_| !numerator.is_zero()) {
+        if let Some(earlier) = self.earlier.get(*age)
+            && !numerator.is_zero()
+        {
             *numerator *= &self.denominator / earlier;
             *age = self.earlier.len();
         }
@@ -61,7 +63,7 @@ impl Numerators {
         system: &Rows<Integer>,
         rhs: &[&Integer],
         steps: impl Iterator<Item = (usize, usize)>,
-        allowance: &Allowance,
+        memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
@@ -89,13 +91,13 @@ impl Numerators {
             };
             self.set(unknown, numerator);
             if self.earlier.len() > age {
-                allowance.check_denominator(&self.denominator)?;
+                memory_limit.check_denominator(&self.denominator)?;
             }
         }
         Ok(())
     }
 
-    /// The numerator of `sum/divisor`, after the least extension that makes it an integer.
+    /// Returns the numerator of `sum/divisor`, after the least extension that makes it an integer.
     fn divide(&mut self, sum: &Integer, divisor: &Integer) -> Integer {
         let (quotient, remainder) = sum.div_rem(divisor);
         if remainder.is_zero() {
@@ -129,7 +131,9 @@ impl Numerators {
             let factors = vec![OnceLock::new(); earlier.len()];
             let work = product_work(values.len(), oldest.bits(), denominator.bits() - oldest.bits());
             threads::try_each(&mut values, work, |k, (numerator, age)| {
-                if let Some(factor) = factors.get(*age).filter(|_| !numerator.is_zero()) {
+                if let Some(factor) = factors.get(*age)
+                    && !numerator.is_zero()
+                {
                     *numerator *= factor.get_or_init(|| &denominator / &earlier[*age]);
                 }
                 Poll::at(k, budget)
@@ -156,7 +160,7 @@ impl<'a> Poll<'a> {
         Self::at(self.ticks, self.budget)
     }
 
-    /// The look, if any, that is due at the `index`-th of some operations.
+    /// Checks the budget if that is due at the `index`-th of some operations.
     pub(super) fn at(index: usize, budget: &Budget) -> Result<(), Halt> {
         if index % 64 == 63 { budget.check() } else { Ok(()) }
     }

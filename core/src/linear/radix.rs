@@ -31,7 +31,7 @@ impl Radix {
         }
     }
 
-    /// The number with these digits, lowest first, for whose count the base has been prepared.
+    /// Returns the number with these digits, lowest first, for whose count the base has been prepared.
     pub(super) fn value(&self, digits: &[u64]) -> Integer {
         if digits.len() <= HORNER_DIGITS {
             return self.horner(digits);

@@ -9,7 +9,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::Unsolved;
 use super::dixon::Lifting;
-use super::estimate::Allowance;
+use super::estimate::MemoryLimit;
 use super::field::{PRIME_BITS, scramble, wide};
 use super::numerators::Numerators;
 use super::radix::Radix;
@@ -24,12 +24,12 @@ const WEIGHT_BITS: u32 = 24;
 /// A residue that is this much shorter than its modulus is taken for an integer.
 const MARGIN_BITS: usize = 40;
 
-/// The weights of a block's random combination.
+/// Returns the weights of a block's random combination.
 fn weights(seed: u64, block: &Block) -> Vec<u64> {
     block.span.clone().map(|k| (scramble(seed ^ k as u64) >> (64 - WEIGHT_BITS)) + 1).collect()
 }
 
-/// The words to lift after so many before the next try, when each takes `work`.
+/// Returns the words to lift after so many before the next try, when each takes `work`.
 fn stride(words: usize, work: usize) -> usize {
     // Trying every g steps up to length k, at a cost of t steps each, wastes about kt/2g on
     // failures and g/2 on overshooting. That is least for g = √(kt).
@@ -97,15 +97,15 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
-    /// The length lifted so far.
+    /// Returns the length lifted so far.
     pub(super) fn bits(&self) -> usize {
         self.modulus.bits()
     }
 
-    /// The likely values of the torn unknowns, if the digits so far suggest any.
+    /// Returns the likely values of the torn unknowns, if the digits so far suggest any.
     pub(super) fn guess(
         &mut self,
-        allowance: &Allowance,
+        memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<Option<Numerators>, Unsolved> {
         let poll = || budget.check();
@@ -113,7 +113,7 @@ impl<'a> Expansion<'a> {
         else {
             return Ok(None);
         };
-        allowance.check_denominator(&denominator)?;
+        memory_limit.check_denominator(&denominator)?;
         let length = (numerator.bits() + MARGIN_BITS).div_ceil(PRIME_BITS).min(self.length);
         let modulus = self.radix.power(length);
         let bound = &modulus >> MARGIN_BITS.min(modulus.bits().saturating_sub(numerator.bits() + 1));

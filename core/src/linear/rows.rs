@@ -46,7 +46,7 @@ impl<T> Rows<T> {
         self.starts.len() - 1
     }
 
-    /// The number of entries in some rows.
+    /// Returns the number of entries in some rows.
     pub(super) fn count(&self, rows: Range<usize>) -> usize {
         self.starts[rows.end] - self.starts[rows.start]
     }

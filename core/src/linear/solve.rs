@@ -4,7 +4,7 @@ use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
 use super::dixon::Lifting;
-use super::estimate::{Allowance, longest};
+use super::estimate::{MemoryLimit, longest};
 use super::field::Field;
 use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
@@ -21,27 +21,27 @@ impl Elimination<'_> {
     /// Solves with the unknowns outside the subsystem at zero.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
         budget.check()?;
-        let own_rhs = self.own_rhs(rhs);
-        let allowance = Allowance::new(self, &own_rhs, budget);
+        let subsystem_rhs = self.subsystem_rhs(rhs);
+        let memory_limit = MemoryLimit::new(self, &subsystem_rhs, budget);
         let mut digits = vec![0; self.rank()];
         if !self.dependent.is_empty() {
-            digits = self.residues(&own_rhs);
+            digits = self.residues(&subsystem_rhs);
             self.check_dependent(self.factors.field, rhs, 1, budget, |position| digits[position])?;
         }
 
-        let mut values = self.solve_blocks(&own_rhs, &mut digits, &allowance, budget)?;
+        let mut values = self.solve_blocks(&subsystem_rhs, &mut digits, &memory_limit, budget)?;
         values.substitute(
             &self.subsystem,
-            &own_rhs,
+            &subsystem_rhs,
             (0..self.trailing).rev().map(|k| (k, k)),
-            &allowance,
+            &memory_limit,
             budget,
         )?;
         let Fractions { numerators: found, denominator } = values.finish(budget)?;
 
-        let (witness, mut residues) = (self.witness, vec![None; self.rank()]);
-        self.check_dependent(witness, rhs, witness.of_integer(&denominator), budget, |position| {
-            *residues[position].get_or_insert_with(|| witness.of_integer(&found[position]))
+        let (check_field, mut residues) = (self.check_field, vec![None; self.rank()]);
+        self.check_dependent(check_field, rhs, check_field.of_integer(&denominator), budget, |position| {
+            *residues[position].get_or_insert_with(|| check_field.of_integer(&found[position]))
         })?;
         let mut numerators = vec![Integer::zero(); self.equations.rows()];
         self.pivots.iter().zip(found).for_each(|(pivot, numerator)| numerators[pivot.unknown] = numerator);
@@ -53,15 +53,15 @@ impl Elimination<'_> {
         &self,
         rhs: &[&Integer],
         digits: &mut [u64],
-        allowance: &Allowance,
+        memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<Numerators, Unsolved> {
         // Blocks that are sure to be long work are solved side by side, and the others in turn.
         let is_long = |block: &Block| self.step_work(block) >= LONG_STEP;
         let mut long: Vec<_> =
-            self.live_blocks(rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
+            self.nonzero_blocks(rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
         threads::try_each(&mut long, usize::MAX, |_, (block, part)| {
-            let outcome = self.solve_block(block, rhs, &mut vec![0; block.span.end], allowance, budget);
+            let outcome = self.solve_block(block, rhs, &mut vec![0; block.span.end], memory_limit, budget);
             if let Err(Unsolved::Halted(halt)) = outcome {
                 return Err(halt);
             }
@@ -71,12 +71,13 @@ impl Elimination<'_> {
         let mut long = long.into_iter().filter_map(|solved| solved.1);
         let mut poll = Poll::new(budget);
         let (mut parts, mut denominator) = (Vec::new(), Integer::one());
-        for block in self.live_blocks(rhs) {
+        for block in self.nonzero_blocks(rhs) {
             poll.tick()?;
-            let solved = is_long(block).then(|| long.next()).flatten();
-            let part = solved.unwrap_or_else(|| self.solve_block(block, rhs, digits, allowance, budget))?;
+            let solved = if is_long(block) { long.next() } else { None };
+            let part =
+                solved.unwrap_or_else(|| self.solve_block(block, rhs, digits, memory_limit, budget))?;
             denominator *= &part.denominator / denominator.gcd(&part.denominator);
-            allowance.check_denominator(&denominator)?;
+            memory_limit.check_denominator(&denominator)?;
             parts.push((block, part));
         }
         if parts.len() > 1 {
@@ -104,17 +105,17 @@ impl Elimination<'_> {
         Ok(values)
     }
 
-    /// The subsystem's right-hand sides, by position.
-    pub(super) fn own_rhs<'r>(&self, rhs: &'r [Integer]) -> Vec<&'r Integer> {
+    /// Returns the subsystem's right-hand sides, by position.
+    pub(super) fn subsystem_rhs<'r>(&self, rhs: &'r [Integer]) -> Vec<&'r Integer> {
         self.pivots.iter().map(|pivot| &rhs[pivot.equation]).collect()
     }
 
-    /// The blocks whose solution is not zero.
-    pub(super) fn live_blocks(&self, rhs: &[&Integer]) -> impl Iterator<Item = &Block> {
+    /// Returns the blocks whose solution is not zero.
+    pub(super) fn nonzero_blocks(&self, rhs: &[&Integer]) -> impl Iterator<Item = &Block> {
         self.blocks.iter().filter(move |block| block.span.clone().any(|i| !rhs[i].is_zero()))
     }
 
-    /// The subsystem's solution modulo the prime.
+    /// Returns the subsystem's solution modulo the prime.
     pub(super) fn residues(&self, rhs: &[&Integer]) -> Vec<u64> {
         let rhs: Vec<i128> = rhs.iter().map(|value| self.factors.field.of_integer(value).into()).collect();
         let mut digits = vec![0; self.rank()];
@@ -127,26 +128,26 @@ impl Elimination<'_> {
         block: &Block,
         rhs: &[&Integer],
         digits: &mut [u64],
-        allowance: &Allowance,
+        memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<Fractions, Unsolved> {
         let span = block.span.clone();
         if block.torn.is_empty() {
             let zeros = Numerators::zeros(span.start, span.len(), Integer::one());
-            return self.complete(block, rhs, zeros, allowance, budget);
+            return self.complete(block, rhs, zeros, memory_limit, budget);
         }
         let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
         let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, longest(&rhs[span]));
         // The block is nonsingular, so from some length on the guess is right.
         loop {
             expansion.advance(digits, budget)?;
-            if let Some(values) = expansion.guess(allowance, budget)? {
-                let part = self.complete(block, rhs, values, allowance, budget)?;
+            if let Some(values) = expansion.guess(memory_limit, budget)? {
+                let part = self.complete(block, rhs, values, memory_limit, budget)?;
                 if self.passes_checks(block, rhs, &part) {
                     return Ok(part);
                 }
             }
-            allowance.check_lifted(block, expansion.bits())?;
+            memory_limit.check_lifted(block, expansion.bits())?;
         }
     }
 
@@ -156,16 +157,16 @@ impl Elimination<'_> {
         block: &Block,
         rhs: &[&Integer],
         mut values: Numerators,
-        allowance: &Allowance,
+        memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<Fractions, Unsolved> {
-        values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), allowance, budget)?;
+        values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), memory_limit, budget)?;
         Ok(values.finish(budget)?)
     }
 
-    /// Whether the equations that substitution has not used hold modulo the second prime.
+    /// Tells whether the equations that substitution has not used hold modulo the second prime.
     fn passes_checks(&self, block: &Block, rhs: &[&Integer], part: &Fractions) -> bool {
-        let (field, mut residues) = (self.witness, vec![None; block.span.len()]);
+        let (field, mut residues) = (self.check_field, vec![None; block.span.len()]);
         let denominator = field.of_integer(&part.denominator);
         block.checks.iter().all(|&i| {
             let terms = self.subsystem.row(i).map(|(position, a)| {
@@ -189,16 +190,19 @@ impl Elimination<'_> {
         mut numerator: impl FnMut(usize) -> u64,
     ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
-        self.dependent.iter().try_for_each(|&k| {
+        for &k in &self.dependent {
             poll.tick()?;
             let entries = self.equations.column(k).filter(|&(j, _)| self.is_pivot(j));
             let terms = entries.map(|(j, a)| (field.of_dyadic(a), numerator(self.positions[j])));
-            holds(field, terms, &rhs[k], denominator).then_some(()).ok_or(Unsolved::Inconsistent)
-        })
+            if !holds(field, terms, &rhs[k], denominator) {
+                return Err(Unsolved::Inconsistent);
+            }
+        }
+        Ok(())
     }
 }
 
-/// Whether the products add up to `rhs·denominator` in the field.
+/// Tells whether the products add up to `rhs·denominator` in the field.
 fn holds(field: Field, terms: impl Iterator<Item = (u64, u64)>, rhs: &Integer, denominator: u64) -> bool {
     terms.fold(0, |sum, (a, x)| field.add(sum, field.mul(a, x)))
         == field.mul(field.of_integer(rhs), denominator)

@@ -98,7 +98,7 @@ fn an_unlucky_prime_costs_one_retry() {
     let [unlucky, lucky] =
         [0, 1].map(|attempt| Elimination::new(&equations, attempt, &Budget::default()).unwrap());
     assert_eq!([unlucky.rank(), lucky.rank()], [1, 2]);
-    // The second right-hand side is consistent modulo the prime, so only the witness refuses it.
+    // The second right-hand side is consistent modulo the prime, so only the second prime refuses it.
     for rhs in [[1, 2], [2, 2 + prime]].map(|rhs| rhs.map(Integer::from)) {
         assert_eq!(solve_checked(&unlucky, &rhs), Err(Unsolved::Inconsistent));
         assert!(solve_checked(&lucky, &rhs).is_ok());

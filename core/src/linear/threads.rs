@@ -20,7 +20,7 @@ pub(super) fn each<T: Send>(items: &mut [T], work: usize, task: impl Fn(usize, &
     }
 }
 
-/// The same for a task that may be halted.
+/// Runs a task that may fail on each item, on several threads if the work repays that.
 pub(super) fn try_each<T: Send, E: Send>(
     items: &mut [T],
     work: usize,
@@ -33,7 +33,7 @@ pub(super) fn try_each<T: Send, E: Send>(
     }
 }
 
-/// The products of words in `count` products of numbers of these lengths, at most.
+/// Returns the products of words in `count` products of numbers of these lengths, at most.
 pub(super) fn product_work(count: usize, bits: usize, other_bits: usize) -> usize {
     count.saturating_mul(bits.div_ceil(64)).saturating_mul(other_bits.div_ceil(64))
 }

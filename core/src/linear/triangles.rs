@@ -10,7 +10,7 @@ use super::threads;
 
 /// A smaller core saves less than its extra reductions cost.
 pub(super) const LEAST_SIDE: usize = 48;
-/// The rows of a band.
+/// The number of rows in one band of a triangular solve.
 const BAND: usize = 256;
 
 /// The factors among the last positions of a block.
@@ -23,7 +23,7 @@ pub(super) struct Core {
 }
 
 impl Core {
-    /// The zero core that saves the most memory, if any does. `counts` has the entries of each
+    /// Returns the zero core that saves the most memory, if any does. `counts` has the entries of each
     /// position's column of `L` and row of `U`, which take half as much again when sparse.
     pub(super) fn within(block: Range<usize>, counts: &[usize]) -> Option<Self> {
         let savings = counts[block.clone()].iter().rev().zip(0..).scan(0, |saved, (&count, others)| {

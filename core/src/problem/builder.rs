@@ -59,7 +59,7 @@ impl Problem {
         Builder { problem, matrix: Coefficients::default(), row_names: None, fault: None }
     }
 
-    /// A builder that holds this problem, to change it.
+    /// Returns a builder that holds this problem, to change it.
     ///
     /// ```
     /// let first = qprefine::Problem::builder(2).at_most([1, 2], 3).row_names(["cap"]).build()?;
@@ -266,7 +266,7 @@ impl Builder {
         self
     }
 
-    /// The problem, or the first fault in its data. Sides or bounds that contradict each other are
+    /// Returns the problem, or the first fault in its data. Sides or bounds that contradict each other are
     /// no fault: they make an infeasible problem.
     pub fn build(self) -> Result<Problem, BuildError> {
         let Self { mut problem, matrix, row_names, fault } = self;
@@ -318,7 +318,7 @@ fn distinct<'a>(mut names: impl Iterator<Item = &'a String>) -> Result<(), Strin
     names.find(|&name| !seen.insert(name)).cloned().map_or(Ok(()), Err)
 }
 
-/// The items, if there are `expected` of them.
+/// Returns the items, if there are `expected` of them.
 fn sized<T>(
     items: impl IntoIterator<Item = T>,
     expected: usize,

@@ -13,9 +13,9 @@ use crate::sparse::SparseMatrix;
 pub(crate) struct Origin {
     pub(crate) column: usize,
     pub(crate) row: usize,
-    /// The line of a file.
+    /// The line of the file that gave the entry.
     pub(crate) line: usize,
-    /// The index of the value.
+    /// The index of the entry's value in the list of values.
     slot: usize,
 }
 
@@ -32,7 +32,7 @@ impl Coefficients {
         self.values.push(value);
     }
 
-    /// The matrix without its zeros, or two entries that share a place.
+    /// Returns the matrix without its zeros, or two entries that share a place.
     pub(crate) fn into_matrix(
         self,
         rows: usize,

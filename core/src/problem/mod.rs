@@ -42,17 +42,17 @@ pub struct Bounds<S = Rational> {
 }
 
 impl<S> Bounds<S> {
-    /// The bounds with `f` applied to the finite ones.
+    /// Returns the bounds with `f` applied to the finite ones.
     pub(crate) fn map<T>(&self, mut f: impl FnMut(&S) -> T) -> Bounds<T> {
         Bounds { lower: self.lower.as_ref().map(&mut f), upper: self.upper.as_ref().map(f) }
     }
 
-    /// The finite sides, the lower first.
+    /// Returns the finite sides, the lower first.
     pub(crate) fn finite(&self) -> impl Iterator<Item = &S> {
         self.lower.iter().chain(&self.upper)
     }
 
-    /// Whether both sides are the same finite number.
+    /// Tells whether both sides are the same finite number.
     pub fn is_equality(&self) -> bool
     where
         S: PartialEq + 'static,
@@ -84,69 +84,69 @@ pub struct Problem<S = Rational> {
 }
 
 impl<S> Problem<S> {
-    /// The problem's name, which may be empty.
+    /// Returns the problem's name, which may be empty.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Whether the objective is minimised or maximised.
+    /// Tells whether the objective is minimised or maximised.
     pub fn sense(&self) -> Sense {
         self.sense
     }
 
-    /// The number of variables.
+    /// Returns the number of variables.
     pub fn variables(&self) -> usize {
         self.cost.len()
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     pub fn rows(&self) -> usize {
         self.row_bounds.len()
     }
 
-    /// The upper triangle of `Q`.
+    /// Returns the upper triangle of `Q`.
     pub fn hessian(&self) -> &SparseMatrix<S> {
         &self.hessian
     }
 
-    /// The linear objective `c`.
+    /// Returns the linear objective `c`.
     pub fn cost(&self) -> &[S] {
         &self.cost
     }
 
-    /// The objective's constant `c₀`.
+    /// Returns the objective's constant `c₀`.
     pub fn constant(&self) -> &S {
         &self.constant
     }
 
-    /// The constraint matrix `A`.
+    /// Returns the constraint matrix `A`.
     pub fn matrix(&self) -> &SparseMatrix<S> {
         &self.matrix
     }
 
-    /// The sides of each row.
+    /// Returns the sides of each row.
     pub fn row_bounds(&self) -> &[Bounds<S>] {
         &self.row_bounds
     }
 
-    /// The bounds of each variable.
+    /// Returns the bounds of each variable.
     pub fn variable_bounds(&self) -> &[Bounds<S>] {
         &self.variable_bounds
     }
 
-    /// The name of each row.
+    /// Returns the name of each row.
     pub fn row_names(&self) -> &[String] {
         &self.row_names
     }
 
-    /// The name of each variable.
+    /// Returns the name of each variable.
     pub fn variable_names(&self) -> &[String] {
         &self.variable_names
     }
 }
 
 impl<S: Exact> Problem<S> {
-    /// The same problem over another scalar, with each number rounded if that scalar is inexact.
+    /// Returns the same problem over another scalar, with each number rounded if that scalar is inexact.
     pub fn convert<T: Scalar>(&self) -> Problem<T> {
         let convert = |value: &S| T::from_rational(&value.to_rational());
         let bounds = |all: &[Bounds<S>]| all.iter().map(|bounds| bounds.map(convert)).collect();

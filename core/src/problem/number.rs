@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{Bounds, BuildError, Place};
-use crate::scalar::decimal::{Allowance, MAX_LENGTH, from_f64, parse_infinity};
+use crate::scalar::decimal::{MAX_LENGTH, NumberParser, from_f64, parse_infinity};
 use crate::scalar::{Integer, NumberError, Rational};
 
 /// A number on its way into a [`Builder`](super::Builder). There is no need to name this type.
@@ -46,11 +46,11 @@ impl Value {
         }
     }
 
-    pub(super) fn from_text(text: &str, allowance: &Allowance) -> Self {
+    pub(super) fn from_text(text: &str, number_parser: &NumberParser) -> Self {
         match parse_infinity(text) {
             Some(negative) => Self::Infinite { negative },
             None => {
-                allowance.parse(text).map_or_else(|cause| Self::BadText(text.into(), cause), Self::Finite)
+                number_parser.parse(text).map_or_else(|cause| Self::BadText(text.into(), cause), Self::Finite)
             }
         }
     }
@@ -78,9 +78,9 @@ from!(Rational => |value| Value::from_fraction(value.numer().clone(), value.deno
 from!(BigRational => |value| Value::from_fraction(value.numer().into(), value.denom().into()));
 from!(f32 => |value| Value::from_float(f64::from(*value)));
 from!(f64 => |value| Value::from_float(*value));
-from!(&str, String => |text| Value::from_text(text, &Allowance::new(MAX_LENGTH)));
+from!(&str, String => |text| Value::from_text(text, &NumberParser::new(MAX_LENGTH)));
 
-/// A coefficient.
+/// Returns a coefficient.
 pub(super) fn finite(number: impl Into<Number>, place: Place) -> Result<Rational, BuildError> {
     match number.into().0 {
         Value::Finite(value) => Ok(value),

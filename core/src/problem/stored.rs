@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use super::number::{Number, Value};
 use super::{Bounds, BuildError, Problem, Sense};
 use crate::message::check_format;
-use crate::scalar::decimal::{Allowance, MAX_LENGTH};
+use crate::scalar::decimal::{MAX_LENGTH, NumberParser};
 use crate::scalar::{NumberError, Rational};
 use crate::sparse::SparseMatrix;
 
@@ -47,7 +47,7 @@ struct Row {
     upper: String,
 }
 
-/// Row, column and value.
+/// A matrix entry is stored as its row, its column and its value.
 type Entry = (usize, usize, String);
 
 /// Refuses another version at once, before its other fields can cause a less helpful error.
@@ -115,8 +115,8 @@ impl Stored {
     }
 
     fn build(self) -> Result<Problem, BuildError> {
-        let allowance = Allowance::new(MAX_LENGTH);
-        let number = |text: &str| Number(Value::from_text(text, &allowance));
+        let number_parser = NumberParser::new(MAX_LENGTH);
+        let number = |text: &str| Number(Value::from_text(text, &number_parser));
         let entry = |(i, j, value): Entry| (i, j, number(&value));
         let (variables, rows) = (self.variables.iter(), self.rows.iter());
         Problem::builder(variables.len())

@@ -10,7 +10,7 @@ use crate::sparse::SparseMatrix;
 pub(crate) enum Listing {
     /// Each sets `Qᵢⱼ = Qⱼᵢ = v`, so none may come with its mirror image.
     Triangle,
-    /// Each adds `v` to both `Qᵢⱼ` and `Qⱼᵢ`.
+    /// Each entry adds `v` to both `Qᵢⱼ` and `Qⱼᵢ`.
     Summed,
     /// Each sets `Qᵢⱼ = v` alone, and the result must be symmetric.
     Whole,
@@ -21,12 +21,12 @@ pub(crate) enum Listing {
 pub(crate) struct Position {
     pub(crate) row: usize,
     pub(crate) column: usize,
-    /// The line of a file.
+    /// The line of the file that gave the entry.
     pub(crate) origin: usize,
 }
 
 impl Position {
-    /// The column and row of its image in the upper triangle.
+    /// Returns the column and row of its image in the upper triangle.
     fn folded(self) -> (usize, usize) {
         (self.row.max(self.column), self.row.min(self.column))
     }
@@ -53,12 +53,12 @@ impl Entries {
         }
     }
 
-    /// Whether some entry comes with its mirror image.
+    /// Tells whether some entry comes with its mirror image.
     pub(crate) fn has_mirror_images(&self) -> bool {
         self.0.windows(2).any(|pair| pair[0].0.folded() == pair[1].0.folded())
     }
 
-    /// The upper triangle, without zeros, of the matrix of order `size` that the entries describe.
+    /// Returns the upper triangle, without zeros, of the matrix of order `size` that the entries describe.
     pub(crate) fn fold(self, size: usize, listing: Listing) -> Result<SparseMatrix<Rational>, Conflict> {
         let mut upper = SparseMatrix::zeros(size, 0);
         let mut entries = self.0.into_iter().peekable();

@@ -51,7 +51,7 @@ pub enum NumberError {
     ExponentSumTooLarge,
 }
 
-/// The exact value of an integer, a decimal or a fraction `p/q` of two integers.
+/// Returns the exact value of an integer, a decimal or a fraction `p/q` of two integers.
 ///
 /// An exponent starts with `e` or Fortran's `d`, in either case, and is at most 10,000 in size.
 /// The text has at most 100,000 characters, and no blanks.
@@ -63,18 +63,18 @@ pub enum NumberError {
 /// assert!(parse_rational("nan").is_err());
 /// ```
 pub fn parse_rational(text: &str) -> Result<Rational, NumberError> {
-    Allowance::new(MAX_LENGTH).parse(text)
+    NumberParser::new(MAX_LENGTH).parse(text)
 }
 
 /// Reads the numbers of one file, and keeps a short text from standing for gigabytes of digits.
-pub(crate) struct Allowance {
+pub(crate) struct NumberParser {
     /// The most characters in a number.
     length: usize,
     /// What is left of [`MAX_EXPONENT_SUM`].
     exponents: Cell<u64>,
 }
 
-impl Allowance {
+impl NumberParser {
     pub(crate) fn new(length: usize) -> Self {
         Self { length, exponents: Cell::new(MAX_EXPONENT_SUM) }
     }
@@ -88,7 +88,7 @@ impl Allowance {
         Ok(())
     }
 
-    /// [`parse_rational`] within this allowance.
+    /// Parses a number as [`parse_rational`] does, within the limits that remain.
     #[inline]
     pub(crate) fn parse(&self, text: &str) -> Result<Rational, NumberError> {
         if text.len() > self.length {
@@ -140,7 +140,7 @@ fn only_digits(text: &[u8]) -> Result<&[u8], NumberError> {
     }
 }
 
-/// The value of what follows a decimal's digits: an exponent, or nothing.
+/// Returns the value of what follows a decimal's digits: an exponent, or nothing.
 fn exponent(text: &[u8]) -> Result<i64, NumberError> {
     let (negative, digits) = match text {
         [] => return Ok(0),
@@ -152,7 +152,7 @@ fn exponent(text: &[u8]) -> Result<i64, NumberError> {
     Ok(if negative { -size } else { size })
 }
 
-/// The numerator and denominator of a decimal, if it is well formed and machine words can hold it.
+/// Returns the numerator and denominator of a decimal, if it is well formed and machine words can hold it.
 fn short_decimal(text: &[u8]) -> Option<(i64, u64)> {
     let (negative, mut rest) = split_sign(text);
     let (mut digits, mut count, mut point) = (0_u64, 0, None);
@@ -166,7 +166,11 @@ fn short_decimal(text: &[u8]) -> Option<(i64, u64)> {
         }
         rest = after;
     }
-    let exponent = exponent(rest).ok().filter(|_| count > 0)? - point.map_or(0, |point| count - point) as i64;
+    if count == 0 {
+        return None;
+    }
+    let fraction_digits = point.map_or(0, |point| count - point);
+    let exponent = exponent(rest).ok()? - fraction_digits as i64;
     let places = exponent.unsigned_abs() as u32;
     let (mut denominator, power) = (1, 10_u64.checked_pow(places)?);
     if exponent >= 0 {
@@ -183,7 +187,7 @@ fn short_decimal(text: &[u8]) -> Option<(i64, u64)> {
     Some((if negative { -size } else { size }, denominator))
 }
 
-/// The digits `whole` and `tail` times `10^exponent`.
+/// Returns the digits `whole` and `tail` times `10^exponent`.
 fn long_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Rational {
     let digits = natural(&[whole, tail].concat());
     let power = power_of_ten(exponent.unsigned_abs() as usize);
@@ -194,7 +198,7 @@ fn long_decimal(whole: &[u8], tail: &[u8], exponent: i64) -> Rational {
     }
 }
 
-/// The value of some ASCII digits.
+/// Returns the value of some ASCII digits.
 fn natural(digits: &[u8]) -> UBig {
     String::from_utf8_lossy(digits).parse().expect("the caller has checked that these are digits")
 }
@@ -203,7 +207,7 @@ fn power_of_ten(exponent: usize) -> UBig {
     UBig::from(5_u8).pow(exponent) << exponent
 }
 
-/// The value in scientific notation, correctly rounded (ties to even) to at least one digit.
+/// Returns the value in scientific notation, correctly rounded (ties to even) to at least one digit.
 ///
 /// ```
 /// use qprefine::scalar::{parse_rational, to_decimal};
@@ -269,7 +273,7 @@ pub fn to_exact_text(value: &Rational) -> String {
     exact_text(value, MAX_EXPONENT as u64)
 }
 
-/// Like [`to_exact_text`], but with zeros in place of an exponent that an [`Allowance`] would
+/// Like [`to_exact_text`], but with zeros in place of an exponent that a [`NumberParser`] would
 /// count, so that a file may hold any number of these.
 pub(crate) fn to_file_text(value: &Rational) -> String {
     exact_text(value, ORDINARY_EXPONENT)
@@ -296,7 +300,7 @@ fn exact_text(value: &Rational, max_exponent: u64) -> String {
     format!("{}{whole}{}{tail}", sign(value), if places > 0 { "." } else { "" })
 }
 
-/// The `(a, b)` with `value = 2^a·5^b`, if there are such.
+/// Returns the `(a, b)` with `value = 2^a·5^b`, if there are such.
 fn twos_and_fives(value: &Integer) -> Option<(usize, usize)> {
     let value = value.magnitude();
     let twos = value.trailing_zeros()?;
@@ -318,7 +322,7 @@ fn scientific(sign: &str, digits: &str, exponent: i64) -> String {
     format!("{sign}{first}{}{rest}e{exponent:+03}", if rest.is_empty() { "" } else { "." })
 }
 
-/// The exact value of a float, if it is finite.
+/// Returns the exact value of a float, if it is finite.
 pub(crate) fn from_f64(value: f64) -> Option<Rational> {
     if value == 0.0 || !value.is_finite() {
         return value.is_finite().then(Rational::zero);
@@ -331,7 +335,7 @@ pub(crate) fn from_f64(value: f64) -> Option<Rational> {
     Some(Rational::new_raw(odd << shift(exponent), Integer::one() << shift(-exponent)))
 }
 
-/// Whether the text is `inf` or `infinity`, in any case and with any sign: if so, whether negative.
+/// Parses `inf` or `infinity`, in any case and with any sign, and returns whether it is negative.
 pub(crate) fn parse_infinity(text: &str) -> Option<bool> {
     let (negative, word) = split_sign(text.as_bytes());
     (word.eq_ignore_ascii_case(b"inf") || word.eq_ignore_ascii_case(b"infinity")).then_some(negative)

@@ -34,7 +34,7 @@ impl Dyadic {
         }
     }
 
-    /// The value of a float times `2^exponent`.
+    /// Returns the value of a float times `2^exponent`.
     fn from_scaled(value: f64, exponent: i64) -> Self {
         let (mantissa, shift, sign) = num_traits::Float::integer_decode(value);
         let exponent = exponent + i64::from(shift);
@@ -42,13 +42,13 @@ impl Dyadic {
         Self::from_limbs(&[bits as u64, (bits >> 64) as u64], exponent.div_euclid(64) as i32, sign < 0)
     }
 
-    /// The value of a machine integer.
+    /// Returns the value of a machine integer.
     pub(crate) fn from_i128(value: i128) -> Self {
         let size = value.unsigned_abs();
         Self::from_limbs(&[size as u64, (size >> 64) as u64], 0, value < 0)
     }
 
-    /// The value, if it is an integer that fits.
+    /// Returns the value, if it is an integer that fits.
     pub(crate) fn to_i64(&self) -> Option<i64> {
         match self.limbs[..] {
             [] => Some(0),
@@ -59,13 +59,13 @@ impl Dyadic {
         }
     }
 
-    /// The least `k ≥ 0` for which `self·2^k` is an integer.
+    /// Returns the least `k ≥ 0` for which `self·2^k` is an integer.
     pub(crate) fn fraction_bits(&self) -> usize {
         let lowest = |limb: &u64| i64::from(self.position) * 64 + i64::from(limb.trailing_zeros());
         self.limbs.first().map_or(0, |limb| (-lowest(limb)).max(0) as usize)
     }
 
-    /// The value `self·2^shift`, rounded towards zero.
+    /// Returns the value `self·2^shift`, rounded towards zero.
     pub(crate) fn to_integer(&self, shift: i64) -> Integer {
         let magnitude = if let [limb] = self.limbs[..] {
             UBig::from(limb)
@@ -128,7 +128,8 @@ impl Ring for Dyadic {
         let mut columns: SmallVec<[i128; 12]> = smallvec![0; (end - start) as usize + 1];
         let columns = &mut columns[..];
         pairs.for_each(|(a, b)| {
-            let sign = -i128::from(a.negative != b.negative);
+            // With all bits set, `(x ^ sign) - sign` negates `x` without a branch.
+            let sign: i128 = if a.negative == b.negative { 0 } else { -1 };
             let first = (a.position + b.position - start) as usize;
             for (i, &left) in a.limbs.iter().enumerate() {
                 for (j, &right) in b.limbs.iter().enumerate() {

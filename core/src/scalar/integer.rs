@@ -17,12 +17,12 @@ use num_traits::{Num, One, Signed, ToPrimitive, Zero};
 pub struct Integer(pub(crate) IBig);
 
 impl Integer {
-    /// The number of bits of the absolute value.
+    /// Returns the number of bits of the absolute value.
     pub fn bits(&self) -> usize {
         self.magnitude().bit_len()
     }
 
-    /// The value raised to a power.
+    /// Returns the value raised to a power.
     #[must_use]
     pub fn pow(&self, exponent: usize) -> Self {
         Self(self.0.pow(exponent))

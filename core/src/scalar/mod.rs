@@ -38,28 +38,28 @@ pub trait Scalar: Clone + Debug + PartialOrd + Num + Neg<Output = Self> + Send +
     /// This happens once per solve, and spares the refinement every division.
     fn clear_denominators(values: &[&Self]) -> (Vec<Self::Ring>, Self::Ring);
 
-    /// The value `numerator / denominator`, for a positive denominator.
+    /// Returns the value `numerator / denominator`, for a positive denominator.
     fn from_quotient(numerator: &Self::Ring, denominator: &Self::Ring) -> Self;
 
-    /// The value nearest to `value`.
+    /// Returns the value nearest to `value`.
     fn from_rational(value: &Rational) -> Self;
 }
 
 /// A [`Scalar`] that never rounds. Only problems over such a type have proved solutions.
 pub trait Exact: Scalar {
-    /// The same value as a [`Rational`].
+    /// Returns the same value as a [`Rational`].
     fn to_rational(&self) -> Rational;
 }
 
 /// The arithmetic of the refinement loop: sums, products, and passage to and from floats.
 pub trait Ring: Clone + Debug + Zero + One + Neg<Output = Self> + Send + Sync + 'static {
-    /// The value nearest to `value`.
+    /// Returns the value nearest to `value`.
     fn from_wide(value: Wide) -> Self;
 
-    /// The value, rounded. Signs and zero must survive.
+    /// Returns the value, rounded. Signs and zero must survive.
     fn to_wide(&self) -> Wide;
 
-    /// The sum of the products of the pairs. Nearly all of the ring's time is spent here.
+    /// Returns the sum of the products of the pairs. Nearly all of the ring's time is spent here.
     fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
         pairs.fold(Self::zero(), |sum, (a, b)| sum + a.clone() * b.clone())
     }

@@ -30,7 +30,7 @@ impl Scalar for Rational {
     }
 }
 
-/// The least common multiple of the denominators.
+/// Returns the least common multiple of the denominators.
 pub(crate) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
     values.into_iter().map(Ratio::denom).fold(Integer::one(), |common, denominator| {
         if common.is_multiple_of(denominator) { common } else { common.lcm(denominator) }

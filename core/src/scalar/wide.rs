@@ -15,9 +15,9 @@ use super::{DoubleDouble, Float, Integer, Rational};
 /// written, and serialised, as text such as `1.25e-412`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wide {
-    /// Zero, infinite, or of a size in `[1, 2)`.
+    /// The mantissa is zero, infinite, or of a size in `[1, 2)`.
     mantissa: DoubleDouble,
-    /// Zero unless the mantissa is finite and nonzero.
+    /// The exponent is zero unless the mantissa is finite and nonzero.
     exponent: i64,
 }
 
@@ -29,12 +29,12 @@ impl Wide {
     /// Positive infinity.
     pub const INFINITY: Self = Self { mantissa: DoubleDouble::INFINITY, exponent: 0 };
 
-    /// The number `2^exponent`.
+    /// Returns the number `2^exponent`.
     pub const fn power_of_two(exponent: i64) -> Self {
         Self { mantissa: DoubleDouble::ONE, exponent }
     }
 
-    /// The same value as a float, exactly. NaN counts as infinite.
+    /// Returns the same value as a float, exactly. NaN counts as infinite.
     #[inline]
     pub fn from_float<F: Float>(value: F) -> Self {
         let value = value.to_double_double();
@@ -57,20 +57,25 @@ impl Wide {
         Self::from_float(times(value, power_of_two(shift))).shifted(-shift)
     }
 
-    /// The value of `bits`, rounded.
+    /// Returns the value of `bits`, rounded.
     pub(crate) fn from_bits(bits: u128) -> Self {
         if bits < 1 << f64::MANTISSA_DIGITS {
             return Self::from_float(bits as u64 as f64);
         }
         // Halving leaves room for the leading part to round up.
-        let shift = u32::from(bits.leading_zeros() < 2) * 2;
-        let bits = ((bits >> shift) | u128::from(shift > 0 && bits & 3 != 0)) as i128;
+        let shift: u32 = if bits.leading_zeros() < 2 { 2 } else { 0 };
+        let mut kept = bits >> shift;
+        if kept << shift != bits {
+            // The lowest bit records that something was lost, so that rounding sees no false tie.
+            kept |= 1;
+        }
+        let bits = kept as i128;
         let mut value = DoubleDouble::from(bits as f64);
         value.1 = (bits - value.0 as i128) as f64;
         Self::from_float(value).shifted(shift.into())
     }
 
-    /// The nearest float, which may be zero or infinite.
+    /// Returns the nearest float, which may be zero or infinite.
     #[inline]
     pub fn to_float<F: Float>(self) -> F {
         let exponent = self.exponent.clamp(-2000, 2000);
@@ -79,7 +84,7 @@ impl Wide {
         F::from_double_double(if value.0.is_finite() { value } else { value.0.into() })
     }
 
-    /// The `(m, e)` with `self = m·2^e` and `1 ≤ |m| < 2`; or `(self, 0)` if there are none.
+    /// Returns the `(m, e)` with `self = m·2^e` and `1 ≤ |m| < 2`; or `(self, 0)` if there are none.
     pub fn parts(self) -> (DoubleDouble, i64) {
         (self.mantissa, self.exponent)
     }
@@ -89,36 +94,36 @@ impl Wide {
         self.exponent
     }
 
-    /// The value `self·2^shift`, exactly.
+    /// Returns the value `self·2^shift`, exactly.
     #[inline]
     #[must_use]
     pub fn shifted(self, shift: i64) -> Self {
         if self.is_ordinary() { Self { exponent: self.exponent + shift, ..self } } else { self }
     }
 
-    /// The binary logarithm of the absolute value: −∞ for zero.
+    /// Returns the binary logarithm of the absolute value: −∞ for zero.
     pub fn log2(self) -> f64 {
         self.mantissa.0.abs().log2() + self.exponent as f64
     }
 
-    /// The decimal logarithm of the absolute value: −∞ for zero.
+    /// Returns the decimal logarithm of the absolute value: −∞ for zero.
     pub fn log10(self) -> f64 {
         self.log2() * std::f64::consts::LOG10_2
     }
 
-    /// Whether the value is zero.
+    /// Tells whether the value is zero.
     #[inline]
     pub fn is_zero(self) -> bool {
         self.mantissa.0 == 0.0
     }
 
-    /// Whether the value is not infinite.
+    /// Tells whether the value is not infinite.
     #[inline]
     pub fn is_finite(self) -> bool {
         self.mantissa.0.is_finite()
     }
 
-    /// The absolute value.
+    /// Returns the absolute value.
     #[inline]
     #[must_use]
     pub fn abs(self) -> Self {
@@ -137,7 +142,7 @@ fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
-/// The product with a power of two, which needs no renormalisation.
+/// Returns the product with a power of two, which needs no renormalisation.
 #[inline]
 fn times(mut value: DoubleDouble, power: f64) -> DoubleDouble {
     value.0 *= power;

@@ -18,7 +18,7 @@ use crate::certificate::{Certificate, Convexity, Point, Status, Violations};
 use crate::format::text;
 use crate::message::check_format;
 use crate::problem::Problem;
-use crate::scalar::decimal::Allowance;
+use crate::scalar::decimal::NumberParser;
 use crate::scalar::{Integer, Rational};
 
 /// The most characters in one number: some hundred times the longest answer that has been lifted.
@@ -34,7 +34,8 @@ const SPARE_BITS: u64 = 1 << 30;
 
 /// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify) to check it.
 pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
-    let reader = Reader { problem, allowance: Allowance::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
+    let reader =
+        Reader { problem, number_parser: NumberParser::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
     let input = text::plain_utf8(input).map_err(|fault| SolutionFileError::Syntax(fault.message))?;
     let input = Bounded::new(input, MAX_NUMBER_LENGTH, MAX_FILE);
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(input));
@@ -111,14 +112,14 @@ struct Stored {
 
 struct Reader<'a> {
     problem: &'a Problem,
-    allowance: Allowance,
+    number_parser: NumberParser,
     /// The cause of a failure, where serde's text would lose its type.
     fault: Cell<Option<SolutionFileError>>,
 }
 
 impl Reader<'_> {
     fn number<E: Error>(&self, text: String) -> Result<Rational, E> {
-        self.allowance.parse(&text).map_err(E::custom)
+        self.number_parser.parse(&text).map_err(E::custom)
     }
 
     fn violations<E: Error>(&self, texts: Violations<String>) -> Result<Violations<Rational>, E> {

@@ -7,9 +7,9 @@
 use super::{Active, Entry};
 use crate::budget::{Budget, Halt};
 use crate::linear::dense::{Front, Row, panel_rows};
-use crate::linear::factors::Record;
+use crate::linear::factors::EliminationLog;
 
-/// Fewer pivots do not repay the copying.
+/// A front with fewer pivots than this does not repay the copying.
 const LEAST_PIVOTS: usize = 3;
 
 impl Active {
@@ -18,7 +18,7 @@ impl Active {
         &mut self,
         mut targets: Vec<usize>,
         source: &[Entry],
-        record: &mut Record,
+        record: &mut EliminationLog,
         budget: &Budget,
     ) -> Result<(), Halt> {
         let inner_row = |i: &&usize| self.rows[**i].len() == source.len();
@@ -70,7 +70,7 @@ impl Active {
     }
 
     /// Eliminates all that is left as one dense matrix.
-    pub(super) fn finish_densely(mut self, record: &mut Record, budget: &Budget) -> Result<(), Halt> {
+    pub(super) fn finish_densely(mut self, record: &mut EliminationLog, budget: &Budget) -> Result<(), Halt> {
         let rows: Vec<usize> = (0..self.rows.len()).filter(|&i| !self.rows[i].is_empty()).collect();
         let unknowns: Vec<u32> =
             (0..).zip(&self.column_counts.count).filter(|line| *line.1 > 0).map(|line| line.0).collect();
@@ -83,7 +83,7 @@ impl Active {
         rows: &[usize],
         unknowns: &[u32],
         eligible: usize,
-        record: &mut Record,
+        record: &mut EliminationLog,
         budget: &Budget,
     ) -> Result<Front, Halt> {
         unknowns.iter().zip(0..).for_each(|(&j, place)| self.places[j as usize] = place);

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::Unsolved;
 use super::buckets::{ABSENT, Buckets};
 use super::dense::ratio;
-use super::factors::{Pivot, Record};
+use super::factors::{EliminationLog, Pivot};
 use super::field::{Field, scramble};
 use super::rows::Rows;
 use crate::budget::{Budget, Halt};
@@ -47,10 +47,10 @@ pub(super) fn eliminate(
     equations: &SparseMatrix<Dyadic>,
     field: Field,
     budget: &Budget,
-) -> Result<Record, Unsolved> {
+) -> Result<EliminationLog, Unsolved> {
     let mut active = Active::new(equations, field, budget)?;
     let (size, entries) = (equations.rows().min(equations.columns()), active.entries);
-    let mut record = Record {
+    let mut record = EliminationLog {
         pivots: Vec::with_capacity(size),
         lower: Vec::with_capacity(entries),
         upper: Rows::with_capacity(size, entries),
@@ -151,7 +151,7 @@ impl Active {
         }
     }
 
-    /// The row, column and cost of the next pivot.
+    /// Returns the row, column and cost of the next pivot.
     fn search(&mut self) -> Option<(usize, usize, u64)> {
         let mut best = None;
         let (mut least, mut largest, mut searched) = (u64::MAX, 0.0, 0);
@@ -165,7 +165,10 @@ impl Active {
                 self.columns[j].retain(|&i| !self.rows[i as usize].is_empty());
                 for i in self.columns[j].iter().map(|&i| i as usize) {
                     let cost = others * (self.rows[i].len() as u64 - 1);
-                    let Some(at) = (cost <= least).then(|| self.find(i, column)).flatten() else { continue };
+                    if cost > least {
+                        continue;
+                    }
+                    let Some(at) = self.find(i, column) else { continue };
                     let size = self.rows[i][at].estimate.abs();
                     if cost < least || size > largest {
                         (best, least, largest) = (Some((i, j, cost)), cost, size);
@@ -193,7 +196,13 @@ impl Active {
     }
 
     /// Pivots on the row's largest entry among those whose columns are no longer than `column`.
-    fn pivot(&mut self, row: usize, column: usize, record: &mut Record, budget: &Budget) -> Result<(), Halt> {
+    fn pivot(
+        &mut self,
+        row: usize,
+        column: usize,
+        record: &mut EliminationLog,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
         let field = self.field;
         let mut source = self.take_row(row);
         self.spend(source.len(), budget)?;

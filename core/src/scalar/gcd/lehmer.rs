@@ -49,7 +49,7 @@ impl Steps {
     }
 }
 
-/// The steps that the leading 128 bits decide, found in two halves. Entries stay below 2⁶³.
+/// Returns the steps that the leading 128 bits decide, found in two halves. Entries stay below 2⁶³.
 pub(super) fn leading_steps(remainders: &[Vec<u64>; 2], floor: usize) -> Option<Steps> {
     let (length, zeros) = (remainders[0].len(), remainders[0].last()?.leading_zeros());
     let [a, b] = remainders.each_ref().map(|limbs| {
@@ -71,7 +71,7 @@ pub(super) fn leading_steps(remainders: &[Vec<u64>; 2], floor: usize) -> Option<
     Some(Steps { u: map(first.u), v: map(first.v), odd: first.odd != second.odd })
 }
 
-/// The steps common to all pairs within two units of `(a, b)`, by Jebelean's condition, while `b`
+/// Returns the steps common to all pairs within two units of `(a, b)`, by Jebelean's condition, while `b`
 /// has over `floor` bits. Entries stay below 2³¹.
 fn word_steps(mut a: u64, mut b: u64, floor: i64) -> Option<Steps> {
     let least = 1u64.checked_shl(floor.clamp(0, 64) as u32)?;

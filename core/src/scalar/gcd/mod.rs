@@ -24,7 +24,7 @@ const LEHMER_BITS: usize = 1 << 15;
 /// It exceeds every quotient that [`leading_steps`] takes, so none is overlooked.
 const GAP_BITS: usize = 33;
 
-/// The greatest common divisor, which is zero for two zeros.
+/// Returns the greatest common divisor, which is zero for two zeros.
 pub(super) fn gcd(a: &Integer, b: &Integer) -> Integer {
     if let (Ok(a), Ok(b)) = (i64::try_from(&a.0), i64::try_from(&b.0)) {
         return word_gcd(a.unsigned_abs(), b.unsigned_abs()).into();
@@ -56,7 +56,7 @@ pub(crate) fn make_primitive<'a>(entries: impl IntoIterator<Item = &'a mut Integ
     nonzeros.into_iter().for_each(|entry| *entry /= &common);
 }
 
-/// The same direction in the smallest integers.
+/// Returns the same direction in the smallest integers.
 pub(crate) fn primitive(mut vector: Vec<Integer>) -> Vec<Integer> {
     make_primitive(&mut vector);
     vector
@@ -229,7 +229,7 @@ fn limbs(value: &UBig) -> Vec<u64> {
     bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect()
 }
 
-/// The number with these digits in base 2⁶⁴, lowest first.
+/// Returns the number with these digits in base 2⁶⁴, lowest first.
 pub(crate) fn from_limbs(limbs: &[u64]) -> UBig {
     let bytes: Vec<[u8; 8]> = limbs.iter().map(|limb| limb.to_le_bytes()).collect();
     UBig::from_le_bytes(bytes.as_flattened())
