@@ -55,7 +55,7 @@ impl<'a> Split<'a> {
         let Self { rounded, factor, doubtful, .. } = self;
         let shifted = rounded.with_diagonal(|j| if doubtful[j] { SET_ASIDE } else { 1.0 - shift(j) });
         let repair = PivotRepair { least: LEAST_PIVOT, substitute: SET_ASIDE };
-        rounded.symbolic.ldlt(shifted.values(), Some(repair), factor)?;
+        rounded.symbolic.ldlt(shifted.values(), repair, factor)?;
         for (k, pivot) in rounded.symbolic.pivots(factor).into_iter().enumerate() {
             if pivot == SET_ASIDE {
                 doubtful[rounded.symbolic.row_of_pivot(k)] = true;

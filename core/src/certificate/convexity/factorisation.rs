@@ -41,7 +41,7 @@ impl Symbolic {
     }
 
     /// Counts the entries that are stored of `L`, which include the zeros that pad a supernode.
-    pub(crate) fn entries(&self) -> usize {
+    fn entries(&self) -> usize {
         self.factor.len_val()
     }
 
@@ -91,7 +91,7 @@ impl Symbolic {
     }
 
     /// Computes `LLᵀ` for these values of the upper triangle. Fails unless every pivot is positive.
-    pub(crate) fn llt(&self, values: &[f64], factor: &mut [f64]) -> Option<()> {
+    pub(super) fn llt(&self, values: &[f64], factor: &mut [f64]) -> Option<()> {
         let scratch = self.factor.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         let no_regularisation =
             LltRegularization { dynamic_regularization_delta: 0.0, dynamic_regularization_epsilon: 0.0 };
@@ -109,17 +109,14 @@ impl Symbolic {
 
     /// Computes `LDLᵀ` for these values of the upper triangle. No proof rests on it.
     ///
-    /// Given a `repair`, each pivot that is at most its `least` is replaced by its `substitute`.
-    pub(crate) fn ldlt(&self, values: &[f64], repair: Option<PivotRepair>, factor: &mut [f64]) -> Option<()> {
+    /// Each pivot that is at most `repair.least` is replaced by `repair.substitute`.
+    pub(crate) fn ldlt(&self, values: &[f64], repair: PivotRepair, factor: &mut [f64]) -> Option<()> {
         let scratch = self.factor.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let positive = vec![1; self.factor.nrows()];
-        let regularisation = match repair {
-            Some(PivotRepair { least, substitute }) => LdltRegularization {
-                dynamic_regularization_signs: Some(&positive),
-                dynamic_regularization_delta: substitute,
-                dynamic_regularization_epsilon: least,
-            },
-            None => LdltRegularization::default(),
+        let regularisation = LdltRegularization {
+            dynamic_regularization_signs: Some(&positive),
+            dynamic_regularization_delta: repair.substitute,
+            dynamic_regularization_epsilon: repair.least,
         };
         let outcome = self.factor.factorize_numeric_ldlt(
             factor,

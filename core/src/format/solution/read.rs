@@ -32,7 +32,7 @@ const MAX_FILE: u64 = 1 << 36;
 const MAX_GROWTH: u64 = 16;
 const SPARE_BITS: u64 = 1 << 30;
 
-/// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify) to check it.
+/// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify()) to check it.
 pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
     let reader =
         Reader { problem, number_parser: NumberParser::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
