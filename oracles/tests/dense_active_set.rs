@@ -193,8 +193,23 @@ fn obeys_good_options_and_refuses_bad_input() {
         ("memory_limit", "64", "1GiB"),
     ]);
     contract::refuses_crossed_bounds::<DenseActiveSet<f64>>();
-    let (qp, mut oracle) = (DEFINITE.grow(0), DenseActiveSet::<f64>::default());
-    assert!(oracle.solve(&qp, &hot(&[Activity::Free])).is_err());
-    oracle.set_option("tolerance", "0.5").unwrap();
-    assert!(oracle.solve(&qp, &Request::default()).unwrap().iterations < solve(&qp).iterations);
+    assert!(DenseActiveSet::<f64>::default().solve(&DEFINITE.grow(0), &hot(&[Activity::Free])).is_err());
+
+    for (_, qp) in planted(&[DEFINITE], 5) {
+        let with = |key, value| contract::solve_with::<DenseActiveSet<f64>>(&qp, key, value);
+        let usual = solve(&qp);
+
+        assert!(with("tolerance", "0.5").iterations < usual.iterations);
+        // Sound pivots count as zero, so the path is another.
+        assert_ne!(with("pivot_tolerance", "0.9").iterations, usual.iterations);
+        let cut_short = with("max_iterations", "3");
+        assert_eq!((cut_short.claim, cut_short.iterations), (Claim::Stopped, 3));
+    }
+
+    // No answer shows `refresh_interval`, so the homotopy has its own test of that.
+    let (wide, mut oracle) = (inequalities(400, 1), DenseActiveSet::<f64>::default());
+    oracle.set_option("memory_limit", "1").unwrap();
+    assert!(matches!(oracle.solve(&wide, &Request::default()), Err(OracleError::Unsupported(_))));
+    oracle.set_option("memory_limit", "64").unwrap();
+    assert_eq!(oracle.solve(&wide, &Request::default()).unwrap().claim, Claim::Optimal);
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::cases::{self, DEFINITE, LINEAR, SINGULAR};
-use common::{INF, Plant, contract, kkt_error};
+use common::{INF, Plant, contract, kkt_error, planted};
 use qprefine::oracle::{Answer, Claim, Oracle, Qp, Request, Reuse};
 use qprefine::scalar::{DoubleDouble, Float, Precision};
 use qprefine_oracles::{BUILTIN, InteriorPoint, builtin};
@@ -113,10 +113,27 @@ fn obeys_good_options_and_refuses_bad_ones() {
         ("correctors", "50", "-1"),
         ("refinement_steps", "50", "51"),
     ]);
-    let (qp, mut oracle) = (DEFINITE.grow(0), InteriorPoint::<f64>::default());
-    oracle.set_option("tolerance", "1e-2").unwrap();
-    let loose = oracle.solve(&qp, &Request::default()).unwrap();
-    assert!(loose.claim == Claim::Optimal && loose.iterations < solve(&qp).iterations);
+    for (_, qp) in planted(&[DEFINITE], 5) {
+        let with = |key, value| contract::solve_with::<InteriorPoint<f64>>(&qp, key, value);
+        let usual = solve(&qp);
+
+        let loose = with("tolerance", "1e-2");
+        assert!(loose.claim == Claim::Optimal && loose.iterations < usual.iterations);
+        let cut_short = with("max_iterations", "3");
+        assert_eq!((cut_short.claim, cut_short.iterations), (Claim::Stopped, 3));
+    }
+
+    let answers = |key, value| -> Vec<_> {
+        let problems = planted(&[DEFINITE, SINGULAR, LINEAR], 8);
+        problems.map(|(_, qp)| contract::solve_with::<InteriorPoint<f64>>(&qp, key, value)).collect()
+    };
+    let iterations = |key, value| answers(key, value).iter().map(|answer| answer.iterations).sum::<u64>();
+    // Heavy proximal terms shorten the steps, and correctors lengthen them.
+    assert!(iterations("regularisation", "0.5") > iterations("regularisation", "1e-6"));
+    assert!(iterations("correctors", "5") < iterations("correctors", "0"));
+    // Refining the linear solves alters the last digits.
+    let points = |steps| answers("refinement_steps", steps).into_iter().map(|answer| answer.x);
+    assert!(points("5").ne(points("0")));
 }
 
 #[test]

@@ -38,15 +38,29 @@ fn the_same_loop_runs_over_every_scalar() {
     refines_in::<f64>(1e-14);
 }
 
+/// The proved optimum of the portfolio stated in `S`, and its iterate at 1e-60 when refined in `S`.
+///
+/// `solve` converts to `Rational` at once, so only `approximate` computes in `S` itself.
+fn answers_in<S: Exact>(precision: Precision) -> [Vec<Rational>; 2] {
+    let problem = example("portfolio.qps").convert::<S>();
+    let refiner = || Refiner::from(builtin("interior-point", precision).unwrap());
+    let solution = refiner().solve(&problem).unwrap().solution;
+    assert_eq!(solution.status(), Status::Optimal);
+    let found = refiner().settings(Settings::to_tolerance(1e-60)).approximate(&problem).unwrap();
+    assert!(found.record.refinements() > 0);
+    [solution.x(), found.x.iter().map(S::to_rational).collect()]
+}
+
 #[test]
 fn every_precision_and_exact_scalar_gives_the_same_answer() {
-    let problem = example("portfolio.qps");
-    let expected = qprefine_oracles::solve(&problem).x();
-    assert_eq!(expected.iter().sum::<Rational>().to_rational(), number("1"));
+    let expected = ["8030/29963", "11860/29963", "4328/29963", "5745/29963"].map(number);
     for precision in [Precision::F32, Precision::F64, Precision::F64x2] {
-        let refiner = Refiner::from(builtin("interior-point", precision).unwrap());
-        let solution = refiner.solve(&problem.convert::<BigRational>()).unwrap().solution;
-        assert_eq!((solution.status(), solution.x()), (Status::Optimal, expected.clone()));
+        for [optimum, iterate] in [answers_in::<Rational>(precision), answers_in::<BigRational>(precision)] {
+            assert_eq!(optimum, expected);
+            for (found, exact) in iterate.iter().zip(&expected) {
+                assert!(Wide::from(&(found - exact)).abs() < Wide::from(1e-57));
+            }
+        }
     }
 }
 

@@ -19,11 +19,11 @@ fn is_solved(problem: &Problem, scaling: ScalingKind) -> bool {
 #[test]
 fn adaptive_scaling_solves_rescaled_problems_that_defeat_the_common_factor() {
     let mut recipe = Planted::new(24);
-    (recipe.unit_digits, recipe.singularity, recipe.degeneracy) = (8, 0.5, 0.3);
+    (recipe.unit_digits, recipe.singularity, recipe.degeneracy) = (16, 0.5, 0.3);
     let problems: Vec<Problem> = (0..40).map(|seed| recipe.generate(seed).0).collect();
     let solved = |scaling| problems.iter().filter(|problem| is_solved(problem, scaling)).count();
     assert_eq!(solved(ScalingKind::Adaptive), 40);
-    assert!(solved(ScalingKind::Common) < 40);
+    assert_eq!(solved(ScalingKind::Common), 0);
 }
 
 #[test]

@@ -291,3 +291,42 @@ impl<'a, F: Float> Homotopy<'a, F> {
         (self.multipliers, self.staleness) = (point.y, 0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use qprefine::oracle::{Effort, Qp};
+    use qprefine::scalar::Precision;
+    use qprefine::sparse::SparseMatrix;
+
+    use super::*;
+    use crate::dense_active_set::settings::Options;
+
+    #[test]
+    fn obeys_the_refresh_interval() {
+        // Each variable starts at its bound, and takes one pivot to leave it.
+        let n = 8;
+        let qp = Qp {
+            hessian: SparseMatrix::from_triplets(n, n, (0..n).map(|j| (j, j, 1.0)).collect()).unwrap(),
+            cost: (0..n).map(|j| -1.0 - j as f64).collect(),
+            matrix: SparseMatrix::zeros(0, n),
+            rhs: Vec::new(),
+            lower: vec![0.0; n],
+            upper: vec![f64::INFINITY; n],
+        };
+        let model = Model::new(&qp).unwrap();
+        let (problem, wishes) = (model.equilibrated.scale(&qp), vec![Activity::Lower; n]);
+        for (interval, pivots_since_refresh) in [("1", 0), ("3", 2), ("100", 5)] {
+            let mut options = Options::default();
+            options.set("refresh_interval", interval).unwrap();
+            let settings = options.settings(Precision::F64, Effort::Fast, n);
+            let (mut factors, mut counter) = (Factors::new(&model, &vec![false; n], &|| false), 0);
+            let mut homotopy =
+                Homotopy::new((&model, &mut factors), &problem, &wishes, settings, &mut counter, &|| false);
+            homotopy.adopt_factors();
+            homotopy.refresh();
+            homotopy.restart();
+            assert_eq!(homotopy.follow_path(5), Claim::Stopped);
+            assert_eq!(homotopy.staleness, pivots_since_refresh);
+        }
+    }
+}

@@ -74,6 +74,13 @@ pub(crate) fn stops_at_each_limit<O: Oracle<f64> + Default>() -> (Qp<f64>, [Answ
     (qp, answers)
 }
 
+/// The answer of a new oracle with one option set.
+pub(crate) fn solve_with<O: Oracle<f64> + Default>(qp: &Qp<f64>, key: &str, value: &str) -> Answer<f64> {
+    let mut oracle = O::default();
+    oracle.set_option(key, value).unwrap();
+    oracle.solve(qp, &Request::default()).unwrap()
+}
+
 /// The oracle has just these options, each with a value that it takes and one that it refuses.
 pub(crate) fn has_options<O: Oracle<f64> + Default>(options: &[(&str, &str, &str)]) {
     let refusal = |key: &str, value: &str| match O::default().set_option(key, value) {
