@@ -27,7 +27,11 @@ pub(crate) use update::Updater;
 const NOISE_MARGIN: f64 = 1e3;
 
 /// A float in which faer computes.
-pub(crate) trait Real: Float + faer::traits::RealField {}
+pub(crate) trait Real: Float + faer::traits::RealField {
+    /// Whether factors may be supernodal. faer 0.24.4 has no blocked product in double-double, and
+    /// panics on a wide supernode. A branch on this constant also keeps that code from being compiled.
+    const HAS_SUPERNODES: bool = !matches!(Self::PRECISION, Precision::F64x2);
+}
 
 impl<F: Float + faer::traits::RealField> Real for F {}
 
@@ -71,8 +75,7 @@ impl<F: Real> Ldl<F> {
         i32::try_from(dimension + entries.len()).map_err(|_| too_large())?;
         let (upper, _) = compress(dimension, entries, |i, j| (i.min(j), i.max(j)));
         let mut parameters = CholeskySymbolicParams::default();
-        if F::PRECISION == Precision::F64x2 {
-            // faer 0.24.4 has no blocked product in double-double, and panics on a wide supernode.
+        if !F::HAS_SUPERNODES {
             parameters.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
         }
         let symbolic =
@@ -158,7 +161,7 @@ impl<F: Real> Ldl<F> {
                 }
                 outcome
             }
-            Structure::Supernodal(structure) => {
+            Structure::Supernodal(structure) if F::HAS_SUPERNODES => {
                 let outcome = supernodal::factorize_supernodal_numeric_ldlt(
                     factors,
                     matrix,
@@ -175,6 +178,7 @@ impl<F: Real> Ldl<F> {
                 }
                 outcome
             }
+            Structure::Supernodal(_) => unreachable!("the analysis was told to form no supernodes"),
         };
         outcome.map(drop).map_err(|_| Breakdown)
     }
