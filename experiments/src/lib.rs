@@ -12,9 +12,12 @@
 //! }
 //! # Ok::<(), qprefine_experiments::Error>(())
 //! ```
+//!
+//! The default feature `command` builds the `qprefine` command. This API does not need it.
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "command")]
 mod baseline;
 mod error;
 mod experiment;
@@ -37,6 +40,7 @@ pub use statistics::shifted_geometric_mean;
 /// What the command and the benchmarks share with this library. No part of the API.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "command")]
     pub use crate::baseline::Baseline;
     pub use crate::experiment::gibibytes;
     pub use crate::text::{printable, spreadsheet_text};
