@@ -5,7 +5,7 @@ use std::time::Duration;
 use criterion::{BenchmarkId, Criterion};
 use qprefine::refine::Phase;
 use qprefine::{Problem, Refiner, Settings};
-use qprefine_experiments::__private::Baseline;
+use qprefine_baseline::Baseline;
 use qprefine_experiments::generate::Planted;
 use qprefine_oracles::InteriorPoint;
 

@@ -17,8 +17,6 @@
 
 #![forbid(unsafe_code)]
 
-#[cfg(feature = "command")]
-mod baseline;
 mod error;
 mod experiment;
 pub mod generate;
@@ -37,11 +35,9 @@ pub use run::Run;
 pub use spec::{OracleSpec, SpecError};
 pub use statistics::shifted_geometric_mean;
 
-/// What the command and the benchmarks share with this library. No part of the API.
+/// What the command shares with this library. No part of the API.
 #[doc(hidden)]
 pub mod __private {
-    #[cfg(feature = "command")]
-    pub use crate::baseline::Baseline;
     pub use crate::experiment::gibibytes;
     pub use crate::text::{printable, spreadsheet_text};
 }

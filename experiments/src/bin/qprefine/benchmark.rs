@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use qprefine::refine::Phase;
-use qprefine_experiments::__private::{Baseline, printable};
+use qprefine_baseline::Baseline;
+use qprefine_experiments::__private::printable;
 use qprefine_experiments::shifted_geometric_mean;
 
 use crate::input::Reading;
