@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::budget::Budget;
 use crate::certificate::{Solution, Status, Violations};
-use crate::driver::{self, Boosts};
+use crate::driver::{self, Boosts, Proved};
 use crate::kkt::{Kkt, is_within};
 use crate::oracle::{AnyOracle, Oracle};
 use crate::problem::Problem;
@@ -16,6 +16,7 @@ use crate::refine::call::HotOracle;
 use crate::refine::context::Context;
 use crate::refine::recorder::Recorder;
 use crate::refine::{Boost, Observer, Record, Settings, SettingsError};
+use crate::rounding::Rounding;
 use crate::scalar::{Exact, Float, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
 
@@ -27,6 +28,9 @@ pub struct Outcome {
     pub solution: Solution,
     /// What it took.
     pub record: Record,
+    /// How narrow the stated problem's verdict is, if a relative change of 1e-12 in its data would
+    /// change the status or the objective's leading digits. See [`Settings::nearby`].
+    pub rounding: Option<Rounding>,
     tolerance: Wide,
 }
 
@@ -144,9 +148,15 @@ impl<'a> Refiner<'a> {
 
     /// The part of [`solve`](Self::solve) that is compiled once, and not in each crate that calls it.
     fn solve_rational(self, problem: &Problem) -> Result<Outcome, SettingsError> {
-        let (settings, boosts, mut context) = self.begin()?;
-        let (solution, stop) = driver::prove(problem, &settings, boosts, &mut context);
-        Ok(Outcome { solution, record: context.recorder.close(stop), tolerance: settings.tolerance })
+        let (settings, mut boosts, mut context) = self.begin()?;
+        let Proved { solution, stop, rounding } =
+            driver::prove(problem, &settings, &mut boosts, &mut context);
+        Ok(Outcome {
+            solution,
+            rounding,
+            record: context.recorder.close(stop),
+            tolerance: settings.tolerance,
+        })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.

@@ -2,7 +2,7 @@
 //! [`certificate`](crate::certificate) judge.
 
 use crate::budget::Budget;
-use crate::certificate::claim::CheckedClaim;
+use crate::certificate::claim;
 use crate::certificate::{Certificate, Rejection, Solution};
 use crate::convexity;
 use crate::problem::Problem;
@@ -12,7 +12,5 @@ use crate::problem::Problem;
 /// The solution that it returns may be stronger than the claim: a point offered as `stationary`
 /// for a convex problem comes back `optimal`.
 pub fn verify(problem: &Problem, certificate: Certificate) -> Result<Solution, Rejection> {
-    let claim = CheckedClaim::new(problem, certificate)?;
-    let verdict = if claim.needs_convexity() { convexity::search(problem, &Budget::default()) } else { None };
-    claim.conclude(verdict)
+    claim::check(problem, certificate, |problem| convexity::search(problem, &Budget::default()))
 }

@@ -52,6 +52,13 @@ pub struct Run {
     pub to_exact: Option<usize>,
     /// The objective that it then has, to 50 digits, unless the problem is infeasible or unbounded.
     pub exact_objective: Option<String>,
+    /// Whether a relative change of 1e-12 in the data was found to change the status or the objective.
+    #[serde(default)]
+    pub rounding_matters: bool,
+    /// Whether the run solved a nearby problem in place of the stated one. All of its measures and
+    /// values are then of that problem.
+    #[serde(default)]
+    pub is_nearby: bool,
     /// Your own measures. One that is not finite is `None`.
     pub metrics: BTreeMap<String, Option<f64>>,
     /// Every round.
@@ -88,6 +95,8 @@ impl Run {
             to_active_set: None,
             to_exact: None,
             exact_objective: None,
+            rounding_matters: false,
+            is_nearby: false,
             metrics: BTreeMap::new(),
             record: None,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -129,7 +138,8 @@ impl Run {
 
     /// The refinements until all violations were within `tolerance`, if they ever were.
     pub fn refinements_to(&self, tolerance: f64) -> Option<usize> {
-        let is_exact = matches!(self.status, Some(Status::Optimal | Status::Stationary));
+        let is_exact =
+            matches!(self.status, Some(Status::Optimal | Status::Stationary | Status::NearbyOptimal));
         let first = self.violations().iter().position(|&violation| violation <= tolerance.into());
         first.or(self.refinements().filter(|_| is_exact))
     }

@@ -3,7 +3,7 @@
 use num_traits::Signed;
 
 use super::convexity::Verdict;
-use super::{Convexity, Point, Solution, Status, Violations};
+use super::{Convexity, Nearby, Point, Solution, Status, Violations};
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational, Wide, compare};
 
@@ -25,6 +25,8 @@ pub struct Certificate {
     pub ray: Option<Vec<Integer>>,
     /// A direction that is claimed to refute convexity.
     pub direction: Option<Vec<Integer>>,
+    /// The changes to the problem under which a `nearby-optimal` point is claimed to be optimal.
+    pub nearby: Option<Nearby>,
 }
 
 impl Certificate {
@@ -38,6 +40,7 @@ impl Certificate {
             convexity: Convexity::Unproved,
             ray: None,
             direction: None,
+            nearby: None,
         }
     }
 }
@@ -73,68 +76,77 @@ pub enum Rejection {
     /// What is proved of convexity, given here, is not what is claimed.
     #[error("convexity is {0}, which is not what is claimed")]
     Convexity(Convexity),
+    /// The changes of a `nearby-optimal` claim are missing or too large; the text says which.
+    #[error("the changed problem is not nearby: {0}")]
+    NotNearby(String),
 }
 
-/// A certificate whose claims all hold, except that the one of convexity is still open.
-pub(crate) struct CheckedClaim<'a> {
-    problem: &'a Problem,
-    solution: Solution,
+/// Checks every claim of a certificate. `prove_convex` is asked only if a claim needs it, or if it
+/// would make the point optimal.
+pub(crate) fn check(
+    problem: &Problem,
+    certificate: Certificate,
+    prove_convex: impl for<'a> Fn(&'a Problem) -> Option<Verdict<'a>>,
+) -> Result<Solution, Rejection> {
+    let Certificate { status, point, objective, violations, convexity, ray, direction, nearby } = certificate;
+    let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
+        && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
+    let mut solution = match status {
+        Status::Undecided => Err(Rejection::NoClaim),
+        _ if !fits || !point.denominator.is_positive() => Err(Rejection::Shape),
+        Status::Infeasible => Solution::infeasible(problem, point.y).ok_or(Rejection::NotFarkas),
+        Status::Unbounded => {
+            ray.and_then(|ray| Solution::unbounded(problem, point, ray)).ok_or(Rejection::NotUnbounded)
+        }
+        Status::NearbyOptimal => match nearby {
+            None => Err(Rejection::NotNearby("no changes are stated".into())),
+            // The changed problem is convex, so nothing can refute that.
+            Some(_) if direction.is_some() => Err(Rejection::NotCurved),
+            Some(nearby) => Solution::near(problem, nearby, point, &prove_convex),
+        },
+        Status::Optimal | Status::Stationary | Status::Approximate => Ok(Solution::at(problem, point)),
+    }?;
+    check_values(&solution, status, objective, violations)?;
+
+    if let Some(direction) = direction {
+        solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;
+    }
+    let convexity_matters = solution.is_exact() || convexity != Convexity::Unproved;
+    if convexity_matters && solution.convexity() == Convexity::Unproved {
+        solution = solution.with_verdict(problem, prove_convex(problem));
+    }
+    let proved = solution.convexity();
+    let claim_fails = convexity != Convexity::Unproved && convexity != proved;
+    let status_fails = status == Status::Optimal && proved != Convexity::Proved;
+    if claim_fails || status_fails {
+        return Err(Rejection::Convexity(proved));
+    }
+    Ok(solution)
+}
+
+/// Checks what is claimed of the point's objective and violations.
+fn check_values(
+    solution: &Solution,
     status: Status,
-    convexity: Convexity,
-}
-
-impl<'a> CheckedClaim<'a> {
-    /// Checks every claim for which the certificate holds the evidence.
-    pub(crate) fn new(problem: &'a Problem, certificate: Certificate) -> Result<Self, Rejection> {
-        let Certificate { status, point, objective, violations, convexity, ray, direction } = certificate;
-        let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
-            && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
-        let mut solution = match status {
-            Status::Undecided => Err(Rejection::NoClaim),
-            _ if !fits || !point.denominator.is_positive() => Err(Rejection::Shape),
-            Status::Infeasible => Solution::infeasible(problem, point.y).ok_or(Rejection::NotFarkas),
-            Status::Unbounded => {
-                ray.and_then(|ray| Solution::unbounded(problem, point, ray)).ok_or(Rejection::NotUnbounded)
-            }
-            _ => Ok(Solution::at(problem, point)),
-        }?;
-        if let Some((found, value)) = solution.violations().zip(solution.objective()) {
-            let within = |most: Violations<Rational>| {
-                compare(&found.primal, &most.primal).is_le()
-                    && compare(&found.dual, &most.dual).is_le()
-                    && compare(&found.complementarity, &most.complementarity).is_le()
-            };
-            let falsely_exact = status != Status::Approximate && !solution.is_exact();
-            if falsely_exact || !violations.is_none_or(within) {
-                return Err(Rejection::Violated(found.map(|violation| violation.into())));
-            }
-            if let Some(claimed) = objective.filter(|claimed| compare(claimed, value).is_ne()) {
-                return Err(Rejection::Objective(Wide::from(&(value - claimed))));
-            }
-        } else if objective.is_some() || violations.is_some() {
-            return Err(Rejection::NoValue);
-        }
-        if let Some(direction) = direction {
-            solution = solution.with_direction(problem, direction).ok_or(Rejection::NotCurved)?;
-        }
-        Ok(Self { problem, solution, status, convexity })
+    objective: Option<Rational>,
+    violations: Option<Violations<Rational>>,
+) -> Result<(), Rejection> {
+    let Some((found, value)) = solution.violations().zip(solution.objective()) else {
+        return if objective.is_some() || violations.is_some() { Err(Rejection::NoValue) } else { Ok(()) };
+    };
+    let within = |most: Violations<Rational>| {
+        compare(&found.primal, &most.primal).is_le()
+            && compare(&found.dual, &most.dual).is_le()
+            && compare(&found.complementarity, &most.complementarity).is_le()
+    };
+    let falsely_exact = status != Status::Approximate && !solution.is_exact();
+    if falsely_exact || !violations.is_none_or(within) {
+        return Err(Rejection::Violated(found.map(|violation| violation.into())));
     }
-
-    /// Tells whether convexity is undecided although it is claimed or would make the point optimal.
-    pub(crate) fn needs_convexity(&self) -> bool {
-        let matters = self.solution.is_exact() || self.convexity != Convexity::Unproved;
-        matters && self.solution.convexity() == Convexity::Unproved
-    }
-
-    /// Returns the solution if what is proved of convexity, with this verdict, is what was claimed.
-    pub(crate) fn conclude(self, verdict: Option<Verdict>) -> Result<Solution, Rejection> {
-        let solution = self.solution.with_verdict(self.problem, verdict);
-        let proved = solution.convexity();
-        let claim_fails = self.convexity != Convexity::Unproved && self.convexity != proved;
-        let status_fails = self.status == Status::Optimal && proved != Convexity::Proved;
-        if claim_fails || status_fails {
-            return Err(Rejection::Convexity(proved));
+    match objective {
+        Some(claimed) if compare(&claimed, value).is_ne() => {
+            Err(Rejection::Objective(Wide::from(&(value - claimed))))
         }
-        Ok(solution)
+        _ => Ok(()),
     }
 }

@@ -13,26 +13,26 @@ use crate::scalar::{Integer, Rational};
 
 /// A fraction with a short positive denominator, not reduced: no gcd touches its numerator.
 #[derive(Clone)]
-pub(super) struct Sum {
-    pub(super) numerator: Integer,
-    pub(super) denominator: Integer,
+pub(crate) struct Sum {
+    pub(crate) numerator: Integer,
+    pub(crate) denominator: Integer,
 }
 
 impl Sum {
-    pub(super) fn zero() -> Self {
+    pub(crate) fn zero() -> Self {
         Self::of(Integer::zero())
     }
 
-    pub(super) fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         Self { numerator: -self.numerator, ..self }
     }
 
-    pub(super) fn of(numerator: Integer) -> Self {
+    pub(crate) fn of(numerator: Integer) -> Self {
         Self { numerator, denominator: Integer::one() }
     }
 
     /// Adds `numerator / denominator × factor`.
-    pub(super) fn add(&mut self, numerator: &Integer, denominator: &Integer, factor: &Integer) {
+    pub(crate) fn add(&mut self, numerator: &Integer, denominator: &Integer, factor: &Integer) {
         if numerator.is_zero() || factor.is_zero() {
             return;
         }
@@ -51,7 +51,7 @@ impl Sum {
     }
 
     /// Returns the sum plus `Σ coefficient × vector[index]`.
-    pub(super) fn plus<'a>(
+    pub(crate) fn plus<'a>(
         mut self,
         terms: impl Iterator<Item = (usize, &'a Rational)>,
         vector: &[Integer],
@@ -63,7 +63,7 @@ impl Sum {
     }
 
     /// Returns the sum less `side × d`.
-    fn minus_side(&self, side: &Rational, d: &Integer) -> Self {
+    pub(crate) fn minus_side(&self, side: &Rational, d: &Integer) -> Self {
         let mut difference = self.clone();
         difference.add(&-side.numer(), side.denom(), d);
         difference

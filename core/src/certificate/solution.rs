@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::convexity::{self, Curvature, Verdict};
 use super::kkt::measure;
 use super::rays::{self, Limit};
-use super::{Point, Violations};
+use super::{Nearby, Point, Rejection, Violations};
 use crate::name::named;
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational};
@@ -29,6 +29,10 @@ pub enum Status {
     Unbounded,
     /// Nothing.
     Undecided,
+    /// The point is optimal for a convex problem that differs from the stated one by the tiny
+    /// changes in [`Solution::nearby`]. Only [`Settings::nearby`](crate::Settings) asks for this.
+    #[serde(rename = "nearby-optimal")]
+    NearbyOptimal,
 }
 
 /// What is proved of the objective's curvature. For a maximisation, read "concave".
@@ -60,12 +64,14 @@ enum Proof {
 pub struct Solution {
     proof: Proof,
     curvature: Curvature,
+    /// The changes that lead to the problem of which the rest is proved, if that is not the stated one.
+    nearby: Option<Box<Nearby>>,
 }
 
 /// Each constructor takes vectors of the problem's shape, and checks what it claims.
 impl Solution {
     fn new(proof: Proof) -> Self {
-        Self { proof, curvature: Curvature::Unknown }
+        Self { proof, curvature: Curvature::Unknown, nearby: None }
     }
 
     pub(crate) fn undecided(reason: String) -> Self {
@@ -86,6 +92,30 @@ impl Solution {
     pub(crate) fn unbounded(problem: &Problem, point: Point, ray: Vec<Integer>) -> Option<Self> {
         let holds = measure(problem, &point).0.primal.is_zero() && rays::improves_without_end(problem, &ray);
         holds.then(|| Self::new(Proof::Ray { point, ray }))
+    }
+
+    /// Checks that `nearby` changes `stated` only a little, and that `point` is then optimal.
+    ///
+    /// `prove_convex` is given the changed problem.
+    pub(crate) fn near(
+        stated: &Problem,
+        nearby: Nearby,
+        point: Point,
+        prove_convex: impl for<'a> FnOnce(&'a Problem) -> Option<Verdict<'a>>,
+    ) -> Result<Self, Rejection> {
+        nearby.check(stated, &point).map_err(Rejection::NotNearby)?;
+        let changed = nearby.apply(stated);
+        let solution = Self::at(&changed, point);
+        if !solution.is_exact()
+            && let Some(violations) = solution.violations()
+        {
+            return Err(Rejection::Violated(violations.map(|violation| violation.into())));
+        }
+        let solution = solution.with_verdict(&changed, prove_convex(&changed));
+        match solution.convexity() {
+            Convexity::Proved => Ok(Self { nearby: Some(Box::new(nearby)), ..solution }),
+            other => Err(Rejection::Convexity(other)),
+        }
     }
 
     /// Refutes convexity by `direction`, if that does refute it.
@@ -116,6 +146,7 @@ impl Solution {
     /// What is proved.
     pub fn status(&self) -> Status {
         match self.proof {
+            _ if self.nearby.is_some() => Status::NearbyOptimal,
             Proof::Measured { .. } if !self.is_exact() => Status::Approximate,
             Proof::Measured { .. } if self.curvature == Curvature::Convex => Status::Optimal,
             Proof::Measured { .. } => Status::Stationary,
@@ -123,6 +154,12 @@ impl Solution {
             Proof::Ray { .. } => Status::Unbounded,
             Proof::None { .. } => Status::Undecided,
         }
+    }
+
+    /// For [`Status::NearbyOptimal`], how the problem that was solved differs from the stated one.
+    /// The point, the objective and convexity are then those of the changed problem.
+    pub fn nearby(&self) -> Option<&Nearby> {
+        self.nearby.as_deref()
     }
 
     /// What is proved of convexity.

@@ -18,16 +18,7 @@ mod tests;
 use self::form::{Finding, decide_form};
 use crate::budget::Budget;
 use crate::certificate::convexity::{Form, Restricted, Verdict};
-use crate::certificate::{Convexity, Solution};
 use crate::problem::{Bounds, Problem};
-
-/// Adds a verdict on convexity to a solution of the problem, unless it has one or none is found.
-pub(crate) fn decide(solution: Solution, problem: &Problem, budget: &Budget) -> Solution {
-    if solution.convexity() != Convexity::Unproved {
-        return solution;
-    }
-    solution.with_verdict(problem, search(problem, budget))
-}
 
 /// Proves or refutes convexity. Returns `None` if the budget runs out or no witness is found.
 pub(crate) fn search<'a>(problem: &'a Problem, budget: &Budget) -> Option<Verdict<'a>> {

@@ -1,20 +1,20 @@
 //! Makes the changes that let a stalled refinement go on.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::kkt::Kkt;
 use crate::refine::algorithm::Refinement;
-use crate::refine::call::HotOracle;
 use crate::refine::context::Context;
 use crate::refine::progress::Pace;
 use crate::refine::{Boost, Event, Settings, Task};
 use crate::scalar::Ring;
 use crate::scaling::ScalingStrategy;
 
-/// The boosts that are left, and the user's own scaling strategy, which none of them replaces.
+/// The boosts of a solve, and the user's own scaling strategy, which none of them replaces.
 pub(crate) struct Boosts<'a> {
-    left: VecDeque<Boost>,
+    /// A boost that has brought in its oracle holds the one that it has replaced.
+    all: Vec<Boost>,
+    made: usize,
     /// The user's strategy, until the refinement takes it.
     own_strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     has_own_strategy: bool,
@@ -26,11 +26,28 @@ impl<'a> Boosts<'a> {
         if has_own_strategy {
             boosts.retain(|boost| !matches!(boost, Boost::Scaling(_)));
         }
-        Self { left: boosts.into(), own_strategy, has_own_strategy }
+        Self { all: boosts, made: 0, own_strategy, has_own_strategy }
     }
 
-    /// The refinement of the user's problem, before any boost.
-    pub(super) fn start<R: Ring>(&mut self, kkt: &'a Kkt<R>, settings: &'a Settings) -> Refinement<'a, R> {
+    /// A refinement with the first oracle and every boost left. Only the first one that is started
+    /// has the user's strategy.
+    pub(super) fn start<'k, R: Ring>(
+        &mut self,
+        kkt: &'k Kkt<R>,
+        settings: &'k Settings,
+        context: &mut Context<'_>,
+    ) -> Refinement<'k, R>
+    where
+        'a: 'k,
+    {
+        for boost in self.all[..self.made].iter_mut().rev() {
+            if let Boost::Oracle(replaced) = boost {
+                context.oracle.exchange(replaced);
+            }
+        }
+        self.made = 0;
+        context.oracle.forget();
+        context.polisher.iter_mut().for_each(|polisher| polisher.forget());
         let strategy = self.own_strategy.take().unwrap_or_else(|| settings.scaling.strategy());
         Refinement::new(kkt, settings, Task::Problem, strategy, self.pace())
     }
@@ -42,11 +59,12 @@ impl<'a> Boosts<'a> {
         settings: &Settings,
         context: &mut Context<'_>,
     ) -> bool {
-        let Some(boost) = self.left.pop_front() else { return false };
-        context.recorder.notify(Event::Boost(&boost));
+        let Some(boost) = self.all.get_mut(self.made) else { return false };
+        self.made += 1;
+        context.recorder.notify(Event::Boost(boost));
         let mut start = refinement.best();
         match boost {
-            Boost::Oracle(oracle) => context.oracle = HotOracle::new(oracle),
+            Boost::Oracle(oracle) => context.oracle.exchange(oracle),
             Boost::Scaling(kind) => refinement.strategy = kind.strategy(),
             Boost::Restart => {
                 start = Rc::clone(&refinement.origin);
@@ -61,6 +79,6 @@ impl<'a> Boosts<'a> {
 
     /// An oracle is given up sooner while something else is left to try.
     fn pace(&self) -> Pace {
-        if self.left.is_empty() { Pace::PATIENT } else { Pace::BRISK }
+        if self.made == self.all.len() { Pace::PATIENT } else { Pace::BRISK }
     }
 }

@@ -64,6 +64,13 @@ impl HotOracle {
         Self { info: oracle.info(), oracle, last_scaling: None }
     }
 
+    /// Takes `other` as the oracle, and leaves the present one in its place.
+    pub(crate) fn exchange(&mut self, other: &mut AnyOracle) {
+        std::mem::swap(&mut self.oracle, other);
+        self.info = self.oracle.info();
+        self.forget();
+    }
+
     /// Makes the next call a cold start, because it is for another problem.
     pub(crate) fn forget(&mut self) {
         self.last_scaling = None;

@@ -135,6 +135,8 @@ pub enum Phase {
     Verification,
     /// Proving or refuting convexity.
     Convexity,
+    /// Testing whether a tiny change of the data would change the answer.
+    Rounding,
 }
 
 named!(Phase);
@@ -220,6 +222,8 @@ pub enum Event<'a> {
     },
     /// Rounds have stopped gaining, and this change is made.
     Boost(&'a Boost),
+    /// Rounding may decide the answer, so the rounds that follow refine a nearby problem.
+    Nearby,
 }
 
 /// Watches a solve, to log it or to show progress. Any `FnMut(Event)` is an observer.

@@ -13,6 +13,8 @@ pub(crate) struct Recorder<'a> {
     phase: Phase,
     phase_start: Instant,
     phase_seconds: BTreeMap<Phase, f64>,
+    /// Whether phases, rounds and events are ignored, as those of a solve on the side are.
+    pub(crate) is_muted: bool,
 }
 
 impl<'a> Recorder<'a> {
@@ -25,17 +27,23 @@ impl<'a> Recorder<'a> {
             phase: Phase::Setup,
             phase_start: start,
             phase_seconds: BTreeMap::new(),
+            is_muted: false,
         };
         recorder.notify(Event::Phase(Phase::Setup));
         recorder
     }
 
     pub(crate) fn notify(&mut self, event: Event<'_>) {
-        self.observers.iter_mut().for_each(|observer| observer.observe(event));
+        if !self.is_muted {
+            self.observers.iter_mut().for_each(|observer| observer.observe(event));
+        }
     }
 
     /// Ends the current phase and begins another.
     pub(crate) fn enter(&mut self, phase: Phase) {
+        if self.is_muted {
+            return;
+        }
         self.book_time();
         self.phase = phase;
         self.notify(Event::Phase(phase));
@@ -52,7 +60,9 @@ impl<'a> Recorder<'a> {
 
     pub(crate) fn record(&mut self, round: Round) {
         self.notify(Event::Round(&round));
-        self.rounds.push(round);
+        if !self.is_muted {
+            self.rounds.push(round);
+        }
     }
 
     pub(crate) fn close(mut self, stop: Stop) -> Record {

@@ -80,6 +80,10 @@ pub struct Settings {
     pub time_limit: Option<f64>,
     /// The bytes that one exact system and its answer may take.
     pub memory_limit: u64,
+    /// Where rounding decides the answer, solve instead a convex problem within this relative
+    /// distance of the stated one, exactly. [`Settings::NEARBY`] suits data computed in `f64`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearby: Option<Wide>,
 }
 
 impl Default for Settings {
@@ -98,11 +102,15 @@ impl Default for Settings {
             window: Wide::from(1024.0),
             time_limit: None,
             memory_limit: 8 << 30,
+            nearby: None,
         }
     }
 }
 
 impl Settings {
+    /// The relative change of the data that counts as rounding, and the usual [`nearby`](Self::nearby).
+    pub const NEARBY: f64 = 1e-12;
+
     /// Settings that refine to `tolerance` and do not try for an exact answer.
     pub fn to_tolerance(tolerance: impl Into<Wide>) -> Self {
         Self { tolerance: tolerance.into(), finish: Finish::Never, ..Self::default() }
@@ -119,6 +127,12 @@ impl Settings {
             "finite and not negative",
         )?;
         require(self.max_scale_growth >= Wide::from(2.0), "max_scale_growth", "at least 2")?;
+        let sizes = Wide::from(1e-300)..Wide::ONE;
+        require(
+            self.nearby.is_none_or(|size| sizes.contains(&size)),
+            "nearby",
+            "at least 1e-300 and below 1",
+        )?;
         require(self.window > Wide::ONE, "window", "greater than 1")?;
         require(
             self.time_limit.is_none_or(|seconds| seconds >= 0.0),

@@ -45,6 +45,7 @@ impl Experiment {
         let mut variants = or(&self.variants, vec![Variant::new("default", Variant::measuring())]);
         for Variant { name, settings, .. } in &mut variants {
             settings.time_limit.get_or_insert(self.time_limit);
+            settings.nearby = settings.nearby.or(self.nearby);
             // Half is for the exact answer, and half for the problem, the oracle and the copies.
             settings.memory_limit = settings.memory_limit.min(self.memory_limit / 2);
             settings.validate().map_err(|error| Error::Grid(format!("variant `{name}`: {error}")))?;

@@ -3,10 +3,10 @@
 use std::error::Error;
 
 use qprefine::format::read_path;
-use qprefine::refine::{Event, Finish, Residual, Task};
-use qprefine::scalar::to_decimal;
+use qprefine::refine::{Event, Finish, Residual, SettingsError, Task};
+use qprefine::scalar::{Wide, to_decimal};
 use qprefine::scaling::Call;
-use qprefine::{Refiner, Status};
+use qprefine::{Problem, Refiner, Settings, Status};
 
 use super::cells::{Cell, sha256};
 use super::sources::Source;
@@ -39,9 +39,7 @@ impl Cell {
             Solver::Automatic => None,
         };
         run.oracle_version = oracle.as_ref().map(|oracle| oracle.info().version);
-        let refiner = oracle
-            .map_or_else(qprefine_oracles::refiner, Refiner::from)
-            .settings(self.variant.settings.clone());
+        let refiner = oracle.map_or_else(qprefine_oracles::refiner, Refiner::from);
         Ok(self.variant.strategy.iter().fold(refiner, |refiner, make| refiner.scaling(make())))
     }
 }
@@ -62,16 +60,25 @@ impl Experiment {
         };
         run.problem_hash =
             sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), &problem)?));
+        let mut settings = cell.variant.settings.clone();
+        let problem = match settings.nearby.take() {
+            Some(size) => nearby_problem(problem, size, &settings, run)?,
+            None => problem,
+        };
         let mut faces = Vec::new();
         let observer = |event: Event<'_>| {
             if let Event::Accepted { task: Task::Problem, call, .. } = event {
                 faces.push(face(&call));
             }
         };
-        let outcome = cell.refiner(run)?.observer(observer).solve(&problem)?;
+        let outcome = cell.refiner(run)?.settings(settings.clone()).observer(observer).solve(&problem)?;
         let (solution, record) = (&outcome.solution, &outcome.record);
         (run.status, run.reached, run.reason) =
             (Some(solution.status()), outcome.is_reached(), record.stop.to_string());
+        run.rounding_matters |= outcome.rounding.is_some();
+        if run.is_nearby && solution.status() == Status::Optimal {
+            run.status = Some(Status::NearbyOptimal);
+        }
         run.objective = solution.objective().map(|value| to_decimal(value, OBJECTIVE_DIGITS));
         let is_exact = |status| !matches!(status, Status::Approximate | Status::Undecided);
         let fraction =
@@ -91,13 +98,13 @@ impl Experiment {
 
         // The finish would cut the measured run short, so it gets a run of its own. Without
         // an iterate it has nothing to start from.
-        let mut settings = cell.variant.settings.clone();
         let finished = if settings.finish == Finish::Never && solution.status() == Status::Approximate {
             (settings.finish, settings.tolerance) = (Finish::Face, 0.0.into());
             cell.refiner(run)?.settings(settings).solve(&problem)?
         } else {
             outcome
         };
+        run.rounding_matters |= finished.rounding.is_some();
         if is_exact(finished.solution.status()) {
             run.to_exact = Some(finished.record.refinements());
             run.exact_objective =
@@ -105,6 +112,22 @@ impl Experiment {
         }
         Ok(())
     }
+}
+
+/// The nearby problem that the default solve finds, or `problem` itself if it finds none.
+fn nearby_problem(
+    problem: Problem,
+    size: Wide,
+    limits: &Settings,
+    run: &mut Run,
+) -> Result<Problem, SettingsError> {
+    let mut settings = Settings::default();
+    settings.nearby = Some(size);
+    (settings.time_limit, settings.memory_limit) = (limits.time_limit, limits.memory_limit);
+    let outcome = qprefine_oracles::refiner().settings(settings).solve(&problem)?;
+    run.rounding_matters = outcome.rounding.is_some();
+    run.is_nearby = outcome.solution.nearby().is_some();
+    Ok(outcome.solution.nearby().map(|nearby| nearby.apply(&problem)).unwrap_or(problem))
 }
 
 /// Where an iterate puts one variable or row.

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use qprefine::format::ReadOptions;
 use qprefine::oracle::AnyOracle;
-use qprefine::scalar::Precision;
+use qprefine::scalar::{Precision, Wide};
 use qprefine::scaling::{ScalingKind, ScalingStrategy};
 use qprefine::{Outcome, Problem, Settings};
 
@@ -81,6 +81,7 @@ pub struct Experiment {
     metrics: Vec<(String, Metric)>,
     time_limit: f64,
     memory_limit: u64,
+    nearby: Option<Wide>,
     jobs: usize,
     in_process: bool,
 }
@@ -97,6 +98,7 @@ impl Default for Experiment {
             metrics: Vec::new(),
             time_limit: 60.0,
             memory_limit: 8 << 30,
+            nearby: None,
             jobs: 1,
             in_process: false,
         }
@@ -110,6 +112,15 @@ impl Experiment {
     /// one variant is [`Variant::measuring`].
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Sets [`Settings::nearby`] for each variant that does not.
+    ///
+    /// Where rounding decides a problem's answer, every solver is then measured on one and the same
+    /// nearby problem, which the default solve finds first.
+    pub fn nearby(mut self, size: impl Into<Wide>) -> Self {
+        self.nearby = Some(size.into());
+        self
     }
 
     /// Adds problem files, and the problem files in folders.

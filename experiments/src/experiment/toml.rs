@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use qprefine::Settings;
 use qprefine::format::ReadOptions;
 use qprefine::refine::{Finish, Preset};
-use qprefine::scalar::Precision;
+use qprefine::scalar::{Precision, Wide};
 use serde::Deserialize;
 use serde_json::Value;
 use toml::Table;
@@ -35,6 +35,7 @@ struct Spec {
     precisions: Vec<Precision>,
     #[serde(default)]
     variants: BTreeMap<String, Table>,
+    nearby: Option<Wide>,
     time_limit: Option<f64>,
     memory_limit_gib: Option<f64>,
 }
@@ -58,6 +59,7 @@ impl Experiment {
             spec.problems.iter().map(|problem| path.parent().unwrap_or(Path::new("")).join(problem));
         let mut grid = Self::new().paths(problems).reading(spec.reading).precisions(spec.precisions);
         grid = grid.oracles(spec.oracles.iter().map(String::as_str));
+        grid.nearby = spec.nearby;
         grid.time_limit = spec.time_limit.unwrap_or(grid.time_limit);
         if spec.memory_limit_gib.is_some_and(|gib| gib.is_nan() || gib < 0.0) {
             return Err(at(path)("`memory_limit_gib` must be a number, not negative"));

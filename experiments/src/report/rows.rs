@@ -55,13 +55,20 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
     named.into_iter().map(|(name, value)| (name.into(), value)).chain(by_tolerance).collect()
 }
 
+/// The columns after the user's metrics, which keep their places for those who count columns.
+fn last_columns(run: &Run) -> Vec<(String, String)> {
+    let named =
+        [("rounding_matters", run.rounding_matters.to_string()), ("is_nearby", run.is_nearby.to_string())];
+    named.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
 pub(super) fn csv(results: &Results) -> Result<Vec<u8>, Box<dyn Error>> {
     let metrics: BTreeSet<&String> = results.runs().iter().flat_map(|run| run.metrics.keys()).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     for (index, run) in results.runs().iter().enumerate() {
         let own = metrics.iter().map(|&name| (text(name), shown(run.metrics.get(name).copied().flatten())));
         let (names, values): (Vec<String>, Vec<String>) =
-            columns(results, run).into_iter().chain(own).unzip();
+            columns(results, run).into_iter().chain(own).chain(last_columns(run)).unzip();
         if index == 0 {
             writer.write_record(names)?;
         }

@@ -42,13 +42,23 @@ impl<'a> Form<'a> {
                 members.push(connected_block(&matrix, row, &mut seen));
             }
         }
-        Blocks { problem: self.problem, matrix, negated, proved: vec![false; members.len()], members }
+        let is_whole = matches!(self.upper, Cow::Borrowed(_));
+        Blocks {
+            problem: self.problem,
+            is_whole,
+            matrix,
+            negated,
+            proved: vec![false; members.len()],
+            members,
+        }
     }
 }
 
 /// The blocks of a form that need a proof, and which of them have one.
 pub(crate) struct Blocks<'a, 'form> {
     problem: &'a Problem,
+    /// Whether the form is the problem's own `Q`, and owes nothing to its constraints.
+    is_whole: bool,
     matrix: SparseMatrix<&'form Rational>,
     negated: bool,
     members: Vec<Vec<usize>>,
@@ -71,7 +81,7 @@ impl<'a> Blocks<'a, '_> {
         if self.proved.contains(&false) {
             return None;
         }
-        Some(Verdict { problem: self.problem, curvature: Curvature::Convex })
+        Some(Verdict { problem: self.problem, is_unconstrained: self.is_whole, curvature: Curvature::Convex })
     }
 }
 

@@ -27,8 +27,9 @@ pub(crate) use self::basis::NullBasis;
 pub(crate) use self::form::Form;
 pub(crate) use self::reduction::{Congruence, Reduction};
 pub(crate) use self::restricted::{Reformulation, Restricted};
-use crate::problem::{Problem, Sense};
+use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
+use crate::sparse::SparseMatrix;
 
 /// What was proved about the objective, in the minimising sense.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,8 +43,11 @@ pub(super) enum Curvature {
 }
 
 /// A checked proof or refutation of one problem's convexity.
+#[derive(Clone)]
 pub(crate) struct Verdict<'a> {
     problem: &'a Problem,
+    /// Whether the verdict holds whatever the constraints are.
+    is_unconstrained: bool,
     curvature: Curvature,
 }
 
@@ -53,7 +57,32 @@ impl<'a> Verdict<'a> {
         if !refutes(problem, direction) {
             return None;
         }
-        Some(Self { problem, curvature: Curvature::Nonconvex { direction: direction.to_vec() } })
+        Some(Self {
+            problem,
+            is_unconstrained: false,
+            curvature: Curvature::Nonconvex { direction: direction.to_vec() },
+        })
+    }
+
+    /// Returns the direction that refutes convexity, or `None` if the problem is convex.
+    pub(crate) fn direction(&self) -> Option<&[Integer]> {
+        if let Curvature::Nonconvex { direction } = &self.curvature { Some(direction) } else { None }
+    }
+
+    /// Returns the same verdict for another problem, if all that it rests on is the same there.
+    pub(crate) fn carried_to<'b>(&self, other: &'b Problem) -> Option<Verdict<'b>> {
+        let this = self.problem;
+        let same_objective = this.sense == other.sense && same_matrix(&this.hessian, &other.hessian);
+        let equalities = |problem: &Problem| -> Vec<bool> {
+            problem.variable_bounds.iter().chain(&problem.row_bounds).map(Bounds::is_equality).collect()
+        };
+        let same_space = || equalities(this) == equalities(other) && same_matrix(&this.matrix, &other.matrix);
+        let holds = same_objective && (self.is_unconstrained || same_space());
+        holds.then(|| Verdict {
+            problem: other,
+            is_unconstrained: self.is_unconstrained,
+            curvature: self.curvature.clone(),
+        })
     }
 
     /// Tells whether this is the very problem that was checked.
@@ -64,6 +93,13 @@ impl<'a> Verdict<'a> {
     pub(super) fn into_curvature(self) -> Curvature {
         self.curvature
     }
+}
+
+/// Compares entries by their terms, since a long rational's own `==` can overflow the stack.
+fn same_matrix(a: &SparseMatrix<Rational>, b: &SparseMatrix<Rational>) -> bool {
+    let same = |(a, b): (&Rational, &Rational)| a.numer() == b.numer() && a.denom() == b.denom();
+    (a.rows(), a.starts(), a.indices()) == (b.rows(), b.starts(), b.indices())
+        && a.values().iter().zip(b.values()).all(same)
 }
 
 /// Tells whether the direction proves the problem nonconvex: it has an entry per variable, moves no fixed

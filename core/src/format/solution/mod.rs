@@ -1,5 +1,7 @@
 //! Solution files: JSON in which every number is a string, so that none passes through a float.
 
+mod bounded;
+mod nearby;
 mod read;
 
 use std::io::{self, BufWriter, Write};
@@ -10,6 +12,7 @@ use serde::{Serialize, Serializer};
 use crate::certificate::{Convexity, Solution, Status, Violations};
 use crate::message::quoted;
 use crate::problem::Problem;
+use crate::scalar::decimal::to_file_text;
 use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
 pub use read::read_solution;
 
@@ -70,6 +73,26 @@ struct Written<'a> {
     ray: Option<Named<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     direction: Option<Named<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nearby: Option<WrittenNearby<'a>>,
+}
+
+#[derive(Serialize)]
+struct WrittenNearby<'a> {
+    size: String,
+    diagonal: Amounts<'a>,
+    rows: Amounts<'a>,
+    bounds: Amounts<'a>,
+}
+
+/// The nonzero amounts of one kind of change, by name.
+struct Amounts<'a>(&'a [String], &'a [Rational]);
+
+impl Serialize for Amounts<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let entries = self.0.iter().zip(self.1).filter(|(_, value)| !value.is_zero());
+        serializer.collect_map(entries.map(|(name, value)| (name, to_file_text(value))))
+    }
 }
 
 /// The nonzero entries of a vector by name, turned into text one at a time.
@@ -100,6 +123,12 @@ pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -
         y: point.map(|point| Named(problem.row_names(), &point.y)),
         ray: solution.ray().map(|ray| Named(problem.variable_names(), ray)),
         direction: solution.direction().map(|direction| Named(problem.variable_names(), direction)),
+        nearby: solution.nearby().map(|nearby| WrittenNearby {
+            size: to_file_text(&nearby.size),
+            diagonal: Amounts(problem.variable_names(), &nearby.diagonal),
+            rows: Amounts(problem.row_names(), &nearby.rows),
+            bounds: Amounts(problem.variable_names(), &nearby.bounds),
+        }),
     };
     let mut out = BufWriter::new(out);
     serde_json::to_writer_pretty(&mut out, &file)?;

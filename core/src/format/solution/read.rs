@@ -6,15 +6,17 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt;
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 
 use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
 
+use super::bounded::Bounded;
+use super::nearby::NearbyReader;
 use super::{FORMAT, SolutionFileError};
-use crate::certificate::{Certificate, Convexity, Point, Status, Violations};
+use crate::certificate::{Certificate, Convexity, Nearby, Point, Status, Violations};
 use crate::format::text;
 use crate::message::check_format;
 use crate::problem::Problem;
@@ -60,6 +62,7 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
     Ok(Certificate {
         ray: stored.ray.map(integral).transpose()?,
         direction: stored.direction.map(integral).transpose()?,
+        nearby: stored.nearby,
         objective: stored.objective,
         violations: stored.violation,
         convexity: stored.convexity.unwrap_or(Convexity::Unproved),
@@ -68,7 +71,7 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
 }
 
 /// A vector in the problem's order, with `None` for an entry that the file leaves out.
-type Entries = Vec<Option<Rational>>;
+pub(super) type Entries = Vec<Option<Rational>>;
 
 /// The least common denominator, if the entries have room to be multiplied by it and `multiplier`.
 fn common_denominator<'a>(
@@ -99,7 +102,7 @@ fn times(entries: Entries, factor: &Integer) -> Vec<Integer> {
 
 /// The optional parts of a file.
 #[derive(Default)]
-struct Stored {
+pub(super) struct Stored {
     convexity: Option<Convexity>,
     objective: Option<Rational>,
     violation: Option<Violations<Rational>>,
@@ -108,17 +111,18 @@ struct Stored {
     y: Option<Entries>,
     ray: Option<Entries>,
     direction: Option<Entries>,
+    nearby: Option<Nearby>,
 }
 
-struct Reader<'a> {
-    problem: &'a Problem,
+pub(super) struct Reader<'a> {
+    pub(super) problem: &'a Problem,
     number_parser: NumberParser,
     /// The cause of a failure, where serde's text would lose its type.
     fault: Cell<Option<SolutionFileError>>,
 }
 
 impl Reader<'_> {
-    fn number<E: Error>(&self, text: String) -> Result<Rational, E> {
+    pub(super) fn number<E: Error>(&self, text: String) -> Result<Rational, E> {
         self.number_parser.parse(&text).map_err(E::custom)
     }
 
@@ -167,6 +171,7 @@ impl<'de> Visitor<'de> for &Reader<'_> {
                 "y" => stored.y = map.next_value_seed(vector("y", rows))?,
                 "ray" => stored.ray = map.next_value_seed(vector("ray", variables))?,
                 "direction" => stored.direction = map.next_value_seed(vector("direction", variables))?,
+                "nearby" => stored.nearby = map.next_value_seed(NearbyReader(self))?,
                 _ => {
                     map.next_value::<IgnoredAny>()?;
                     continue;
@@ -180,10 +185,10 @@ impl<'de> Visitor<'de> for &Reader<'_> {
 }
 
 /// Reads the vector under `key`, whose entries have these names.
-struct Vector<'a> {
-    reader: &'a Reader<'a>,
-    key: &'static str,
-    names: &'a [String],
+pub(super) struct Vector<'a> {
+    pub(super) reader: &'a Reader<'a>,
+    pub(super) key: &'static str,
+    pub(super) names: &'a [String],
 }
 
 impl<'de> DeserializeSeed<'de> for Vector<'_> {
@@ -218,62 +223,5 @@ impl<'de> Visitor<'de> for Vector<'_> {
             }
         }
         Ok(Some(entries))
-    }
-}
-
-/// Input that fails once it is too long, or goes on too long without opening or closing a string.
-/// The JSON parser would buffer a string, and skip blanks or digits, without end.
-struct Bounded<R> {
-    input: R,
-    max_stretch: u64,
-    max_length: u64,
-    length: u64,
-    /// The offset that follows the last quotation mark without a backslash before it.
-    stretch_start: u64,
-    last_byte: u8,
-}
-
-impl<R> Bounded<R> {
-    fn new(input: R, max_stretch: usize, max_length: u64) -> Self {
-        Self { input, max_stretch: max_stretch as u64, max_length, length: 0, stretch_start: 0, last_byte: 0 }
-    }
-}
-
-impl<R: Read> Read for Bounded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        let piece = &buffer[..count];
-        let before = |k: usize| piece[..k].last().copied().unwrap_or(self.last_byte);
-        if let Some(k) = (0..count).rfind(|&k| piece[k] == b'"' && before(k) != b'\\') {
-            self.stretch_start = self.length + k as u64 + 1;
-        }
-        (self.last_byte, self.length) = (before(count), self.length + count as u64);
-        let refusal = if self.length - self.stretch_start > self.max_stretch {
-            format!("a string, or the text between two, may have at most {} bytes", self.max_stretch)
-        } else if self.length > self.max_length {
-            format!("a solution file may have at most {} bytes", self.max_length)
-        } else {
-            return Ok(count);
-        };
-        Err(io::Error::new(io::ErrorKind::InvalidData, refusal))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn pass(input: impl Read) -> Result<u64, String> {
-        let mut bytes = BufReader::with_capacity(1, Bounded::new(input, 4, 20)).bytes();
-        bytes.try_fold(0, |count, byte| byte.map(|_| count + 1)).map_err(|error| error.to_string())
-    }
-
-    #[test]
-    fn input_may_reach_its_limits_but_not_pass_them() {
-        assert_eq!(pass(&br#""1234"    "1234"    "#[..]), Ok(20));
-        for text in [r#""12345""#, r#""\"\"\"""#, r#"""     "#] {
-            assert!(pass(text.as_bytes()).unwrap_err().contains("at most 4 bytes"), "{text}");
-        }
-        assert!(pass(io::repeat(b'"')).unwrap_err().contains("at most 20 bytes"));
     }
 }

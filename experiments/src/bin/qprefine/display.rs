@@ -1,10 +1,9 @@
 //! A solution as text for people, and as one JSON object for scripts.
 
 use num_traits::Zero;
-use qprefine::certificate::{Convexity, Limit, Solution, Status, Violations};
-use qprefine::refine::Record;
-use qprefine::scalar::{to_decimal, to_decimal_above, to_exact_text};
-use qprefine::{Problem, Rational};
+use qprefine::certificate::{Convexity, Limit, Nearby, Solution, Status, Violations};
+use qprefine::scalar::{Wide, to_decimal, to_decimal_above, to_exact_text};
+use qprefine::{Outcome, Problem, Rational};
 use qprefine_experiments::__private::printable;
 use serde_json::{Value, json};
 
@@ -31,6 +30,7 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
     if solution.status() == Status::Stationary || solution.convexity() == Convexity::Refuted {
         lines.push(format!("convexity  {}", solution.convexity()));
     }
+    lines.extend(solution.nearby().map(changes));
     lines.extend(solution.reason().map(|reason| format!("reason     {reason}")));
     if let Some(Violations { primal, dual, complementarity }) = violations(solution).filter(|_| !is_exact) {
         lines.push(format!("violation  primal {primal}, dual {dual}, complementarity {complementarity}"));
@@ -106,7 +106,41 @@ pub(crate) fn warning(solution: &Solution) -> Option<&'static str> {
     })
 }
 
-pub(crate) fn json(problem: &Problem, solution: &Solution, record: &Record, read_seconds: f64) -> Value {
+/// What a user must know if rounding has decided the answer.
+pub(crate) fn rounding(outcome: &Outcome, asked_for_nearby: bool) -> Option<String> {
+    let cause = outcome.rounding?;
+    Some(if outcome.solution.status() == Status::NearbyOptimal {
+        format!(
+            "note: as stated, {cause}.\n  The answer is that of a nearby problem; --solution lists the changes."
+        )
+    } else if asked_for_nearby {
+        format!(
+            "warning: rounding may decide this answer: {cause}.\n  But --nearby found no convex problem with an optimum to solve instead."
+        )
+    } else {
+        format!(
+            "warning: rounding may decide this answer: {cause}.\n  If the data was computed in floats, try --nearby."
+        )
+    })
+}
+
+/// The line that says how a nearby problem differs from the stated one.
+fn changes(nearby: &Nearby) -> String {
+    let kinds =
+        [("diagonal entries of Q", &nearby.diagonal), ("rows", &nearby.rows), ("bounds", &nearby.bounds)];
+    let mut parts = Vec::new();
+    for (kind, amounts) in kinds {
+        let moved: Vec<Wide> = amounts.iter().filter(|amount| !amount.is_zero()).map(Wide::from).collect();
+        if let Some(most) = moved.iter().max() {
+            parts.push(format!("{} of {} {kind}, by up to {most:.1}", moved.len(), amounts.len()));
+        }
+    }
+    let parts = if parts.is_empty() { "nothing".into() } else { parts.join("; ") };
+    format!("changed    {parts} (relative size at most {})", brief(&nearby.size))
+}
+
+pub(crate) fn json(problem: &Problem, outcome: &Outcome, read_seconds: f64) -> Value {
+    let Outcome { solution, record, .. } = outcome;
     json!({
         "status": solution.status(),
         "convexity": solution.convexity(),
@@ -115,6 +149,7 @@ pub(crate) fn json(problem: &Problem, solution: &Solution, record: &Record, read
         "objective_decimal": solution.objective().map(|objective| to_decimal(objective, OBJECTIVE_DIGITS)),
         "violation": violations(solution),
         "conflict": solution.conflict().map(|all| all.iter().map(|&limit| describe(problem, limit)).collect::<Vec<_>>()),
+        "rounding_matters": outcome.rounding.is_some(),
         "denominator_bits": solution.point().map(|point| point.denominator.bits()),
         "refinements": record.refinements(),
         "backsteps": record.backsteps(),

@@ -3,14 +3,14 @@
 use anyhow::{Context, Result, ensure};
 use num_traits::Signed;
 use qprefine::refine::{Boost, Finish, Preset};
-use qprefine::scalar::Precision;
+use qprefine::scalar::{Precision, Wide};
 use qprefine::scaling::ScalingKind;
 use qprefine::{Rational, Refiner, Settings};
 use qprefine_experiments::__private::gibibytes;
 use qprefine_experiments::OracleSpec;
 
 use crate::oracles::isolated;
-use crate::values::{PRECISIONS, one_of, parse_amount, parse_option, parse_tolerance};
+use crate::values::{PRECISIONS, one_of, parse_amount, parse_option, parse_size, parse_tolerance};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
@@ -39,6 +39,8 @@ pub(crate) struct Method {
     /// Refine until all three violations are at most T, instead of aiming at the exact answer
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
+    #[command(flatten)]
+    nearby: NearbyFlag,
     /// Stop after this many oracle solves beyond the first
     #[arg(long, value_name = "N")]
     max_refinements: Option<u32>,
@@ -50,7 +52,20 @@ pub(crate) struct Method {
     memory_limit: Option<f64>,
 }
 
+/// The flag `--nearby`, which the commands that run experiments share.
+#[derive(clap::Args)]
+pub(crate) struct NearbyFlag {
+    /// Where rounding of the data decides the answer, solve a convex problem within this relative distance instead [default: 1e-12]
+    #[arg(long = "nearby", value_name = "SIZE", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1e-12", value_parser = parse_size)]
+    pub(crate) size: Option<Wide>,
+}
+
 impl Method {
+    pub(crate) fn asks_for_nearby(&self) -> bool {
+        self.nearby.size.is_some()
+    }
+
     fn settings(&self) -> Settings {
         let mut settings = self.preset.map_or_else(Settings::default, Preset::settings);
         if let Some(tolerance) = &self.tolerance {
@@ -64,6 +79,7 @@ impl Method {
         settings.memory_limit = self.memory_limit.map_or(settings.memory_limit, gibibytes);
         settings.window = self.window.map_or(settings.window, Into::into);
         settings.time_limit = self.time_limit;
+        settings.nearby = self.nearby.size;
         settings
     }
 

@@ -89,6 +89,10 @@ impl Observer for Progress {
                 self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
             }
             Event::Boost(Boost::Restart) => self.line("rounds have stopped gaining: starting afresh".into()),
+            Event::Nearby => {
+                self.heading.clear();
+                self.line("rounding may decide the answer: solving a nearby problem".into());
+            }
             Event::Lifting { unknowns, bits, bytes, .. } if bytes >= NOTABLE_BYTES => self.line(format!(
                 "lifting {unknowns} unknowns, estimated at up to {bits} bits each and {} MB in all",
                 bytes / 1_000_000

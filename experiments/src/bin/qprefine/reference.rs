@@ -43,6 +43,8 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
 
 fn proof(run: &Run) -> Option<String> {
     match run.status? {
+        // What is known of a nearby problem is worth showing only if it is exact.
+        status if run.is_nearby && status != Status::NearbyOptimal => None,
         Status::Approximate => run.refinements_to(1e-100).map(|_| "1e-100".into()),
         Status::Undecided => None,
         status => Some(status.to_string()),

@@ -6,6 +6,7 @@ use qprefine_experiments::__private::{gibibytes, printable};
 use qprefine_experiments::{Experiment, Results};
 
 use crate::input::Reading;
+use crate::method::NearbyFlag;
 use crate::output::note;
 use crate::values::parse_amount;
 
@@ -24,17 +25,26 @@ pub(crate) struct Running {
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
     #[command(flatten)]
+    nearby: NearbyFlag,
+    #[command(flatten)]
     reading: Reading,
 }
 
 impl Running {
     pub(crate) fn apply(&self, grid: Experiment) -> Experiment {
-        let grid = self.time_limit.into_iter().fold(grid.jobs(self.jobs.into()), Experiment::time_limit);
-        let grid = self.memory_limit.map(gibibytes).into_iter().fold(grid, Experiment::memory_limit);
-        Some(self.reading.options())
-            .filter(|options| *options != Default::default())
-            .into_iter()
-            .fold(grid, Experiment::reading)
+        let mut grid = grid.jobs(self.jobs.into());
+        if let Some(seconds) = self.time_limit {
+            grid = grid.time_limit(seconds);
+        }
+        if let Some(amount) = self.memory_limit {
+            grid = grid.memory_limit(gibibytes(amount));
+        }
+        if let Some(size) = self.nearby.size {
+            grid = grid.nearby(size);
+        }
+        // Without a flag, a spec's own options stay.
+        let options = self.reading.options();
+        if options == Default::default() { grid } else { grid.reading(options) }
     }
 }
 

@@ -66,13 +66,14 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
         note(format_args!("stopped short: {}", record.stop));
     }
     display::warning(solution).into_iter().for_each(note);
+    display::rounding(&outcome, args.method.asks_for_nearby()).into_iter().for_each(note);
     // Neither output is lost because the other fails.
     let written = destination.map_or(Ok(()), |destination| {
         let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
         destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))
     });
     let summary = match args.json {
-        true => display::json(&problem, solution, record, read_seconds).to_string(),
+        true => display::json(&problem, &outcome, read_seconds).to_string(),
         false => display::text(&problem, solution),
     };
     // Standard output holds one document.

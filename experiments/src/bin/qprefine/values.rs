@@ -7,7 +7,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use num_traits::Signed;
 use qprefine::Rational;
-use qprefine::scalar::{Precision, parse_rational};
+use qprefine::scalar::{Precision, Wide, parse_rational};
 
 pub(crate) const PRECISIONS: [Precision; 3] = [Precision::F32, Precision::F64, Precision::F64x2];
 
@@ -30,4 +30,11 @@ pub(crate) fn parse_tolerance(text: &str) -> Result<Rational, String> {
 
 pub(crate) fn parse_amount(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|amount| *amount >= 0.0).ok_or("expected a number, not negative")
+}
+
+pub(crate) fn parse_size(text: &str) -> Result<Wide, String> {
+    let size = Wide::from(&parse_rational(text).map_err(|error| error.to_string())?);
+    let mut settings = qprefine::Settings::default();
+    settings.nearby = Some(size);
+    settings.validate().map(|()| size).map_err(|error| error.to_string())
 }
