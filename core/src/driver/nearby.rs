@@ -11,11 +11,12 @@ use crate::budget::Budget;
 use crate::certificate::Solution;
 use crate::certificate::convexity::{Verdict, refutes};
 use crate::convexity;
-use crate::problem::Problem;
+use crate::problem::{Bounds, Problem};
 use crate::refine::context::Context;
 use crate::refine::{Event, Finish, Phase, Settings, Stop};
 use crate::rounding::Rounding;
 use crate::rounding::changes::{Changes, DiagonalScale, levels};
+use crate::rounding::dependence::dependent_rows;
 use crate::rounding::signs::{self, Sensitivity};
 use crate::scalar::{Integer, Wide};
 
@@ -160,6 +161,16 @@ impl<'a> Search<'a, '_, '_> {
             }
             _ => None,
         };
+        if matches!(sign, Rounding::DependentRows(_) | Rounding::Infeasible(_))
+            && let Some(next) = self.without_dependent_rows(current)
+        {
+            let Some(before) = &sensitivity else { return Ok(Some((next, sign))) };
+            let after =
+                Sensitivity::new(&next.changed, &next.solved.solution, self.size).ok_or(Unanswered)?;
+            if let Some(jump) = before.jump_to(&after, self.size) {
+                return Ok(Some((next, warning::with_jump(sign, jump))));
+            }
+        }
         for level in levels(self.size) {
             let could_serve = match (sign, &sensitivity) {
                 (Rounding::Infeasible(margin) | Rounding::Stalled(margin), _) => level > margin.shifted(2),
@@ -184,6 +195,24 @@ impl<'a> Search<'a, '_, '_> {
             }
         }
         if sensitivity.is_some() { Ok(None) } else { Err(Unanswered) }
+    }
+
+    /// Solves without the equalities that are blends of others, and then widens just those to admit
+    /// the answer. That changes less than widening all rows, and spares the oracle their thin slabs.
+    fn without_dependent_rows(&mut self, current: &Candidate<'a>) -> Option<Candidate<'a>> {
+        let dependent = dependent_rows(&current.changed, self.size);
+        if dependent.is_empty() {
+            return None;
+        }
+        self.context.recorder.notify(Event::Nearby);
+        let mut reduced = current.changed.clone();
+        for &i in &dependent {
+            reduced.row_bounds[i] = Bounds { lower: None, upper: None };
+        }
+        let solved = single::solve(&reduced, &self.settings, self.boosts, self.context);
+        let mut changes = current.changes.clone();
+        let is_admitted = solved.solution.is_exact() && changes.admit(&dependent, solved.solution.point()?);
+        is_admitted.then(|| Candidate { changed: changes.problem(), changes, solved })
     }
 
     /// Has the candidate's answer verified as `nearby-optimal`. `convex` is the verdict on a problem

@@ -31,7 +31,7 @@ pub(crate) enum DiagonalScale {
     Largest,
 }
 
-/// Changes in the making. Each method only ever adds to them, and returns whether it has.
+/// Changes in the making. A method that raises or widens returns whether that has added anything.
 #[derive(Clone)]
 pub(crate) struct Changes<'a> {
     stated: &'a Problem,
@@ -86,6 +86,26 @@ impl<'a> Changes<'a> {
 
     /// Widens every row, relative to its terms at `point`.
     pub(crate) fn widen_rows(&mut self, level: Wide, point: &Point) -> bool {
+        let amounts = self.row_amounts(level, point);
+        raise_all(&mut self.nearby.rows, amounts.into_iter())
+    }
+
+    /// Widens each of `rows` just enough to admit `point`. Returns `false` if the size forbids that.
+    pub(crate) fn admit(&mut self, rows: &[usize], point: &Point) -> bool {
+        let most = self.row_amounts(size_of(&self.nearby.size), point);
+        let violations = row_violations(self.stated, point);
+        for &i in rows {
+            // Rounding down to one digit at most halves an amount.
+            let amount = violations[i] * Wide::from(2.1);
+            if amount > most[i] {
+                return false;
+            }
+            raise(&mut self.nearby.rows[i], amount);
+        }
+        true
+    }
+
+    fn row_amounts(&self, level: Wide, point: &Point) -> Vec<Wide> {
         let terms = row_terms(self.stated, &sizes(&point.x, point), |_| true);
         // The ceiling counts the terms at the next solution, which may be smaller than these.
         let term_level = level.min(size_of(&self.nearby.size).shifted(-4));
@@ -94,7 +114,7 @@ impl<'a> Changes<'a> {
             let reached = sides.finite().map(size_of).filter(|&side| side <= terms.shifted(1));
             (level * reached.fold(floor, Wide::max)).max(term_level * terms)
         });
-        raise_all(&mut self.nearby.rows, amounts)
+        amounts.collect()
     }
 
     /// Takes back the widening of each row that the optimal `point` has no use for.

@@ -6,7 +6,8 @@
 //! problem, to confirm a sign or to give a nearby answer. Nothing here is trusted.
 
 pub(crate) mod changes;
-pub(crate) mod scales;
+pub(crate) mod dependence;
+mod scales;
 pub(crate) mod signs;
 
 use std::fmt::{self, Display};

@@ -62,17 +62,15 @@ impl Wide {
         if bits < 1 << f64::MANTISSA_DIGITS {
             return Self::from_float(bits as u64 as f64);
         }
-        // Halving leaves room for the leading part to round up.
-        let shift: u32 = if bits.leading_zeros() < 2 { 2 } else { 0 };
-        let mut kept = bits >> shift;
-        if kept << shift != bits {
-            // The lowest bit records that something was lost, so that rounding sees no false tie.
-            kept |= 1;
-        }
-        let bits = kept as i128;
-        let mut value = DoubleDouble::from(bits as f64);
-        value.1 = (bits - value.0 as i128) as f64;
-        Self::from_float(value).shifted(shift.into())
+        // Both parts come from machine words, since converting 128 bits at once is slow.
+        let zeros = bits.leading_zeros();
+        let normalised = bits << zeros;
+        let leading = (normalised >> 75) as i64 as f64;
+        let is_inexact = normalised & 0xfff != 0;
+        let rest = ((normalised >> 12) as i64 & i64::MAX | i64::from(is_inexact)) as f64 * power_of_two(-63);
+        let mut value = DoubleDouble::from(leading + rest);
+        value.1 = rest - (value.0 - leading);
+        Self::from_float(value).shifted(75 - i64::from(zeros))
     }
 
     /// Returns the nearest float, which may be zero or infinite.

@@ -10,6 +10,7 @@ mod paper;
 mod planted;
 mod plugins;
 mod refinement;
+mod rounded;
 mod scale;
 mod stored;
 mod verdicts;

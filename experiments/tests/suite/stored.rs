@@ -112,3 +112,18 @@ fn a_plugin_built_against_version_1_of_the_header_still_loads() {
         assert_eq!(Refiner::from(oracle).solve(&boxed).unwrap().solution.x(), [number("1/30"), number("0")]);
     }
 }
+
+#[test]
+fn files_with_the_keys_of_nearby_problems_open_whole() {
+    let problem = read_path(sample("solution-1-nearby/problem.qps"), &ReadOptions::default()).unwrap().problem;
+    let file = File::open(sample("solution-1-nearby/nearby-optimal.json")).unwrap();
+    let solution = verify(&problem, read_solution(&problem, file).unwrap()).unwrap();
+    assert_eq!(solution.status(), Status::NearbyOptimal);
+
+    let grid = Experiment::from_toml(sample("spec-1-nearby/grid.toml")).unwrap().in_process();
+    let cell = |run: &Run| (run.settings.clone(), run.status, run.is_nearby, run.rounding_matters);
+    let [old, new] = [Results::load(sample("results-1-nearby")), grid.run(tempdir().unwrap().path())]
+        .map(|results| results.unwrap().runs().iter().map(cell).collect::<Vec<_>>());
+    assert!(old.len() == 2 && old.iter().all(|cell| cell.0.nearby.is_some() && cell.2));
+    assert_eq!(new, old);
+}
