@@ -28,6 +28,7 @@ mod linear;
 mod message;
 mod name;
 pub mod oracle;
+mod ordering;
 pub mod problem;
 pub mod refine;
 mod refiner;
@@ -43,6 +44,7 @@ mod verify;
 pub mod certificate {
     pub(crate) mod claim;
     pub(crate) mod convexity;
+    pub(crate) mod definite;
     pub(crate) mod kkt;
     mod nearby;
     mod point;

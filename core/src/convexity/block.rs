@@ -70,9 +70,10 @@ pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
         return false;
     }
     let direction: Vec<Dyadic> = direction.iter().map(Dyadic::from).collect();
+    let moving = (0..matrix.columns()).filter(|&j| !direction[j].is_zero());
     let times_column = |j| Dyadic::dot(matrix.column(j).map(|(i, value)| (value, &direction[i])));
-    let image: Vec<Dyadic> = (0..matrix.columns()).map(times_column).collect();
-    Dyadic::dot(direction.iter().zip(&image)).to_wide() < Wide::ZERO
+    let image: Vec<(usize, Dyadic)> = moving.map(|j| (j, times_column(j))).collect();
+    Dyadic::dot(image.iter().map(|(j, value)| (&direction[*j], value))).to_wide() < Wide::ZERO
 }
 
 fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
@@ -114,7 +115,7 @@ fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
 /// Removes the doubtful rows whose null vectors floats can guess. Returns whether that was all.
 fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> Result<bool, Exit> {
     let split = split(matrix, budget)?;
-    let mut misses = 0;
+    let mut misses: Vec<Vector> = Vec::new();
     for j in (0..matrix.columns()).filter(|&j| split.doubtful[j]) {
         budget.check()?;
         let flattest = split.flattest(j);
@@ -124,14 +125,51 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
                 reduction.kernel.push_column(guess);
                 reduction.removed.push(j);
             }
-            _ if curves_down(matrix, &integers(&flattest.to_exact(), matrix.rows())) => {
-                return Err(Exit::Down(flattest.to_exact()));
+            None => {
+                let vector = flattest.to_exact();
+                if let Some(down) = descent_in_planes(matrix, &vector, &misses, budget)? {
+                    return Err(Exit::Down(down));
+                }
+                misses.push(vector);
+                if misses.len() == MISSES {
+                    return Ok(false);
+                }
             }
-            _ if misses + 1 == MISSES => return Ok(false),
-            _ => misses += 1,
         }
     }
-    Ok(misses == 0)
+    Ok(misses.is_empty())
+}
+
+/// Finds a vector that curves down in the plane of `vector` and one of `others`, which curve up.
+fn descent_in_planes(
+    matrix: &Matrix,
+    vector: &Vector,
+    others: &[Vector],
+    budget: &Budget,
+) -> Result<Option<Vector>, Halt> {
+    let mut image = vec![Dyadic::zero(); matrix.rows()];
+    times(matrix, vector, budget)?.into_iter().for_each(|(i, value)| image[i] = value);
+    let with_image =
+        |other: &Vector| Dyadic::dot(other.iter().map(|(i, value)| (value, &image[*i]))).to_wide();
+    let curvature = with_image(vector);
+    if curvature < Wide::ZERO {
+        return Ok(Some(vector.clone()));
+    }
+    if curvature.is_zero() {
+        return Ok(None);
+    }
+    for other in others {
+        // Along `other + t·vector`, the curvature is least at this `t`.
+        let step = Dyadic::from_wide(-with_image(other) / curvature);
+        let mut blend = vec![Dyadic::zero(); matrix.rows()];
+        other.iter().for_each(|(i, value)| blend[*i] = value.clone());
+        vector.iter().for_each(|(i, value)| blend[*i] = blend[*i].clone() + value.clone() * step.clone());
+        let blend: Vector = blend.into_iter().enumerate().filter(|(_, value)| !value.is_zero()).collect();
+        if curves_down(matrix, &integers(&blend, matrix.rows())) {
+            return Ok(Some(blend));
+        }
+    }
+    Ok(None)
 }
 
 /// Returns the rows that partial pivoting picks in the null vectors, unless rounding hides their rank.

@@ -11,6 +11,7 @@ use crate::budget::Halt;
 use crate::certificate::convexity::cholesky::{Rounded, proves_definite};
 use crate::certificate::convexity::matrix::{Matrix, negate_if};
 use crate::certificate::convexity::{Congruence, NullBasis, Reduction, refutes};
+use crate::certificate::{Convexity, Solution};
 use crate::problem::Sense;
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
 use crate::sparse::SparseMatrix;
@@ -359,8 +360,9 @@ fn decides_a_grid_whose_null_basis_is_dense() {
 #[test]
 fn directions_are_short() {
     let problem = Problem::builder(3).hessian([[3, 7, 0], [7, 5, 0], [0, 0, 1]]).equal([1, 1, 1], 1);
-    let solution = decide(Solution::undecided(String::new()), &problem.build().unwrap(), &Budget::default());
-    assert!(solution.direction().unwrap().iter().all(|d| d.bits() <= 4));
+    let problem = problem.build().unwrap();
+    let verdict = search(&problem, &Budget::default()).unwrap();
+    assert!(verdict.direction().unwrap().iter().all(|d| d.bits() <= 4));
 }
 
 #[test]

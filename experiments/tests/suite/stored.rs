@@ -115,7 +115,8 @@ fn a_plugin_built_against_version_1_of_the_header_still_loads() {
 
 #[test]
 fn files_with_the_keys_of_nearby_problems_open_whole() {
-    let problem = read_path(sample("solution-1-nearby/problem.qps"), &ReadOptions::default()).unwrap().problem;
+    let problem =
+        read_path(sample("solution-1-nearby/problem.qps"), &ReadOptions::default()).unwrap().problem;
     let file = File::open(sample("solution-1-nearby/nearby-optimal.json")).unwrap();
     let solution = verify(&problem, read_solution(&problem, file).unwrap()).unwrap();
     assert_eq!(solution.status(), Status::NearbyOptimal);

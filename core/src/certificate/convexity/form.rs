@@ -11,6 +11,7 @@ use num_traits::{One, Signed};
 use super::matrix::{Matrix, integral, negate_if, principal};
 use super::{Curvature, Reduction, Verdict, cholesky};
 use crate::budget::{Budget, Halt};
+use crate::certificate::definite::{Pivots, proves_definite};
 use crate::problem::{Problem, Sense};
 use crate::scalar::{Dyadic, Rational, Ring, Scalar, Wide};
 use crate::sparse::SparseMatrix;
@@ -110,6 +111,17 @@ impl Block<'_> {
         let round = |&value: &&Rational| negate_if(self.negated, Wide::from(value));
         *self.proved |= cholesky::proves_definite(&self.matrix, round);
         *self.proved
+    }
+
+    pub(crate) fn matrix(&self) -> &SparseMatrix<&Rational> {
+        &self.matrix
+    }
+
+    /// Tries to prove the block definite in integers, and tells whether it is now proved.
+    pub(crate) fn try_pivots(&mut self, pivots: &Pivots, budget: &Budget) -> Result<bool, Halt> {
+        let is_whole = pivots.order.len() == self.members.len();
+        *self.proved |= is_whole && proves_definite(&self.matrix, self.negated, pivots, budget)?;
+        Ok(*self.proved)
     }
 
     /// Counts the block as proved if the reduction holds for its [`integers`](Self::integers).

@@ -1,0 +1,141 @@
+//! Proves an exact symmetric matrix `M` positive definite, by a Cholesky factorisation in integers.
+//!
+//! Rows and columns are scaled by powers of two until the diagonal is just under `2²ᵇ`, and the
+//! entries are truncated to integers. Each entry of the factor is then an integer quotient,
+//!
+//! ```text
+//! Lᵢⱼ = (Mᵢⱼ − Σₖ LᵢₖLⱼₖ) / Lⱼⱼ,     with 0 < Lⱼⱼ < 2ᵇ,
+//! ```
+//!
+//! whose sum is exact. So an entry of `M − LLᵀ` off the diagonal is a remainder plus a truncation,
+//! and is less than `2ᵇ` in size. Each pivot `Lⱼⱼ²` leaves `2ᵇ` on the diagonal for every such entry
+//! in its row, and once more. Then `M − LLᵀ − 2⁻ᵇ·diag(M)` is diagonally dominant, which proves
+//!
+//! ```text
+//! M ⪰ 2⁻ᵇ·diag(M).
+//! ```
+//!
+//! Computing the factor costs no more than checking a stored one would, so a witness holds only the
+//! order of the pivots and the number of bits `b`. Both affect the cost and the success, not the truth.
+
+mod arithmetic;
+mod fronts;
+#[cfg(test)]
+mod tests;
+
+use num_traits::{Signed, Zero};
+
+use self::arithmetic::{Long, Word};
+use crate::budget::{Budget, Halt};
+use crate::scalar::{Dyadic, Integer, Rational, Ring, Wide};
+use crate::sparse::SparseMatrix;
+
+/// The most bits for which the factorisation runs in machine words.
+pub(crate) const WORD_BITS: usize = 62;
+
+/// The most bits that a witness may ask for.
+pub(crate) const MOST_BITS: usize = 1 << 16;
+
+/// How to factorise a matrix.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Pivots {
+    /// The rows in the order of their elimination. The proof is of the submatrix in these.
+    pub(crate) order: Vec<usize>,
+    /// The length `b` of the factor's entries.
+    pub(crate) bits: usize,
+}
+
+/// An exact number in a matrix.
+pub(crate) trait Entry {
+    /// The value, rounded. It only guides the scaling.
+    fn estimate(&self) -> Wide;
+
+    /// The value times `2^shift`, rounded towards zero.
+    fn truncated(&self, shift: i64) -> Integer;
+}
+
+impl Entry for Dyadic {
+    fn estimate(&self) -> Wide {
+        self.to_wide()
+    }
+
+    fn truncated(&self, shift: i64) -> Integer {
+        self.to_integer(shift)
+    }
+}
+
+impl Entry for &Rational {
+    fn estimate(&self) -> Wide {
+        Wide::from(*self)
+    }
+
+    fn truncated(&self, shift: i64) -> Integer {
+        match usize::try_from(shift) {
+            Ok(shift) => (self.numer() << shift) / self.denom(),
+            Err(_) => self.numer() / (self.denom() << shift.unsigned_abs() as usize),
+        }
+    }
+}
+
+/// Tells whether the submatrix of `matrix`, or of its negative, in the rows of `pivots` is at least
+/// `2^−bits` times its own diagonal, which is positive. `false` proves nothing.
+///
+/// `matrix` is symmetric, and holds both triangles.
+pub(crate) fn proves_definite<T: Entry>(
+    matrix: &SparseMatrix<T>,
+    negated: bool,
+    pivots: &Pivots,
+    budget: &Budget,
+) -> Result<bool, Halt> {
+    let Some(scaled) = Scaled::new(matrix, negated, pivots) else { return Ok(false) };
+    if pivots.bits <= WORD_BITS {
+        fronts::factorise::<Word>(scaled, pivots.bits, budget)
+    } else {
+        fronts::factorise::<Long>(scaled, pivots.bits, budget)
+    }
+}
+
+/// A matrix in the order of its pivots, scaled and truncated. Each entry is less than `2²ᵇ` in size.
+struct Scaled {
+    diagonal: Vec<Integer>,
+    /// For each column, the rows and values of its entries below the diagonal.
+    below: Vec<Vec<(usize, Integer)>>,
+}
+
+impl Scaled {
+    /// Fails if the pivots are not distinct rows, or if the matrix is plainly not definite.
+    fn new<T: Entry>(matrix: &SparseMatrix<T>, negated: bool, pivots: &Pivots) -> Option<Self> {
+        let Pivots { order, bits } = pivots;
+        if *bits > MOST_BITS {
+            return None;
+        }
+        let mut step_of = vec![None; matrix.columns()];
+        let mut exponents = Vec::with_capacity(order.len());
+        for (step, &j) in order.iter().enumerate() {
+            if step_of.get_mut(j)?.replace(step).is_some() {
+                return None;
+            }
+            // The margin keeps an estimate just under a power of two from scaling too far.
+            let size = matrix.column(j).find(|&(i, _)| i == j)?.1.estimate() * Wide::from(1.001);
+            exponents.push(*bits as i64 - 1 - size.exponent().div_euclid(2));
+        }
+        let mut scaled =
+            Self { diagonal: vec![Integer::zero(); order.len()], below: vec![Vec::new(); order.len()] };
+        for (step, &j) in order.iter().enumerate() {
+            for (i, entry) in matrix.column(j) {
+                let Some(row) = step_of[i].filter(|&row| row >= step) else { continue };
+                let value = entry.truncated(exponents[row] + exponents[step]);
+                let value = if negated { -value } else { value };
+                if value.bits() > 2 * bits || (row == step && !value.is_positive()) {
+                    return None;
+                }
+                if row == step {
+                    scaled.diagonal[step] = value;
+                } else {
+                    scaled.below[step].push((row, value));
+                }
+            }
+        }
+        Some(scaled)
+    }
+}

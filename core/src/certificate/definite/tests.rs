@@ -1,0 +1,96 @@
+//! The factorisation against exact elimination.
+
+use num_traits::{Signed, Zero};
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Pivots, proves_definite};
+use crate::budget::Budget;
+use crate::scalar::{Integer, Rational};
+use crate::sparse::SparseMatrix;
+
+fn power(exponent: usize) -> Rational {
+    Rational::from(Integer::from(2).pow(exponent))
+}
+
+fn proves(dense: &[Vec<Rational>], order: Vec<usize>, bits: usize) -> bool {
+    let size = dense.len();
+    let entries = (0..size).flat_map(|i| (0..size).map(move |j| (i, j, &dense[i][j])));
+    let matrix =
+        SparseMatrix::from_triplets(size, size, entries.filter(|entry| !entry.2.is_zero()).collect());
+    proves_definite(&matrix.unwrap(), false, &Pivots { order, bits }, &Budget::default()).unwrap()
+}
+
+/// Whether `M − 2^−bits·diag(M)` is definite, by elimination in fractions.
+fn exceeds(dense: &[Vec<Rational>], bits: usize) -> bool {
+    let mut m = dense.to_vec();
+    (0..m.len()).for_each(|j| m[j][j] = &m[j][j] - &m[j][j] / power(bits));
+    for k in 0..m.len() {
+        if !m[k][k].is_positive() {
+            return false;
+        }
+        for (i, j) in (k + 1..m.len()).flat_map(|i| (k + 1..dense.len()).map(move |j| (i, j))) {
+            m[i][j] = &m[i][j] - &m[i][k] * &m[k][j] / &m[k][k];
+        }
+    }
+    true
+}
+
+/// A singular, sparse Gram matrix, with each diagonal entry multiplied by `1 + shift`.
+fn shifted_gram(rng: &mut ChaCha8Rng, size: usize, density: f64, shift: &Rational) -> Vec<Vec<Rational>> {
+    let mut gram = vec![vec![0_i64; size]; size];
+    for k in 0..size - 1 {
+        let mut row: Vec<i64> =
+            (0..size).map(|_| rng.random_range(-9..10) * i64::from(rng.random_bool(density))).collect();
+        (row[k], row[k + 1]) = (3, 1);
+        (0..size).for_each(|i| (0..size).for_each(|j| gram[i][j] += row[i] * row[j]));
+    }
+    let units: Vec<Rational> = (0..size).map(|_| power(rng.random_range(0..90)) / Integer::from(3)).collect();
+    let entry = |i: usize, j: usize| {
+        let value = &units[i] * &units[j] * Integer::from(gram[i][j]);
+        if i == j { &value + &value * shift } else { value }
+    };
+    (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect()
+}
+
+#[test]
+fn success_means_the_stated_margin_and_failure_means_little_more() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut successes = 0;
+    for case in 0..400 {
+        let (size, bits) = (rng.random_range(2..9), [12, 30, 62, 63, 100][case % 5]);
+        let sign = Integer::from(if case % 7 == 0 { -1 } else { 1 });
+        let shift = power(bits + rng.random_range(0..12) - 9).recip() * sign;
+        let matrix = shifted_gram(&mut rng, size, 0.3, &shift);
+        let mut order: Vec<usize> = (0..size).collect();
+        order.shuffle(&mut rng);
+        if proves(&matrix, order, bits) {
+            assert!(exceeds(&matrix, bits), "case {case}");
+            successes += 1;
+        } else {
+            assert!(!exceeds(&matrix, bits - 7), "case {case}");
+        }
+    }
+    assert!((100..300).contains(&successes), "{successes}");
+}
+
+#[test]
+fn wide_and_many_fronts_tell_a_singular_matrix_from_a_definite_one() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for (size, density, bits) in [(200, 0.5, 62), (200, 0.003, 62), (70, 0.5, 90)] {
+        let mut order: Vec<usize> = (0..size).collect();
+        order.shuffle(&mut rng);
+        assert!(!proves(&shifted_gram(&mut rng, size, density, &Rational::zero()), order.clone(), bits));
+        assert!(proves(&shifted_gram(&mut rng, size, density, &power(bits - 12).recip()), order, bits));
+    }
+}
+
+#[test]
+fn an_order_names_distinct_rows_and_only_those_are_proved() {
+    let matrix = [[2, 3], [3, 2]].map(|row| row.map(|entry| Rational::from(Integer::from(entry))).to_vec());
+    assert!(proves(&matrix, vec![1], 62));
+    for order in [vec![0, 1], vec![1, 1], vec![2]] {
+        assert!(!proves(&matrix, order, 62));
+    }
+}
