@@ -50,6 +50,7 @@ pub mod certificate {
     mod point;
     mod rays;
     mod solution;
+    pub(crate) mod vector;
     mod violations;
 
     pub use self::claim::{Certificate, Rejection};

@@ -24,6 +24,7 @@ mod fronts;
 mod tests;
 
 use num_traits::{Signed, Zero};
+use serde::{Deserialize, Serialize};
 
 use self::arithmetic::{Long, Word};
 use crate::budget::{Budget, Halt};
@@ -37,7 +38,7 @@ pub(crate) const WORD_BITS: usize = 62;
 pub(crate) const MOST_BITS: usize = 1 << 16;
 
 /// How to factorise a matrix.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Pivots {
     /// The rows in the order of their elimination. The proof is of the submatrix in these.
     pub(crate) order: Vec<usize>,
@@ -54,6 +55,16 @@ pub(crate) trait Entry {
     fn truncated(&self, shift: i64) -> Integer;
 }
 
+impl<T: Entry> Entry for &T {
+    fn estimate(&self) -> Wide {
+        T::estimate(self)
+    }
+
+    fn truncated(&self, shift: i64) -> Integer {
+        T::truncated(self, shift)
+    }
+}
+
 impl Entry for Dyadic {
     fn estimate(&self) -> Wide {
         self.to_wide()
@@ -64,9 +75,9 @@ impl Entry for Dyadic {
     }
 }
 
-impl Entry for &Rational {
+impl Entry for Rational {
     fn estimate(&self) -> Wide {
-        Wide::from(*self)
+        Wide::from(self)
     }
 
     fn truncated(&self, shift: i64) -> Integer {
