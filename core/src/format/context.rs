@@ -1,62 +1,18 @@
 //! What the readers of all formats share: the rules for numbers and infinity, and the warnings.
 
-use std::sync::LazyLock;
+use std::sync::Arc;
 
 use num_traits::{Signed, ToPrimitive};
 
 use super::diagnostics::{Fault, ReadErrorKind, Warning, refuse};
+use super::infinity::{LargeSides, is_large, is_large_for_all, spells_infinity};
+use super::side::{Large, Side, Value};
 use super::{Loaded, ReadOptions};
-use crate::Problem;
+use crate::certificate::Limit;
 use crate::message::quoted;
 use crate::scalar::decimal::{MAX_LENGTH, NumberParser, from_f64, parse_infinity};
-use crate::scalar::{Integer, NumberError, Rational};
-
-/// The size from which a bound or side is infinite, as for most solvers.
-static INFINITE: LazyLock<Integer> = LazyLock::new(|| Integer::from(10).pow(20));
-
-/// The size from which it is so for all of them.
-static SURELY_INFINITE: LazyLock<Integer> = LazyLock::new(|| Integer::from(10).pow(30));
-
-/// Whether a bound or side of this value would be read as infinite.
-pub(super) fn reads_as_infinite(value: &Rational) -> bool {
-    reaches(value, &INFINITE)
-}
-
-fn reaches(value: &Rational, size: &Integer) -> bool {
-    value.numer().bits() >= size.bits() && value.numer().abs() >= size * value.denom()
-}
-
-/// A bound or a row's side.
-#[derive(Clone)]
-pub(super) enum Side {
-    Finite(Rational),
-    Infinite { negative: bool },
-}
-
-impl Side {
-    /// This side as the lower one of `owner`.
-    pub(super) fn lower(self, owner: &str) -> Result<Option<Rational>, Fault> {
-        self.finite_or_absent(true, owner)
-    }
-
-    /// This side as the upper one of `owner`.
-    pub(super) fn upper(self, owner: &str) -> Result<Option<Rational>, Fault> {
-        self.finite_or_absent(false, owner)
-    }
-
-    fn finite_or_absent(self, is_lower: bool, owner: &str) -> Result<Option<Rational>, Fault> {
-        match self {
-            Self::Finite(value) => Ok(Some(value)),
-            Self::Infinite { negative } if negative == is_lower => Ok(None),
-            Self::Infinite { .. } => refuse!(
-                Number,
-                "{} would have to be {}infinity (sizes from 1e20 are infinite); correct the value, or rescale",
-                quoted(owner),
-                if is_lower { "at least +" } else { "at most -" }
-            ),
-        }
-    }
-}
+use crate::scalar::{NumberError, Rational};
+use crate::{Bounds, Problem};
 
 /// What a warning is about. A file gets one warning for each topic, with a count.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +25,16 @@ pub(super) enum Topic {
     ObjectiveRange,
     TrailingText,
     OffDiagonal,
+    SenseInComment,
+    ConstantInComment,
+    ConstantSign,
+    RowConstant,
+    FreeAfterBound,
+    SplitName,
+    SharedRowName,
+    NewColumn,
+    Asymmetric,
+    MarkedWithoutBounds,
 }
 
 /// The state of one reading of a file.
@@ -79,11 +45,19 @@ pub(super) struct Context<'a> {
     file: &'a str,
     number_parser: NumberParser,
     warnings: Vec<(Topic, Warning)>,
+    large_sides: Vec<(Limit, Arc<Large>)>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(file: &'a str, options: &'a ReadOptions) -> Self {
-        Self { options, line: 0, file, number_parser: NumberParser::new(MAX_LENGTH), warnings: Vec::new() }
+        Self {
+            options,
+            line: 0,
+            file,
+            number_parser: NumberParser::new(MAX_LENGTH),
+            warnings: Vec::new(),
+            large_sides: Vec::new(),
+        }
     }
 
     /// Reads a number that must be finite.
@@ -100,18 +74,54 @@ impl<'a> Context<'a> {
     /// Reads a number that may be infinite.
     pub(super) fn side(&mut self, text: &str) -> Result<Side, Fault> {
         if let Some(negative) = parse_infinity(text) {
-            return Ok(Side::Infinite { negative });
+            return Ok(Side::infinite(negative));
         }
-        let (Ok(value) | Err(value)) = self.rounded(self.exact(text)?);
-        if !reads_as_infinite(&value) {
-            return Ok(Side::Finite(value));
+        let exact = self.exact(text)?;
+        if let Some(infinity) = &self.options.infinity {
+            // Rounding must not take a side that equals the threshold below it.
+            if infinity.is_reached_by(&exact) {
+                return Ok(Side::infinite(exact.is_negative()));
+            }
+            let value = if self.options.nearest_f64 { self.coefficient(text)? } else { exact };
+            let is_infinite = infinity.is_reached_by(&value);
+            return Ok(if is_infinite { Side::infinite(value.is_negative()) } else { Side::finite(value) });
         }
-        if !reaches(&value, &SURELY_INFINITE) {
+        let (Ok(value) | Err(value)) = self.rounded(exact);
+        if !is_large(&value) {
+            return Ok(Side::finite(value));
+        }
+        let large = Some(Arc::new(Large { value: value.clone(), line: self.line }));
+        if !spells_infinity(&value) {
+            return Ok(Side { value: Value::Finite(value), large });
+        }
+        if !is_large_for_all(&value) {
             self.warn(Topic::NearlyInfinite, || {
-                format!("{} is read as infinite, like every bound or side from 1e20 in size", quoted(text))
+                format!(
+                    "{} is read as infinite, like every power of ten from 1e20; --infinity none reads it as a number",
+                    quoted(text)
+                )
             });
         }
-        Ok(Side::Infinite { negative: value.is_negative() })
+        Ok(Side { value: Value::Infinite { negative: value.is_negative() }, large })
+    }
+
+    /// The sides of row `i` in the problem. The large ones are remembered.
+    pub(super) fn row_bounds(&mut self, i: usize, lower: Side, upper: Side) -> Bounds {
+        Bounds {
+            lower: self.settle(lower, Limit::RowLower(i)),
+            upper: self.settle(upper, Limit::RowUpper(i)),
+        }
+    }
+
+    /// The bounds of variable `j` in the problem. The large ones are remembered.
+    pub(super) fn variable_bounds(&mut self, j: usize, lower: Side, upper: Side) -> Bounds {
+        let lower = self.settle(lower, Limit::VariableLower(j));
+        Bounds { lower, upper: self.settle(upper, Limit::VariableUpper(j)) }
+    }
+
+    fn settle(&mut self, side: Side, limit: Limit) -> Option<Rational> {
+        self.large_sides.extend(side.large.map(|large| (limit, large)));
+        if let Value::Finite(value) = side.value { Some(value) } else { None }
     }
 
     /// Reads a finite number as it is written, whatever the options.
@@ -164,6 +174,7 @@ impl<'a> Context<'a> {
     pub(super) fn finish(self, problem: Problem) -> Loaded {
         let mut warnings: Vec<_> = self.warnings.into_iter().map(|(_, warning)| warning).collect();
         warnings.sort_by_key(|warning| warning.line);
-        Loaded { problem, warnings }
+        let large_sides = LargeSides { file: self.file.into(), sides: self.large_sides };
+        Loaded { problem, warnings, large_sides }
     }
 }

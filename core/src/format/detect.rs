@@ -1,7 +1,7 @@
 //! Tells the format of a problem file from its content.
 
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
-use super::{lp, qplib};
+use super::{foreign, lp, qplib};
 use crate::message::quoted;
 
 pub(super) enum Format {
@@ -29,6 +29,8 @@ pub(super) fn detect(text: &str) -> Result<Format, Fault> {
         || lines.any(|(_, line)| opens_with(line, &["ROWS", "COLUMNS", "ENDATA"]))
     {
         Ok(Format::Mps)
+    } else if let Some((kind, way_out)) = foreign::text(text) {
+        refuse!(at number, Syntax, "this is not an MPS, CPLEX LP or QPLIB file: it seems to be {kind}; {way_out}")
     } else if qplib::has_type(text) {
         Ok(Format::Qplib)
     } else {

@@ -1,7 +1,8 @@
 //! Problem files: reads MPS, QPS, CPLEX LP and QPLIB, and writes QPS and LP.
 //!
-//! A decimal means exactly what is written. Where the established readers silently disagree about
-//! a file, this one does not guess: it warns, or refuses and names the way out.
+//! A decimal means exactly what is written. A file is read as its writer meant it. Where the
+//! established readers disagree, a warning says which reading was taken. What has no one meaning
+//! is refused, with the way out.
 //!
 //! ```
 //! use qprefine::format::{ReadOptions, read};
@@ -15,10 +16,13 @@
 mod context;
 mod detect;
 mod diagnostics;
+mod foreign;
+mod infinity;
 mod lp;
 mod model;
 mod mps;
 mod qplib;
+mod side;
 mod solution;
 mod text;
 mod writing;
@@ -29,10 +33,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Problem;
+use crate::{Problem, Solution};
 use detect::{Format, detect};
 use diagnostics::Fault;
 pub use diagnostics::{ReadError, ReadErrorKind, Warning};
+use infinity::LargeSides;
+pub use infinity::{Infinity, ParseInfinityError};
 pub use lp::write::write_lp;
 pub use mps::write::write_qps;
 pub use solution::{SolutionFileError, read_solution, write_solution};
@@ -54,6 +60,10 @@ pub struct ReadOptions {
     /// How to read a QPLIB file's entries off the diagonal of `Q`. Without a choice they are read
     /// as the library's, with a warning unless the problem is named `QPLIB_<digits>`.
     pub qplib_off_diagonal: Option<OffDiagonal>,
+    /// The size from which a bound, side or range is infinite. Without a choice, only a power of ten
+    /// from 1e20 and sizes from 1e308 are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub infinity: Option<Infinity>,
 }
 
 /// The readings of a section that should hold one triangle of `Q`, but holds both.
@@ -103,6 +113,22 @@ pub struct Loaded {
     pub problem: Problem,
     /// The warnings, in the order of their lines.
     pub warnings: Vec<Warning>,
+    large_sides: LargeSides,
+}
+
+impl Loaded {
+    /// Warns if a solution of the problem hangs on a side or bound from 1e20 in size: one that was
+    /// read as infinite and that the point or ray crosses, or one that was read as a number and is
+    /// active or in the conflict. There is no warning if [`ReadOptions::infinity`] was chosen.
+    pub fn infinity_warning(&self, solution: &Solution) -> Option<Warning> {
+        self.large_sides.deciding(&self.problem, solution)
+    }
+
+    /// Names a side or bound that was read as a number, but is infinite for most solvers. It may be
+    /// why an answer from elsewhere does not hold. There is none if [`ReadOptions::infinity`] was chosen.
+    pub fn large_finite_side(&self) -> Option<Warning> {
+        self.large_sides.kept(&self.problem)
+    }
 }
 
 /// Reads a problem from a file, whatever its extension. See [`read`].

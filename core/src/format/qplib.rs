@@ -7,9 +7,10 @@ use std::collections::HashMap;
 
 use num_traits::{Signed, Zero};
 
-use super::context::{Context, Side, Topic};
+use super::context::{Context, Topic};
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
-use super::model::{complete_names, sense, within_unit_interval};
+use super::model::{complete_names, row_names, sense, within_unit_interval};
+use super::side::Side;
 use super::{Loaded, OffDiagonal, ReadOptions};
 use crate::message::quoted;
 use crate::problem::coefficients::Coefficients;
@@ -90,8 +91,9 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         let m = if is_constrained { self.size("the number of rows")? } else { 0 };
 
         let hessian = if objective == b'L' { SparseMatrix::zeros(n, n) } else { self.hessian(n, name)? };
-        let cost = self
-            .vector("the linear objective", n, |reader, text| reader.context.coefficient(text).map(Some))?;
+        let cost = self.vector("the linear objective", n, |reader, text| {
+            reader.context.coefficient(text).map(Side::finite)
+        })?;
         let [constant] = self.record("the objective's constant")?;
         let constant = self.context.coefficient(constant)?;
         if is_constrained && constraints != b'L' && self.count("the number of quadratic terms in rows")? > 0 {
@@ -104,7 +106,11 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         let matrix = if lists_rows { self.matrix(m, n)? } else { SparseMatrix::zeros(0, n) };
 
         self.read_infinity()?;
-        let row_bounds = if lists_rows { self.bounds(m, "sides of the rows", "a row")? } else { Vec::new() };
+        let row_bounds = if lists_rows {
+            self.bounds(m, "sides of the rows", "a row", Context::row_bounds)?
+        } else {
+            Vec::new()
+        };
         let variable_bounds = self.variable_bounds(n, variables)?;
 
         self.skip_vector("the starting x", n)?;
@@ -112,15 +118,16 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
             self.skip_vector("the starting y", m)?;
         }
         self.skip_vector("the starting z", n)?;
-        let variable_names = self.names("the names of the variables", n, 'x')?;
+        let variable_names = complete_names(&self.names("the names of the variables", n)?, 'x')?;
         let names_rows = lists_rows || self.records.peek().is_some();
-        let row_names = if names_rows { self.names("the names of the rows", m, 'c')? } else { Vec::new() };
+        let given = if names_rows { self.names("the names of the rows", m)? } else { Vec::new() };
+        let row_names = row_names(&given, &mut self.context)?;
         if let Some((line, text)) = self.records.next() {
             refuse!(at line, Syntax, "{} follows the last record; correct the counts before it, or remove it", quoted(text));
         }
         Ok(Problem {
             name: name.into(),
-            cost: cost.into_iter().flatten().collect(),
+            cost: cost.iter().filter_map(Side::number).cloned().collect(),
             sense,
             hessian,
             constant,
@@ -201,7 +208,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         if letter == b'B' {
             return Ok(vec![within_unit_interval(Bounds { lower: None, upper: None }); n]);
         }
-        let mut bounds = self.bounds(n, "bounds of the variables", "a variable")?;
+        let mut bounds = self.bounds(n, "bounds of the variables", "a variable", Context::variable_bounds)?;
         if matches!(letter, b'M' | b'G') {
             let is_binary = |text: &str| match text {
                 "0" | "1" | "2" => Ok(text == "2"),
@@ -219,24 +226,35 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         Ok(bounds)
     }
 
-    fn bounds(&mut self, size: usize, what: &str, owner: &str) -> Result<Vec<Bounds>, Fault> {
+    fn bounds(
+        &mut self,
+        size: usize,
+        what: &str,
+        owner: &str,
+        settle: fn(&mut Context<'a>, usize, Side, Side) -> Bounds,
+    ) -> Result<Vec<Bounds>, Fault> {
         let lower =
             self.vector(&format!("the lower {what}"), size, |reader, text| reader.side(text)?.lower(owner))?;
         let upper =
             self.vector(&format!("the upper {what}"), size, |reader, text| reader.side(text)?.upper(owner))?;
-        Ok(lower.into_iter().zip(upper).map(|(lower, upper)| Bounds { lower, upper }).collect())
+        Ok(lower
+            .into_iter()
+            .zip(upper)
+            .enumerate()
+            .map(|(k, (lower, upper))| settle(&mut self.context, k, lower, upper))
+            .collect())
     }
 
-    /// A vector of numbers, in which `None` is infinite.
+    /// A vector of numbers, which may be infinite.
     fn vector(
         &mut self,
         what: &str,
         size: usize,
-        parse: impl Fn(&mut Self, &str) -> Result<Option<Rational>, Fault>,
-    ) -> Result<Vec<Option<Rational>>, Fault> {
+        parse: impl Fn(&mut Self, &str) -> Result<Side, Fault>,
+    ) -> Result<Vec<Side>, Fault> {
         let [text] = self.record(&format!("the default of {what}"))?;
         let default = parse(self, text)?;
-        let bits = default.as_ref().map_or(0, |value| value.numer().bits() + value.denom().bits());
+        let bits = default.number().map_or(0, |value| value.numer().bits() + value.denom().bits());
         if bits.saturating_mul(size) > DEFAULT_BITS.saturating_mul(self.limit) {
             refuse!(
                 Limit,
@@ -259,13 +277,13 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
         self.exceptions(what, size, |reader, _, text| check(reader, text))
     }
 
-    fn names(&mut self, what: &str, size: usize, prefix: char) -> Result<Vec<String>, Fault> {
+    fn names(&mut self, what: &str, size: usize) -> Result<Vec<Option<(&'a str, usize)>>, Fault> {
         let mut names = vec![None; size];
         self.exceptions(what, size, |reader, k, name| {
             names[k] = Some((name, reader.context.line));
             Ok(())
         })?;
-        complete_names(&names, prefix)
+        Ok(names)
     }
 
     /// A count, and that many lines `index value`, each of which goes to `set`.
@@ -290,7 +308,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Reader<'a, I> {
     fn side(&mut self, text: &str) -> Result<Side, Fault> {
         match (&self.infinity, self.context.exact(text)) {
             (Some(infinity), Ok(value)) if compare(&value.abs(), infinity).is_ge() => {
-                Ok(Side::Infinite { negative: value.is_negative() })
+                Ok(Side::infinite(value.is_negative()))
             }
             _ => self.context.side(text),
         }

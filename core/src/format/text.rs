@@ -6,6 +6,7 @@ use flate2::read::MultiGzDecoder;
 use memchr::{memchr, memchr_iter};
 
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
+use super::foreign;
 
 /// The most bytes in a decompressed file, and in one of its lines.
 #[derive(Clone, Copy)]
@@ -20,19 +21,19 @@ pub(super) const LIMITS: Limits = Limits { file: 1 << 30, line: 1 << 26 };
 const GZIP: &[u8] = b"\x1f\x8b";
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// The signatures of archives that must be unpacked first.
-const ARCHIVES: [(&[u8], &str); 4] =
-    [(b"BZh", "bzip2"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"PK\x03\x04", "zip")];
-
 /// The whole input as text whose lines end in LF or CRLF.
 pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault> {
     let head = head(&mut input)?;
-    if let Some(name) = archive(&head) {
-        refuse!(Encoding, "the file is compressed with {name}; unpack it, or use gzip");
-    }
+    refuse_binary(&head)?;
     let input = head.as_slice().chain(input);
     let bytes = if head.starts_with(GZIP) {
-        read_within(MultiGzDecoder::new(input), limits)?
+        let mut unpacked = MultiGzDecoder::new(input);
+        let head = self::head(&mut unpacked)?;
+        refuse_binary(&head)?;
+        if head.starts_with(GZIP) {
+            refuse!(Encoding, "the file is compressed with gzip twice; unpack it");
+        }
+        read_within(head.as_slice().chain(unpacked), limits)?
     } else {
         read_within(input, limits)?
     };
@@ -50,10 +51,13 @@ pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault
 /// Input that is too long to be loaded, and so must be UTF-8 as it stands, less any byte-order mark.
 pub(super) fn plain_utf8(mut input: impl Read) -> Result<impl Read, Fault> {
     let head = head(&mut input)?;
-    if let Some(name) = archive(&head).or(head.starts_with(GZIP).then_some("gzip")) {
-        refuse!(Encoding, "the file is compressed with {name}; unpack it");
+    if let Some((kind, _)) = foreign::binary(&head) {
+        refuse!(Encoding, "the file is {kind}; unpack it, or give a text file");
     }
-    if head.contains(&0) {
+    if head.starts_with(GZIP) {
+        refuse!(Encoding, "the file is compressed with gzip; unpack it");
+    }
+    if head.iter().take(8).any(|&byte| byte == 0) {
         refuse!(Encoding, "the file is UTF-16, or not text; save it as UTF-8");
     }
     Ok(Cursor::new(head.strip_prefix(UTF8_MARK).unwrap_or(&head).to_vec()).chain(input))
@@ -62,12 +66,27 @@ pub(super) fn plain_utf8(mut input: impl Read) -> Result<impl Read, Fault> {
 /// Takes enough bytes to hold any signature.
 fn head(input: &mut impl Read) -> Result<Vec<u8>, Fault> {
     let mut head = Vec::new();
-    input.take(8).read_to_end(&mut head)?;
+    input.take(foreign::HEAD).read_to_end(&mut head)?;
     Ok(head)
 }
 
-fn archive(head: &[u8]) -> Option<&'static str> {
-    ARCHIVES.iter().find(|(signature, _)| head.starts_with(signature)).map(|&(_, name)| name)
+fn refuse_binary(head: &[u8]) -> Result<(), Fault> {
+    match foreign::binary(head) {
+        Some((kind, way_out)) => refuse!(Encoding, "the file is {kind}, which cannot be read; {way_out}"),
+        None => Ok(()),
+    }
+}
+
+/// The comments before the first line of data, without their `mark`, each with its line.
+pub(super) fn header(text: &str, mark: char) -> impl Iterator<Item = (usize, &str)> {
+    let filled = (1..).zip(lines(text).map(str::trim_ascii)).filter(|(_, line)| !line.is_empty());
+    filled.map_while(move |(number, line)| Some((number, line.strip_prefix(mark)?.trim_ascii_start())))
+}
+
+/// What follows `prefix`, which may be in any case, and any blanks.
+pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (head, rest) = text.split_at_checked(prefix.len())?;
+    head.eq_ignore_ascii_case(prefix).then(|| rest.trim_ascii_start())
 }
 
 /// The same lines as `str::lines` gives for loaded text, found with vector instructions.

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::context::reads_as_infinite;
+use super::infinity::spells_infinity;
 use super::mps::NAME_WIDTH;
 use crate::Rational;
 use crate::message::quoted;
@@ -37,8 +37,8 @@ pub enum WriteError {
         /// A name of more than eight characters.
         long: String,
     },
-    /// A finite bound, side or range is 1e20 or more in size.
-    #[error("a bound, side or range of {} reaches 1e20 in size, and would be read as infinite; rescale it", quoted(.0))]
+    /// A finite bound, side or range spells infinity: it is a power of ten from 1e20, or 1e308 or more in size.
+    #[error("a bound, side or range of {} is a power of ten from 1e20, or reaches 1e308, and would be read as infinite; rescale it", quoted(.0))]
     ReadsAsInfinite(String),
     /// A row's lower side exceeds its upper side.
     #[error("the sides of row {} are crossed, which a range cannot express; make it two rows", quoted(.0))]
@@ -62,9 +62,5 @@ pub(super) fn number(value: &Rational, owner: &str) -> Result<String, WriteError
 
 /// The text of a finite bound, side or range of `owner`.
 pub(super) fn side(value: &Rational, owner: &str) -> Result<String, WriteError> {
-    if reads_as_infinite(value) {
-        Err(WriteError::ReadsAsInfinite(owner.into()))
-    } else {
-        number(value, owner)
-    }
+    if spells_infinity(value) { Err(WriteError::ReadsAsInfinite(owner.into())) } else { number(value, owner) }
 }

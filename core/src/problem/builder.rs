@@ -23,6 +23,9 @@ pub struct Builder {
     problem: Problem,
     matrix: Coefficients,
     row_names: Option<Vec<String>>,
+    /// The row and column of an entry of `Q` that differed from its mirror image by rounding.
+    asymmetry: Option<(usize, usize)>,
+    symmetrize: bool,
     fault: Option<BuildError>,
 }
 
@@ -56,7 +59,14 @@ impl Problem {
             row_names: Vec::new(),
             variable_names: numbered('x', variables),
         };
-        Builder { problem, matrix: Coefficients::default(), row_names: None, fault: None }
+        Builder {
+            problem,
+            matrix: Coefficients::default(),
+            row_names: None,
+            asymmetry: None,
+            symmetrize: false,
+            fault: None,
+        }
     }
 
     /// Returns a builder that holds this problem, to change it.
@@ -72,7 +82,7 @@ impl Problem {
     pub fn into_builder(self) -> Builder {
         let mut matrix = Coefficients::default();
         self.matrix.entries().for_each(|(i, j, value)| matrix.push(i, j, 0, value.clone()));
-        Builder { problem: self, matrix, row_names: None, fault: None }
+        Builder { problem: self, matrix, row_names: None, asymmetry: None, symmetrize: false, fault: None }
     }
 }
 
@@ -89,7 +99,7 @@ impl Builder {
         self
     }
 
-    /// Sets the `Q` of `½xᵀQx` from all its rows. It must be symmetric.
+    /// Sets the `Q` of `½xᵀQx` from all its rows. It must be symmetric, but see [`Self::symmetrize`].
     pub fn hessian(self, rows: impl IntoIterator<Item: IntoIterator<Item: Into<Number>>>) -> Self {
         self.step(|this| {
             let n = this.problem.variables();
@@ -102,8 +112,7 @@ impl Builder {
                     }
                 }
             }
-            this.problem.hessian = Entries::new(entries)?.fold(n, Listing::Whole)?;
-            Ok(())
+            this.set_hessian(entries, Listing::Whole)
         })
     }
 
@@ -123,9 +132,23 @@ impl Builder {
                 list.push((Position { row, column, origin: 0 }, finite(value, place)?));
             }
             let listing = if above && below { Listing::Whole } else { Listing::Triangle };
-            this.problem.hessian = Entries::new(list)?.fold(n, listing)?;
-            Ok(())
+            this.set_hessian(list, listing)
         })
+    }
+
+    /// Accepts a `Q` that is asymmetric in its last digits, as one computed in floats often is, and
+    /// takes `(Q + Qᵀ)/2` exactly. It may be called before or after `Q` is set.
+    ///
+    /// Mirror images must agree to a relative 1e-6, or to 1e-12 of `√(QᵢᵢQⱼⱼ)`.
+    ///
+    /// ```
+    /// let builder = qprefine::Problem::builder(2).hessian([[2.0, 0.1 + 0.2], [0.3, 2.0]]);
+    /// assert!(builder.clone().build().is_err());
+    /// assert!(builder.symmetrize().build().is_ok());
+    /// ```
+    pub fn symmetrize(mut self) -> Self {
+        self.symmetrize = true;
+        self
     }
 
     /// Sets the linear objective `c`.
@@ -269,7 +292,10 @@ impl Builder {
     /// Returns the problem, or the first fault in its data. Sides or bounds that contradict each other are
     /// no fault: they make an infeasible problem.
     pub fn build(self) -> Result<Problem, BuildError> {
-        let Self { mut problem, matrix, row_names, fault } = self;
+        let Self { mut problem, matrix, row_names, asymmetry, symmetrize, fault } = self;
+        if let (Some((row, column)), false) = (asymmetry, symmetrize) {
+            return Err(BuildError::Asymmetric(row, column));
+        }
         fault.map_or(Ok(()), Err)?;
         let (m, n) = (problem.rows(), problem.variables());
         problem.matrix = matrix
@@ -290,6 +316,18 @@ impl Builder {
             self.fault = change(&mut self).err();
         }
         self
+    }
+
+    fn set_hessian(
+        &mut self,
+        entries: Vec<(Position, Rational)>,
+        listing: Listing,
+    ) -> Result<(), BuildError> {
+        let mut entries = Entries::new(entries)?;
+        let averaged = if listing == Listing::Whole { entries.average_rounded_pairs() } else { Vec::new() };
+        self.problem.hessian = entries.fold(self.problem.variables(), listing)?;
+        self.asymmetry = averaged.first().map(|at| (at.row, at.column));
+        Ok(())
     }
 
     /// Adds empty rows, and returns the index of the first and their number.

@@ -76,7 +76,9 @@ pub enum BuildError {
     #[error("{0} is given twice")]
     Repeated(Place),
     /// The entry of `Q` at this row and column differs from its mirror image.
-    #[error("Q is not symmetric: Q[{0}, {1}] differs from Q[{1}, {0}]")]
+    #[error(
+        "Q is not symmetric: Q[{0}, {1}] differs from Q[{1}, {0}]; if only in the last digits, `Builder::symmetrize` takes their mean"
+    )]
     Asymmetric(usize, usize),
     /// Two variables share this name.
     #[error("two variables are named {}", quoted(.0))]

@@ -1,9 +1,19 @@
 //! Folds a list of entries of the symmetric matrix `Q` into its upper triangle.
 
-use num_traits::Zero;
+use std::collections::HashMap;
 
-use crate::scalar::{Rational, compare};
+use num_traits::{Signed, Zero};
+
+use crate::scalar::{Integer, Rational, compare};
 use crate::sparse::SparseMatrix;
+
+/// Two mirror images differ only by rounding if they agree to one part in this many, which is a few
+/// units in the last place of an `f32`.
+const PARTS_OF_ENTRY: u64 = 1_000_000;
+
+/// An entry that nearly cancels keeps the rounding error of its terms, whose size is `√(QᵢᵢQⱼⱼ)`.
+/// In `f64`, a sum of thousands of terms is right to one part in this many of that size.
+const PARTS_OF_DIAGONAL: u64 = 1_000_000_000_000;
 
 /// What the entries `(i, j, v)` of a list mean.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,6 +68,38 @@ impl Entries {
         self.0.windows(2).any(|pair| pair[0].0.folded() == pair[1].0.folded())
     }
 
+    /// In a list of the whole matrix, gives an entry and its mirror image their exact mean if they
+    /// differ only by rounding, which leaves `xᵀQx` as it is. Returns a position for each such pair.
+    pub(crate) fn average_rounded_pairs(&mut self) -> Vec<Position> {
+        let on_diagonal = self.0.iter().filter(|(at, _)| at.row == at.column);
+        let diagonal: HashMap<usize, &Rational> = on_diagonal.map(|(at, value)| (at.row, value)).collect();
+        // In one triangle alone, a missing mirror image is no zero that rounding has left.
+        let has_both_triangles = self.0.iter().any(|(at, _)| at.row < at.column)
+            && self.0.iter().any(|(at, _)| at.row > at.column);
+        let (zero, mut means) = (Rational::zero(), Vec::new());
+        for pair in self.0.chunk_by(|a, b| a.0.folded() == b.0.folded()) {
+            let (at, value) = &pair[0];
+            let mirror = pair.get(1).map_or(&zero, |(_, mirror)| mirror);
+            if has_both_triangles && at.row != at.column && compare(value, mirror).is_ne() {
+                let ends = [at.row, at.column].map(|k| diagonal.get(&k).copied().unwrap_or(&zero));
+                if differ_by_rounding(value, mirror, ends) {
+                    means.push((*at, (value + mirror) / Integer::from(2)));
+                }
+            }
+        }
+        let mut positions: Vec<Position> = means.iter().map(|&(at, _)| at).collect();
+        if !means.is_empty() {
+            self.0.retain(|(at, _)| positions.binary_search_by_key(&at.folded(), |at| at.folded()).is_err());
+            for (at, mean) in means {
+                self.0.push((Position { row: at.column, column: at.row, ..at }, mean.clone()));
+                self.0.push((at, mean));
+            }
+            self.0.sort_by_key(|(at, _)| (at.folded(), at.row));
+        }
+        positions.sort_by_key(|at| at.origin);
+        positions
+    }
+
     /// Returns the upper triangle, without zeros, of the matrix of order `size` that the entries describe.
     pub(crate) fn fold(self, size: usize, listing: Listing) -> Result<SparseMatrix<Rational>, Conflict> {
         let mut upper = SparseMatrix::zeros(size, 0);
@@ -87,4 +129,14 @@ impl Entries {
         }
         Ok(upper)
     }
+}
+
+/// Tells whether an entry and its mirror image, whose row and column end in `diagonal`, differ only by rounding.
+fn differ_by_rounding(value: &Rational, mirror: &Rational, diagonal: [&Rational; 2]) -> bool {
+    let gap = (value - mirror).abs();
+    if compare(&(&gap * Integer::from(PARTS_OF_ENTRY)), &value.abs()).is_le() {
+        return true;
+    }
+    let scaled = gap * Integer::from(PARTS_OF_DIAGONAL);
+    compare(&(&scaled * &scaled), &(diagonal[0] * diagonal[1]).abs()).is_le()
 }

@@ -64,14 +64,14 @@ fn a_bracket_without_its_half_needs_an_option() {
 fn repeated_terms_are_summed() {
     let problem = objective("1 + x - 0.25 + 2 x + -1 y");
     assert_eq!((problem.cost(), problem.constant()), (&[q("3"), q("-1")][..], &q("3/4")));
-    let problem = load(&rows("x + 1 + y + x - y + 2 <= 5"), &[]);
+    let problem = load(&rows("x + 1 + y + x - y + 2 <= 5"), &[4]);
     assert_eq!([entries(problem.matrix()), spans(problem.row_bounds())], ["0,0=2", "..2"]);
 }
 
 #[test]
 fn relations_ranges_and_empty_rows() {
     let text = "x < 1|x =< 2|x > 3|x => -4|x = 5|-1 <= x + 1 <= 6|7 >= 2 x >= -inf|0 >= 8|e: <= 9|x <= 1e30";
-    assert_eq!(spans(load(&rows(text), &[]).row_bounds()), "..1 ..2 3.. -4.. 5..5 -2..5 ..7 8.. ..9 ..");
+    assert_eq!(spans(load(&rows(text), &[9]).row_bounds()), "..1 ..2 3.. -4.. 5..5 -2..5 ..7 8.. ..9 ..");
     assert_eq!(spans(load(&rows("x >= -1e20"), &[4]).row_bounds()), "..");
 }
 
@@ -88,7 +88,7 @@ fn forms_of_bounds() {
     for (text, expected) in [
         ("3 >= x|y = 1", "0..3 1..1"),
         ("-1 <= x <= 2|y FREE", "-1..2 .."),
-        ("x <= 1|x free|x >= 2|y = 1|y <= 4", "2.. 1..4"),
+        ("x >= 1|x free|x >= 2|y = 1|y <= 4", "2.. 1..4"),
         ("x <= -2|x >= -Inf|new <= 1", "..-2 0.. 0..1"),
     ] {
         assert_eq!(spans(load(&bounds(text), &[]).variable_bounds()), expected);
@@ -146,7 +146,6 @@ fn malformed_files() {
         (rows("1 <= x >= 0"), 4, Syntax, "both be"),
         (rows("1 <= x"), 5, Syntax, "second side"),
         (rows("x >= 1e30"), 4, Number, "at least +infinity"),
-        (rows("a: x <= 1|a: y <= 1"), 5, Repeated, "first on line 4"),
         (rows("x + [ x^2 ] <= 1"), 4, Unsupported, "quadratic constraints"),
         (rows("x = 1 -> y <= 1"), 4, Unsupported, "indicator"),
         (rows("SOS| s: S1:: x:1"), 4, Unsupported, "special ordered sets"),
@@ -155,7 +154,8 @@ fn malformed_files() {
         (bounds("2 x <= 1"), 4, Syntax, "no coefficient"),
         (bounds("x <= y"), 4, Syntax, "a number"),
         (bounds("x fre"), 4, Syntax, "`free`"),
-        ("Subject To| x <= 1|End".into(), 1, Syntax, "Minimize or Maximize"),
+        ("Generals| x|End".into(), 1, Syntax, "Minimize or Maximize"),
+        ("st| x <= 1|min| x|End".into(), 3, Syntax, "out of place"),
         ("min| x|st| x <".into(), 4, Truncated, "`End`"),
     ] {
         assert_refused(&text, line, kind, cause);

@@ -2,6 +2,8 @@
 
 mod builder;
 mod decimal;
+mod dialects;
+mod infinity;
 mod limits;
 mod lp;
 mod qplib;

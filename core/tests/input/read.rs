@@ -210,8 +210,8 @@ fn integrality_can_be_relaxed() {
     options.relax_integrality = true;
     let text = with(" m 'MARKER' 'INTORG'| z r 1| m 'MARKER' 'INTEND'|BOUNDS| BV B x| LI B y 2| UI B y 5");
     let loaded = read_with(&text, &options).unwrap();
-    assert_eq!(spans(loaded.problem.variable_bounds()), "0..1 2..5 0..");
-    assert_eq!(loaded.warnings.len(), 1);
+    assert_eq!(spans(loaded.problem.variable_bounds()), "0..1 2..5 0..1");
+    assert_eq!(loaded.warnings.len(), 2);
 }
 
 #[test]

@@ -41,7 +41,6 @@ fn faults_in_the_data() {
         ("RHS| r inf|RANGES| r 1", 8, Number, "at least +infinity"),
         ("RANGES| r 1| r 2", 9, Repeated, "the range of row \"r\""),
         ("BOUNDS| UP B x 1| FR B x", 9, Repeated, "the upper bound of column \"x\""),
-        ("BOUNDS| UP B z 1", 8, UnknownName, "unknown column \"z\""),
         ("BOUNDS| UP B x", 8, Syntax, "a number"),
         ("BOUNDS| XX B x 1", 8, Syntax, "type of bound"),
         ("BOUNDS| FX B x 1e30", 8, Number, "at least +infinity"),

@@ -113,7 +113,7 @@ fn what_the_format_cannot_hold_is_not_written() {
     };
     let new = || Problem::builder(2);
     assert!(matches!(refusal(new().bound(1, 0, "1e20")), WriteError::ReadsAsInfinite(name) if name == "x2"));
-    assert!(matches!(refusal(new().row([1, 1], "-6e19", "6e19")), WriteError::ReadsAsInfinite(_)));
+    assert!(matches!(refusal(new().row([1, 1], "-5e19", "5e19")), WriteError::ReadsAsInfinite(_)));
     assert!(matches!(refusal(new().row([1, 1], 2, 1)), WriteError::CrossedSides(name) if name == "r1"));
     assert!(matches!(refusal(new().constant(Integer::from(3).pow(220_000))), WriteError::NumberTooLong(_)));
     assert!(matches!(refusal(new().name("a\nROWS")), WriteError::Name(_)));

@@ -5,6 +5,7 @@ mod command;
 mod convert;
 mod enumeration;
 mod experiments;
+mod field_cases;
 mod mock;
 mod paper;
 mod planted;

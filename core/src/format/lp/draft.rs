@@ -6,7 +6,8 @@ use num_traits::{Signed, Zero};
 
 use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::format::model::{complete_names, within_unit_interval};
+use crate::format::model::{row_names, within_unit_interval};
+use crate::format::side::Side;
 use crate::message::quoted;
 use crate::problem::triangle::Position;
 use crate::sparse::SparseMatrix;
@@ -19,7 +20,8 @@ const SUM_BITS: usize = 1 << 13;
 pub(super) struct Variable<'a> {
     pub(super) name: &'a str,
     pub(super) cost: Rational,
-    pub(super) bounds: Bounds,
+    pub(super) lower: Side,
+    pub(super) upper: Side,
     /// Whether the file gives a lower bound.
     pub(super) has_lower: bool,
     /// The line that last gave an upper bound.
@@ -49,7 +51,8 @@ impl<'a> Draft<'a> {
             self.variables.push(Variable {
                 name,
                 cost: Rational::zero(),
-                bounds: Bounds { lower: Some(Rational::zero()), upper: None },
+                lower: Side::finite(Rational::zero()),
+                upper: Side::infinite(false),
                 has_lower: false,
                 upper_line: 0,
                 is_binary: false,
@@ -61,8 +64,8 @@ impl<'a> Draft<'a> {
     pub(super) fn into_problem(self, name: &str, context: &mut Context) -> Result<Problem, Fault> {
         let (n, m) = (self.variables.len(), self.row_bounds.len());
         let (mut cost, mut variable_bounds, mut variable_names) = (Vec::new(), Vec::new(), Vec::new());
-        for variable in self.variables {
-            let bounds = variable.bounds;
+        for (j, variable) in self.variables.into_iter().enumerate() {
+            let bounds = context.variable_bounds(j, variable.lower, variable.upper);
             if !variable.has_lower && bounds.upper.as_ref().is_some_and(Signed::is_negative) {
                 context.line = variable.upper_line;
                 context.warn(Topic::NegativeUpper, || {
@@ -84,7 +87,7 @@ impl<'a> Draft<'a> {
             constant: self.constant,
             matrix: summed(m, n, self.matrix)?,
             row_bounds: self.row_bounds,
-            row_names: complete_names(&self.row_names, 'c')?,
+            row_names: row_names(&self.row_names, context)?,
             cost,
             variable_bounds,
             variable_names,

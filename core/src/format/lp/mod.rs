@@ -5,16 +5,23 @@
 
 mod draft;
 mod parser;
+mod splits;
 mod tokens;
 pub(super) mod write;
 
-use super::context::Context;
+use super::context::{Context, Topic};
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
+use super::text::{after, header, lines};
 use super::{Loaded, ReadOptions};
+use crate::message::quoted;
+use crate::scalar::{Rational, parse_rational};
 use tokens::{Kind, Section, Tokens};
 
 /// The comment in which CPLEX keeps the name of the problem.
 const NAME_COMMENT: &str = "Problem name:";
+
+/// The start of the comment with which Gurobi heads its files.
+const GUROBI_COMMENT: &str = "LP format - for model browsing";
 
 /// Whether the first thing after any comments is a keyword.
 pub(super) fn recognises(text: &str) -> bool {
@@ -31,15 +38,41 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
         );
     }
     let mut context = Context::new(file, options);
-    let draft = parser::parse(Tokens::new(text), &mut context).map_err(|fault| fault.or_at(context.line))?;
-    let problem = draft.into_problem(name(text).unwrap_or_default(), &mut context)?;
+    let is_gurobi = header(text, '\\').any(|(_, comment)| after(comment, GUROBI_COMMENT).is_some());
+    let tokens = if is_gurobi { Tokens::gurobi(text) } else { Tokens::new(text) };
+    let mut draft = parser::parse(tokens, &mut context).map_err(|fault| fault.or_at(context.line))?;
+    add_commented_constant(text, &mut draft.constant, &mut context)
+        .map_err(|fault| fault.or_at(context.line))?;
+    if !is_gurobi {
+        splits::warn(text, &mut context);
+    }
+    let name = header(text, '\\').find_map(|(_, comment)| after(comment, NAME_COMMENT));
+    let problem = draft.into_problem(name.unwrap_or_default(), &mut context)?;
     Ok(context.finish(problem))
 }
 
-fn name(text: &str) -> Option<&str> {
-    let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
-    lines.map_while(|line| line.strip_prefix('\\')).find_map(|comment| {
-        let (head, name) = comment.trim_ascii_start().split_at_checked(NAME_COMMENT.len())?;
-        head.eq_ignore_ascii_case(NAME_COMMENT).then(|| name.trim_ascii())
-    })
+/// Adds the objective's constant, which GLPK writes as `\* constant term = 100 *\`.
+fn add_commented_constant(text: &str, constant: &mut Rational, context: &mut Context) -> Result<(), Fault> {
+    let mut first = None;
+    for (line, content) in (1..).zip(lines(text)) {
+        let Some(number) = commented_constant(content) else { continue };
+        if let Some(first) = first.replace(line) {
+            return Err(Fault::repeated("the comment with the constant term", first, line));
+        }
+        context.line = line;
+        draft::add(constant, context.coefficient(number)?, line)?;
+        context.warn(Topic::ConstantInComment, || {
+            format!(
+                "the constant {} in this comment is added to the objective, as GLPK means it; other readers drop it",
+                quoted(number)
+            )
+        });
+    }
+    Ok(())
+}
+
+fn commented_constant(line: &str) -> Option<&str> {
+    let comment = after(line.trim_ascii(), "\\*")?.strip_suffix("*\\")?;
+    let number = after(after(comment, "constant term")?, "=")?.trim_ascii_end();
+    parse_rational(number).is_ok().then_some(number)
 }

@@ -11,13 +11,14 @@ use num_traits::{One, Zero};
 
 use super::draft::{Draft, add};
 use super::tokens::{Kind, Section, Token, Tokens};
+use crate::Rational;
 use crate::format::BareBracket;
-use crate::format::context::{Context, Side, Topic};
+use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
 use crate::format::model::Relation;
+use crate::format::side::Side;
 use crate::message::quoted;
 use crate::problem::triangle::Position;
-use crate::{Bounds, Rational};
 
 /// A fault without a line belongs to `context.line`.
 pub(super) fn parse<'a>(tokens: Tokens<'a>, context: &mut Context) -> Result<Draft<'a>, Fault> {
@@ -37,13 +38,17 @@ type Condition = (Relation, Side);
 
 impl<'a> Parser<'a, '_, '_> {
     fn sections(&mut self) -> Result<(), Fault> {
-        let Kind::Keyword(Section::Objective(sense)) = self.tokens.next.kind else {
-            return self.expected("Minimize or Maximize");
-        };
-        self.take();
-        self.tokens.label();
-        self.draft.sense = sense;
-        self.draft.constant = self.sum(None)?;
+        match self.tokens.next.kind {
+            Kind::Keyword(Section::Objective(sense)) => {
+                self.take();
+                self.tokens.label();
+                self.draft.sense = sense;
+                self.draft.constant = self.sum(None)?;
+            }
+            // Without an objective, any feasible point will do.
+            Kind::Keyword(Section::Rows | Section::Bounds | Section::Unsupported(_)) => {}
+            _ => return self.expected("Minimize or Maximize"),
+        }
         let mut follows_objective = true;
         loop {
             let Kind::Keyword(section) = self.tokens.next.kind else {
@@ -62,6 +67,9 @@ impl<'a> Parser<'a, '_, '_> {
                 );
             }
             follows_objective = false;
+            if section == Section::LazyRows {
+                self.lazy_level();
+            }
             while !matches!(self.tokens.next.kind, Kind::Keyword(_) | Kind::EndOfFile) {
                 match section {
                     Section::Bounds => self.bound()?,
@@ -74,6 +82,14 @@ impl<'a> Parser<'a, '_, '_> {
                     _ => self.row()?,
                 }
             }
+        }
+    }
+
+    /// Takes the number that may end the line `Lazy Constraints`. It tells Gurobi how eagerly to use the rows.
+    fn lazy_level(&mut self) {
+        let Token { kind, opens_line, .. } = self.tokens.next;
+        if kind == Kind::Number && !opens_line && self.tokens.after().next.opens_line {
+            self.take();
         }
     }
 
@@ -109,11 +125,18 @@ impl<'a> Parser<'a, '_, '_> {
         if !ahead.next.opens_line && ahead.label().is_none() {
             return self.expected("a new line after the right-hand side, which must be one number");
         }
-        let mut bounds = Bounds { lower: None, upper: None };
+        let (mut lower, mut upper) = (Side::infinite(true), Side::infinite(false));
         for condition in conditions(left, Some(right))? {
-            impose(condition, &mut bounds, label.unwrap_or("this row"))?;
+            impose(condition, &mut lower, &mut upper, label.unwrap_or("this row"))?;
         }
-        let bounds = if constant.is_zero() { bounds } else { bounds.map(|side| side - &constant) };
+        if !constant.is_zero() {
+            (lower, upper) = (lower.map(|side| side - &constant), upper.map(|side| side - &constant));
+            self.context.warn(Topic::RowConstant, || {
+                "a constant on the left of a row is moved to the right; some readers drop it, or take it for a name"
+                    .into()
+            });
+        }
+        let bounds = self.context.row_bounds(row, lower, upper);
         self.draft.row_bounds.push(bounds);
         self.draft.row_names.push(label.map(|name| (name, line)));
         Ok(())
@@ -141,8 +164,7 @@ impl<'a> Parser<'a, '_, '_> {
                 return self.expected("<=, >=, = or `free` after the name of a variable");
             }
             self.take();
-            let variable = &mut self.draft.variables[j];
-            (variable.bounds, variable.has_lower) = (Bounds { lower: None, upper: None }, true);
+            self.free(j);
         }
         if !self.tokens.next.opens_line {
             return self.expected("a new line after a bound");
@@ -153,9 +175,25 @@ impl<'a> Parser<'a, '_, '_> {
             if relation != Relation::AtLeast {
                 variable.upper_line = self.context.line;
             }
-            impose((relation, side), &mut variable.bounds, variable.name)?;
+            impose((relation, side), &mut variable.lower, &mut variable.upper, variable.name)?;
         }
         Ok(())
+    }
+
+    /// Lifts the lower bound. CBC writes `x <= 4` and then `x Free` for a variable with only an upper one.
+    fn free(&mut self, j: usize) {
+        let variable = &mut self.draft.variables[j];
+        (variable.lower, variable.has_lower) = (Side::infinite(true), true);
+        if variable.upper.number().is_some() {
+            self.context.warn(Topic::FreeAfterBound, || {
+                format!(
+                    "variable {} is called free, but keeps the upper bound from line {}, as for CBC and Gurobi; \
+                     other readers drop it",
+                    quoted(variable.name),
+                    variable.upper_line
+                )
+            });
+        }
     }
 
     fn left_condition(&mut self) -> Result<Condition, Fault> {
@@ -329,12 +367,12 @@ fn conditions(
     Ok(left.into_iter().chain(right))
 }
 
-fn impose((relation, side): Condition, bounds: &mut Bounds, owner: &str) -> Result<(), Fault> {
+fn impose((relation, side): Condition, lower: &mut Side, upper: &mut Side, owner: &str) -> Result<(), Fault> {
     if relation != Relation::AtMost {
-        bounds.lower = side.clone().lower(owner)?;
+        *lower = side.clone().lower(owner)?;
     }
     if relation != Relation::AtLeast {
-        bounds.upper = side.upper(owner)?;
+        *upper = side.upper(owner)?;
     }
     Ok(())
 }

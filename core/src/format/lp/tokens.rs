@@ -19,7 +19,8 @@ pub(super) enum Section {
 }
 
 /// The spellings of each keyword. Of two that start alike, the longer comes first.
-const KEYWORDS: [(&[&str], Section); 13] = [
+const KEYWORDS: [(&[&str], Section); 14] = [
+    (&["minimize multi-objectives", "maximize multi-objectives"], Section::Unsupported("several objectives")),
     (&["minimize", "minimise", "minimum", "min"], Section::Objective(Sense::Minimize)),
     (&["maximize", "maximise", "maximum", "max"], Section::Objective(Sense::Maximize)),
     (&["subject to", "such that", "st", "s.t.", "st."], Section::Rows),
@@ -63,15 +64,42 @@ pub(super) struct Tokens<'a> {
     /// The token that is to be read next.
     pub(super) next: Token<'a>,
     rest: &'a str,
+    dialect: Dialect,
+}
+
+/// The rule for where a name ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    /// An operator ends a name, and a digit starts a number.
+    Cplex,
+    /// Only a blank ends a name. If keywords stand at the margin, as Gurobi writes them, an
+    /// indented word is never one.
+    Gurobi { keywords_at_margin: bool },
 }
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self::at(text, 1, true)
+        Self::at(text, 1, true, Dialect::Cplex)
     }
 
-    fn at(mut text: &'a str, mut line: usize, mut opens_line: bool) -> Self {
+    /// The tokens of a file that Gurobi wrote.
+    pub(super) fn gurobi(text: &'a str) -> Self {
+        let strict = Self::at(text, 1, true, Dialect::Gurobi { keywords_at_margin: true });
+        if matches!(strict.next.kind, Kind::Keyword(_)) {
+            return strict;
+        }
+        Self::at(text, 1, true, Dialect::Gurobi { keywords_at_margin: false })
+    }
+
+    /// The tokens of a piece of text that does not open a line.
+    pub(super) fn within_line(text: &'a str) -> Self {
+        Self::at(text, 1, false, Dialect::Cplex)
+    }
+
+    fn at(mut text: &'a str, mut line: usize, mut opens_line: bool, dialect: Dialect) -> Self {
+        let mut is_indented;
         let end = loop {
+            is_indented = text.starts_with(is_blank);
             text = text.trim_start_matches(is_blank);
             if !text.starts_with(['\n', '\\']) {
                 break text.is_empty();
@@ -79,15 +107,25 @@ impl<'a> Tokens<'a> {
             text = text.split_once('\n').map_or("", |(_, rest)| rest);
             (line, opens_line) = (line + usize::from(!text.is_empty()), true);
         };
-        let keyword = if opens_line { keyword(text) } else { None };
-        let (kind, length) = keyword.unwrap_or_else(|| token(text));
+        let (kind, length) = match dialect {
+            Dialect::Cplex if opens_line => {
+                label(text).or_else(|| keyword(text)).unwrap_or_else(|| token(text))
+            }
+            Dialect::Cplex => token(text),
+            Dialect::Gurobi { keywords_at_margin } => {
+                let word = whole_word(text);
+                let may_be_keyword = opens_line && !(keywords_at_margin && is_indented);
+                let keyword = if may_be_keyword { keyword(text) } else { None };
+                keyword.filter(|&(_, length)| length >= word.1).unwrap_or(word)
+            }
+        };
         let (text, rest) = text.split_at(length);
-        Self { next: Token { kind, text, line, opens_line: opens_line || end }, rest }
+        Self { next: Token { kind, text, line, opens_line: opens_line || end }, rest, dialect }
     }
 
     /// The place after the next token.
     pub(super) fn after(&self) -> Self {
-        Self::at(self.rest, self.next.line, false)
+        Self::at(self.rest, self.next.line, false, self.dialect)
     }
 
     pub(super) fn take(&mut self) -> Token<'a> {
@@ -164,6 +202,29 @@ fn token(text: &str) -> (Kind, usize) {
             word => (Kind::Name, word.len()),
         },
     }
+}
+
+/// The text before the first blank.
+fn first_word(text: &str) -> &str {
+    &text[..text.find(|c: char| c.is_whitespace() || c.is_control()).unwrap_or(text.len())]
+}
+
+/// The name of a row, if a word such as `max-a:` or `2nd:` starts `text`. The colon leaves no other reading.
+fn label(text: &str) -> Option<(Kind, usize)> {
+    let name = first_word(text).strip_suffix(':')?;
+    let is_label = name.starts_with(char::is_alphanumeric) && !name.contains([':', '\\', '<', '>', '=']);
+    is_label.then_some((Kind::Name, name.len()))
+}
+
+/// The token that starts `text`, where a word is a name unless it is a number or starts with an operator.
+fn whole_word(text: &str) -> (Kind, usize) {
+    let ordinary = token(text);
+    if text.starts_with(['+', '-', '*', '^', '<', '>', '=', ':', '[', ']', '/']) {
+        return ordinary;
+    }
+    let word = first_word(text);
+    let name = word.strip_suffix(':').unwrap_or(word);
+    if name.len() > ordinary.1 { (Kind::Name, name.len()) } else { ordinary }
 }
 
 /// The length of the longest decimal or fraction that starts `text`.

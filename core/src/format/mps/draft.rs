@@ -1,16 +1,17 @@
 //! What an MPS file has said so far, and the problem that this amounts to.
 
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use crate::format::BothTriangles;
-use crate::format::context::{Context, Side, Topic};
+use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
 use crate::format::model::Relation;
+use crate::format::side::{Side, Value};
 use crate::message::quoted;
 use crate::problem::coefficients::Coefficients;
 use crate::problem::triangle::{Conflict, Entries, Listing, Position};
 use crate::sparse::SparseMatrix;
-use crate::{Bounds, Problem, Rational, Sense};
+use crate::{Problem, Rational, Sense};
 
 /// Something that a file may give once, with its line.
 pub(super) struct Once<T>(Option<(T, usize)>);
@@ -46,30 +47,34 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn sides(self) -> Result<Bounds, Fault> {
+    /// The lower and the upper side.
+    fn sides(self) -> Result<(Side, Side), Fault> {
         let line = self.rhs.get().map(|&(_, line)| line);
-        let rhs = self.rhs.or(Side::Finite(Rational::zero()));
-        // The row reaches from its right-hand side by `span`, downwards or upwards.
-        let (downwards, span) = match (self.relation, self.range.0.map(|(range, _)| range)) {
-            (Relation::Equal, None) => (false, Some(Rational::zero())),
-            (Relation::Equal, Some(Side::Finite(range))) => (range.is_negative(), Some(range.abs())),
-            (Relation::Equal, Some(Side::Infinite { negative })) => (negative, None),
-            (relation, Some(Side::Finite(range))) => (relation == Relation::AtMost, Some(range.abs())),
-            (relation, _) => (relation == Relation::AtMost, None),
+        let rhs = self.rhs.or(Side::finite(Rational::zero()));
+        let range = self.range.or(match self.relation {
+            Relation::Equal => Side::finite(Rational::zero()),
+            _ => Side::infinite(false),
+        });
+        // The row reaches from its right-hand side by the size of the range, downwards or upwards.
+        let downwards = match (self.relation, &range.value) {
+            (Relation::Equal, Value::Finite(range)) => range.is_negative(),
+            (Relation::Equal, Value::Infinite { negative }) => *negative,
+            (relation, _) => relation == Relation::AtMost,
         };
-        let far = match (&rhs, span) {
-            (_, None) => Side::Infinite { negative: downwards },
-            (Side::Finite(rhs), Some(span)) if !span.is_zero() => {
-                Side::Finite(if downwards { rhs - span } else { rhs + span })
+        let mut far = match (rhs.number(), range.number()) {
+            (_, Some(span)) if span.is_zero() => rhs.clone(),
+            (Some(start), _) => {
+                range.map(|span| if downwards { start - span.abs() } else { start + span.abs() })
             }
-            _ => rhs.clone(),
+            (None, Some(_)) => rhs.clone(),
+            (None, None) => Side::infinite(downwards),
         };
+        if let (Some(_), Value::Infinite { negative }) = (rhs.number(), &mut far.value) {
+            *negative = downwards;
+        }
         let (lower, upper) = if downwards { (far, rhs) } else { (rhs, far) };
         let at_rhs = |fault| Fault { line, ..fault };
-        Ok(Bounds {
-            lower: lower.lower(self.name).map_err(at_rhs)?,
-            upper: upper.upper(self.name).map_err(at_rhs)?,
-        })
+        Ok((lower.lower(self.name).map_err(at_rhs)?, upper.upper(self.name).map_err(at_rhs)?))
     }
 }
 
@@ -77,8 +82,10 @@ impl Row<'_> {
 pub(super) struct Column<'a> {
     pub(super) name: &'a str,
     pub(super) cost: Once<Rational>,
-    pub(super) lower: Once<Option<Rational>>,
-    pub(super) upper: Once<Option<Rational>>,
+    pub(super) lower: Once<Side>,
+    pub(super) upper: Once<Side>,
+    /// The line that declares the column, if that lies between integer markers.
+    pub(super) marked: Option<usize>,
 }
 
 /// The kind of section that gives `Q`.
@@ -119,16 +126,21 @@ impl Draft<'_> {
             })?;
         let (mut cost, mut variable_bounds) =
             (Vec::with_capacity(self.columns.len()), Vec::with_capacity(self.columns.len()));
-        for Column { name, cost: coefficient, lower, upper } in self.columns {
-            cost.push(coefficient.or(Rational::zero()));
-            variable_bounds.push(bounds(name, lower, upper, context));
+        for (j, mut column) in self.columns.into_iter().enumerate() {
+            cost.push(std::mem::take(&mut column.cost).or(Rational::zero()));
+            let (lower, upper) = column.bounds(context);
+            variable_bounds.push(context.variable_bounds(j, lower, upper));
         }
-        let quadratic = self.quadratic.or(Quadratic::Triangle);
-        let hessian = fold(self.hessian, variable_names.len(), quadratic, context.options.both_triangles);
+        let mut row_bounds = Vec::with_capacity(self.rows.len());
+        for (i, row) in self.rows.into_iter().enumerate() {
+            let (lower, upper) = row.sides()?;
+            row_bounds.push(context.row_bounds(i, lower, upper));
+        }
+        let hessian = fold(self.hessian, &variable_names, self.quadratic.or(Quadratic::Triangle), context);
         Ok(Problem {
             name: self.name.or("").into(),
             sense: self.sense.or(Sense::Minimize),
-            row_bounds: self.rows.into_iter().map(Row::sides).collect::<Result<_, _>>()?,
+            row_bounds,
             hessian: hessian.or_else(|conflict| explain(conflict, &variable_names))?,
             constant: self.constant.or(Rational::zero()),
             cost,
@@ -140,68 +152,91 @@ impl Draft<'_> {
     }
 }
 
-fn bounds(
-    name: &str,
-    lower: Once<Option<Rational>>,
-    upper: Once<Option<Rational>>,
-    context: &mut Context,
-) -> Bounds {
-    let default = match (lower.get(), upper.get()) {
-        (None, Some((Some(value), line))) if value.is_negative() => {
-            context.line = *line;
-            context.warn(Topic::NegativeUpper, || {
-                format!(
-                    "column {} has a negative upper bound and no lower bound, which is read as -infinity; \
-                     say so with MI, or give one with LO",
-                    quoted(name)
-                )
-            });
-            None
+impl Column<'_> {
+    /// The lower and the upper bound.
+    fn bounds(self, context: &mut Context) -> (Side, Side) {
+        let (mut lower, mut upper) = (Side::finite(Rational::zero()), Side::infinite(false));
+        match (self.lower.get(), self.upper.get(), self.marked) {
+            (None, Some((side, line)), _) if side.number().is_some_and(Signed::is_negative) => {
+                context.line = *line;
+                context.warn(Topic::NegativeUpper, || {
+                    format!(
+                        "column {} has a negative upper bound and no lower bound, which is read as -infinity; \
+                         say so with MI, or give one with LO",
+                        quoted(self.name)
+                    )
+                });
+                lower = Side::infinite(true);
+            }
+            (None, None, Some(line)) => {
+                context.line = line;
+                context.warn(Topic::MarkedWithoutBounds, || {
+                    format!(
+                        "integer column {} has no bounds, and is read as lying in [0, 1], as by CPLEX, Gurobi \
+                         and HiGHS; to lift the upper bound, give PL",
+                        quoted(self.name)
+                    )
+                });
+                upper = Side::finite(Rational::one());
+            }
+            _ => {}
         }
-        _ => Some(Rational::zero()),
-    };
-    Bounds { lower: lower.or(default), upper: upper.or(None) }
+        (self.lower.or(lower), self.upper.or(upper))
+    }
 }
 
 fn fold(
     mut entries: Vec<(Position, Rational)>,
-    size: usize,
+    names: &[String],
     quadratic: Quadratic,
-    both_triangles: BothTriangles,
+    context: &mut Context,
 ) -> Result<SparseMatrix<Rational>, Conflict> {
     if quadratic == Quadratic::Halved {
         entries.iter_mut().for_each(|(_, value)| *value = &*value + &*value);
     }
-    let entries = Entries::new(entries)?;
-    let listing = match (quadratic, both_triangles) {
+    let mut entries = Entries::new(entries)?;
+    let listing = match (quadratic, context.options.both_triangles) {
         (Quadratic::Whole | Quadratic::Halved, _) => Listing::Whole,
         (_, BothTriangles::Whole) if entries.has_mirror_images() => Listing::Whole,
         (_, BothTriangles::Sum) => Listing::Summed,
         _ => Listing::Triangle,
     };
-    entries.fold(size, listing)
+    if listing == Listing::Whole {
+        for at in entries.average_rounded_pairs() {
+            context.line = at.origin;
+            context.warn(Topic::Asymmetric, || {
+                format!(
+                    "{} differs from its mirror image in the last digits; both are read as their exact mean",
+                    entry(at, names)
+                )
+            });
+        }
+    }
+    entries.fold(names.len(), listing)
+}
+
+fn entry(at: Position, names: &[String]) -> String {
+    format!("the entry ({}, {}) of Q", quoted(&names[at.row]), quoted(&names[at.column]))
 }
 
 fn explain<T>(conflict: Conflict, names: &[String]) -> Result<T, Fault> {
-    let entry =
-        |at: Position| format!("the entry ({}, {}) of Q", quoted(&names[at.row]), quoted(&names[at.column]));
     match conflict {
         Conflict::Repeated(first, second) => {
-            Err(Fault::repeated(&entry(second), first.origin, second.origin))
+            Err(Fault::repeated(&entry(second, names), first.origin, second.origin))
         }
         Conflict::Mirrored(first, second) => refuse!(
             at second.origin,
             Ambiguous,
             "{} mirrors the one on line {}, but this section holds one triangle; --both-triangles sum adds \
              the two, as most readers do, and --both-triangles whole reads the section as QMATRIX",
-            entry(second),
+            entry(second, names),
             first.origin
         ),
         Conflict::Asymmetric(at) => refuse!(
             at at.origin,
             Ambiguous,
             "{} has no equal mirror image; list the whole symmetric matrix, or one triangle under QUADOBJ",
-            entry(at)
+            entry(at, names)
         ),
     }
 }

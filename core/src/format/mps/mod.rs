@@ -6,6 +6,7 @@
 
 mod draft;
 mod fields;
+mod header;
 mod parser;
 pub(super) mod write;
 
@@ -13,6 +14,7 @@ use super::context::Context;
 use super::diagnostics::{Fault, ReadErrorKind};
 use super::{Loaded, ReadOptions};
 use fields::{Fields, Layout};
+use header::Header;
 use parser::Parser;
 
 /// The number of characters in a name's field in the fixed layout.
@@ -42,7 +44,7 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
 }
 
 fn read_as<'a>(layout: Layout, text: &'a str, context: Context<'a>) -> Result<Loaded, Failure> {
-    let mut parser = Parser::new(layout, context);
+    let mut parser = Parser::new(layout, Header::of(text), context);
     let mut lines = (1..).zip(super::text::lines(text)).filter(|(_, line)| !fields::is_skipped(line));
     while let Some((number, line)) = lines.next() {
         if let Err(mut fault) = parser.read_line(number, line) {

@@ -48,7 +48,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     ))?;
     let (mut times, mut reached) = (Vec::new(), 0);
     for file in &args.files {
-        let problem = args.reading.load(file)?;
+        let problem = args.reading.load(file)?.problem;
         let baseline = Baseline::new(&problem);
         let run = || -> Result<_> {
             let (refiner, start) = (args.method.refiner()?, Instant::now());

@@ -48,7 +48,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     };
     let is_file = args.output != Path::new("-");
     let destination = is_file.then(|| Destination::new(&args.output, &args.input)).transpose()?;
-    let problem = args.reading.load(&args.input)?;
+    let problem = args.reading.load(&args.input)?.problem;
     let problem = if args.rename { renamed(problem)? } else { problem };
 
     let mut bytes = Vec::new();

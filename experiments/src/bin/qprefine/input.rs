@@ -4,8 +4,10 @@ use std::path::Path;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use qprefine::Problem;
-use qprefine::format::{BareBracket, BothTriangles, OffDiagonal, ReadOptions, read, read_path};
+use qprefine::Solution;
+use qprefine::format::{
+    BareBracket, BothTriangles, Infinity, Loaded, OffDiagonal, ReadOptions, read, read_path,
+};
 
 use crate::output::note;
 
@@ -27,6 +29,9 @@ pub(crate) struct Reading {
     /// What a QPLIB entry v off the diagonal of Q adds: v/2 x_i x_j (the library), or v x_i x_j (CUTEst)
     #[arg(long, value_name = "READING", value_parser = either(("library", OffDiagonal::Library), ("cutest", OffDiagonal::Cutest)))]
     qplib_off_diagonal: Option<OffDiagonal>,
+    /// The size from which a bound or side is infinite [default: powers of ten from 1e20, and sizes from 1e308]
+    #[arg(long, value_name = "VALUE|none")]
+    infinity: Option<Infinity>,
 }
 
 /// The parser of a flag that chooses between two readings.
@@ -46,17 +51,25 @@ impl Reading {
         options.both_triangles = self.both_triangles.unwrap_or_default();
         options.bare_bracket = self.bare_bracket.unwrap_or_default();
         options.qplib_off_diagonal = self.qplib_off_diagonal;
+        options.infinity = self.infinity.clone();
         options
     }
 
     /// Reads a file, or standard input for `-`, and shows the reader's warnings.
-    pub(crate) fn load(&self, path: &Path) -> Result<Problem> {
+    pub(crate) fn load(&self, path: &Path) -> Result<Loaded> {
         let loaded = if path == Path::new("-") {
             read(std::io::stdin().lock(), "standard input", &self.options())?
         } else {
             read_path(path, &self.options())?
         };
         loaded.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-        Ok(loaded.problem)
+        Ok(loaded)
+    }
+}
+
+/// Warns if a result hangs on whether a large side is a number or infinite.
+pub(crate) fn warn_of_infinity(loaded: &Loaded, solution: &Solution) {
+    if let Some(warning) = loaded.infinity_warning(solution) {
+        note(format_args!("warning: {warning}"));
     }
 }

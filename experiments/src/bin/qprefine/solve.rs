@@ -8,7 +8,7 @@ use std::time::Instant;
 use anyhow::Result;
 
 use crate::display;
-use crate::input::Reading;
+use crate::input::{Reading, warn_of_infinity};
 use crate::method::Method;
 use crate::output::{Destination, note, print};
 use crate::progress::{Progress, spinner};
@@ -52,13 +52,14 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let destination = args.solution.as_deref().map(|path| Destination::new(path, &args.file)).transpose()?;
     let mut refiner = args.method.refiner()?;
     let start = Instant::now();
-    let problem = args.reading.load(&args.file)?;
+    let loaded = args.reading.load(&args.file)?;
+    let problem = &loaded.problem;
     let read_seconds = start.elapsed().as_secs_f64();
 
     if !args.quiet {
         refiner = refiner.observer(Progress::new());
     }
-    let outcome = refiner.interrupt(catch_interrupt()).solve(&problem)?;
+    let outcome = refiner.interrupt(catch_interrupt()).solve(problem)?;
     let (solution, record) = (&outcome.solution, &outcome.record);
 
     let reached = outcome.is_reached();
@@ -67,14 +68,15 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     }
     display::warning(solution).into_iter().for_each(note);
     display::rounding(&outcome, args.method.asks_for_nearby()).into_iter().for_each(note);
+    warn_of_infinity(&loaded, solution);
     // Neither output is lost because the other fails.
     let written = destination.map_or(Ok(()), |destination| {
         let _spinner = (!args.quiet).then(|| spinner("writing the solution"));
-        destination.write(|file| Ok(qprefine::format::write_solution(&problem, solution, file)?))
+        destination.write(|file| Ok(qprefine::format::write_solution(problem, solution, file)?))
     });
     let summary = match args.json {
-        true => display::json(&problem, &outcome, read_seconds).to_string(),
-        false => display::text(&problem, solution),
+        true => display::json(problem, &outcome, read_seconds).to_string(),
+        false => display::text(problem, solution),
     };
     // Standard output holds one document.
     if args.solution.as_deref() == Some(Path::new("-")) {

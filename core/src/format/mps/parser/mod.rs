@@ -6,6 +6,8 @@ use foldhash::HashMap;
 
 use super::draft::{Draft, Once, Quadratic};
 use super::fields::{Fields, Layout};
+use super::header::Header;
+use crate::Sense;
 use crate::format::Loaded;
 use crate::format::context::{Context, Topic};
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
@@ -32,12 +34,14 @@ enum Section {
 }
 
 /// Each header, its section, and whether more may follow on its line.
-const HEADERS: [(&str, Section, bool); 21] = [
+const HEADERS: [(&str, Section, bool); 23] = [
     ("NAME", Section::Name, true),
     ("OBJSENSE", Section::Sense, true),
     ("OBJSENS", Section::Sense, true),
     ("OBJNAME", Section::ObjectiveName, true),
     ("ROWS", Section::Rows, false),
+    // Rows that a solver may hold back bind like any other. Gurobi adds a level to the line.
+    ("LAZYCONS", Section::Rows, true),
     ("COLUMNS", Section::Columns, false),
     ("RHS", Section::Rhs, false),
     ("RANGES", Section::Ranges, false),
@@ -52,6 +56,7 @@ const HEADERS: [(&str, Section, bool); 21] = [
     ("SOS", Section::Unsupported("special ordered sets"), false),
     ("SETS", Section::Unsupported("special ordered sets"), false),
     ("INDICATORS", Section::Unsupported("indicator constraints"), false),
+    ("USERCUTS", Section::Unsupported("user cuts"), false),
     ("GENCONS", Section::Unsupported("general constraints"), false),
     ("PWLOBJ", Section::Unsupported("piecewise linear objectives"), false),
 ];
@@ -66,6 +71,7 @@ enum Target {
 
 pub(super) struct Parser<'a> {
     layout: Layout,
+    header: Header,
     context: Context<'a>,
     section: Section,
     /// Whether an `ENDATA` has been read. Only a block with `Q` may follow it.
@@ -76,6 +82,8 @@ pub(super) struct Parser<'a> {
     columns: HashMap<&'a str, usize>,
     /// The column that was last looked up.
     recent_column: usize,
+    /// Whether the columns being declared lie between integer markers.
+    is_marked: bool,
     /// The rows of type `N`, until the objective is chosen among them.
     free_rows: Vec<&'a str>,
     objective_name: Once<&'a str>,
@@ -85,9 +93,10 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(layout: Layout, context: Context<'a>) -> Self {
+    pub(super) fn new(layout: Layout, header: Header, context: Context<'a>) -> Self {
         Self {
             layout,
+            header,
             context,
             section: Section::Start,
             ended: false,
@@ -95,6 +104,7 @@ impl<'a> Parser<'a> {
             rows: HashMap::default(),
             columns: HashMap::default(),
             recent_column: 0,
+            is_marked: false,
             free_rows: Vec::new(),
             objective_name: Once::default(),
             objective_chosen: false,
@@ -138,6 +148,15 @@ impl<'a> Parser<'a> {
     pub(super) fn finish(mut self) -> Result<Loaded, Fault> {
         if self.section != Section::End {
             return Err(cut_short().or_at(self.context.line));
+        }
+        if let (Some(line), None) = (self.header.maximize_line, self.draft.sense.get()) {
+            self.draft.sense.set(Sense::Maximize, line, || "the sense".into())?;
+            self.context.line = line;
+            self.context.warn(Topic::SenseInComment, || {
+                "the objective is maximised, as PuLP means by this comment; other readers minimise it \
+                 unless OBJSENSE says MAX"
+                    .into()
+            });
         }
         let problem = self.draft.into_problem(&mut self.context)?;
         Ok(self.context.finish(problem))

@@ -8,6 +8,7 @@ use crate::format::context::Topic;
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
 use crate::format::model::{self, Relation};
 use crate::format::mps::draft::{Column, Once, Row};
+use crate::format::side::Side;
 use crate::message::quoted;
 use crate::problem::triangle::Position;
 
@@ -47,19 +48,25 @@ impl<'a> Parser<'a> {
             && !self.rows.contains_key(marker)
         {
             return match kind.to_ascii_uppercase().as_str() {
-                "'INTORG'" => self.context.integrality(),
-                "'INTEND'" => Ok(()),
+                "'INTORG'" => {
+                    self.is_marked = true;
+                    self.context.integrality()
+                }
+                "'INTEND'" => {
+                    self.is_marked = false;
+                    Ok(())
+                }
                 "'SOSORG'" | "'SOSEND'" => Err(Fault::unsupported("special ordered sets")),
                 _ => refuse!(Syntax, "{} is not a marker; use 'INTORG' or 'INTEND'", quoted(kind)),
             };
         }
         let (name, pairs) = named_pairs(fields, "a column, then one or two pairs of a row and a number")?;
-        let columns = &mut self.draft.columns;
+        let (columns, marked) = (&mut self.draft.columns, self.is_marked.then_some(self.context.line));
         // A column's lines nearly always come together, which saves looking it up.
         let j = match columns.last() {
             Some(last) if last.name == name => columns.len() - 1,
             _ => *self.columns.entry(name).or_insert_with(|| {
-                columns.push(Column { name, ..Column::default() });
+                columns.push(Column { name, marked, ..Column::default() });
                 columns.len() - 1
             }),
         };
@@ -99,7 +106,15 @@ impl<'a> Parser<'a> {
                     slot.set(self.context.side(text)?, line, what)?;
                 }
                 Target::Objective if used && is_rhs => {
-                    self.draft.constant.set(-self.context.coefficient(text)?, line, what)?;
+                    let value = self.context.coefficient(text)?;
+                    if self.header.is_glpk && !value.is_zero() {
+                        self.context.warn(Topic::ConstantSign, || {
+                            "this right-hand side is subtracted from the objective, as by other readers, but GLPK, \
+                             whose header the file has, adds it; to follow GLPK, change its sign"
+                                .into()
+                        });
+                    }
+                    self.draft.constant.set(-value, line, what)?;
                 }
                 target => {
                     self.context.side(text)?;
@@ -131,22 +146,23 @@ impl<'a> Parser<'a> {
             [_, name] if !needs_value => ("", name, None),
             _ => return Err(misshapen("a type of bound, an optional set, a column and a number", fields)),
         };
-        let (j, value) = (self.column(name)?, value.map(|text| self.context.side(text)).transpose()?);
+        let value = value.map(|text| self.context.side(text)).transpose()?;
         if !self.is_first_set(set) {
             return Ok(());
         }
+        let j = self.find_column(name).unwrap_or_else(|| self.add_unused_column(name));
         if matches!(kind.as_str(), "LI" | "UI" | "BV") {
             self.context.integrality()?;
         }
-        // For each bound: whether the line sets it, and if so whether to a finite value.
+        // The bounds that the line sets.
         let (lower, upper) = match (kind.as_str(), value) {
             ("LO" | "LI", Some(value)) => (Some(value.lower(name)?), None),
             ("UP" | "UI", Some(value)) => (None, Some(value.upper(name)?)),
             ("FX", Some(value)) => (Some(value.clone().lower(name)?), Some(value.upper(name)?)),
-            ("BV", _) => (Some(Some(Rational::zero())), Some(Some(Rational::one()))),
-            ("MI", _) => (Some(None), None),
-            ("PL", _) => (None, Some(None)),
-            _ => (Some(None), Some(None)),
+            ("BV", _) => (Some(Side::finite(Rational::zero())), Some(Side::finite(Rational::one()))),
+            ("MI", _) => (Some(Side::infinite(true)), None),
+            ("PL", _) => (None, Some(Side::infinite(false))),
+            _ => (Some(Side::infinite(true)), Some(Side::infinite(false))),
         };
         let column = &mut self.draft.columns[j];
         for (slot, value, which) in [(&mut column.lower, lower, "lower"), (&mut column.upper, upper, "upper")]
@@ -190,23 +206,37 @@ impl<'a> Parser<'a> {
         first == current
     }
 
+    /// Declares a column that `BOUNDS` is the first to name, as OR-Tools does with one that has no entries.
+    fn add_unused_column(&mut self, name: &'a str) -> usize {
+        self.context.warn(Topic::NewColumn, || {
+            format!(
+                "column {} is not in COLUMNS, and is added without entries; check its spelling",
+                quoted(name)
+            )
+        });
+        let j = self.draft.columns.len();
+        self.columns.insert(name, j);
+        self.draft.columns.push(Column { name, ..Column::default() });
+        j
+    }
+
     fn column(&mut self, name: &str) -> Result<usize, Fault> {
-        // Later sections mostly follow the order of the columns, which saves a miss of the cache.
-        let is_named = |&j: &usize| self.draft.columns.get(j).is_some_and(|column| column.name == name);
-        match (self.recent_column..self.recent_column + 2)
-            .find(is_named)
-            .or_else(|| self.columns.get(name).copied())
-        {
-            Some(j) => {
-                self.recent_column = j;
-                Ok(j)
-            }
+        match self.find_column(name) {
+            Some(j) => Ok(j),
             None => refuse!(
                 UnknownName,
                 "unknown column {}; correct the name, or list it in COLUMNS",
                 quoted(name)
             ),
         }
+    }
+
+    fn find_column(&mut self, name: &str) -> Option<usize> {
+        // Later sections mostly follow the order of the columns, which saves a miss of the cache.
+        let is_named = |&j: &usize| self.draft.columns.get(j).is_some_and(|column| column.name == name);
+        let nearby = (self.recent_column..self.recent_column + 2).find(is_named);
+        self.recent_column = nearby.or_else(|| self.columns.get(name).copied())?;
+        Some(self.recent_column)
     }
 }
 
