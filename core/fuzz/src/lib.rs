@@ -12,6 +12,11 @@ pub fn check_file(bytes: &[u8]) {
     let (mut options, choice) = (ReadOptions::default(), bytes.len());
     options.relax_integrality = choice % 2 == 1;
     options.nearest_f64 = choice % 5 == 1;
+    options.infinity = match choice % 7 {
+        1 => "none".parse().ok(),
+        2 => "1e3".parse().ok(),
+        _ => None,
+    };
     (options.both_triangles, options.bare_bracket) = match choice % 3 {
         0 => (BothTriangles::Refuse, BareBracket::Refuse),
         1 => (BothTriangles::Sum, BareBracket::Halved),

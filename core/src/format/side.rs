@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::diagnostics::{Fault, ReadErrorKind, refuse};
 use crate::Rational;
 use crate::message::quoted;
+use crate::scalar::compare;
 
 /// What a side is read as.
 #[derive(Clone)]
@@ -40,6 +41,16 @@ impl Side {
     /// The number that this side is read as, unless it is infinite.
     pub(super) fn number(&self) -> Option<&Rational> {
         if let Value::Finite(value) = &self.value { Some(value) } else { None }
+    }
+
+    /// Whether this side is a number, and `other` is not the same one.
+    pub(super) fn differs_from(&self, other: &Self) -> bool {
+        self.number().is_some() && !self.is_same_number(other)
+    }
+
+    /// Whether both sides are one finite number.
+    pub(super) fn is_same_number(&self, other: &Self) -> bool {
+        self.number().zip(other.number()).is_some_and(|(a, b)| compare(a, b).is_eq())
     }
 
     /// The side with `change` applied to its number, under either reading.

@@ -88,7 +88,7 @@ fn forms_of_bounds() {
     for (text, expected) in [
         ("3 >= x|y = 1", "0..3 1..1"),
         ("-1 <= x <= 2|y FREE", "-1..2 .."),
-        ("x >= 1|x free|x >= 2|y = 1|y <= 4", "2.. 1..4"),
+        ("x >= 1|x free|x >= 2|y >= 1|y <= 4", "2.. 1..4"),
         ("x <= -2|x >= -Inf|new <= 1", "..-2 0.. 0..1"),
     ] {
         assert_eq!(spans(load(&bounds(text), &[]).variable_bounds()), expected);

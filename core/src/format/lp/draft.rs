@@ -24,7 +24,7 @@ pub(super) struct Variable<'a> {
     pub(super) upper: Side,
     /// Whether the file gives a lower bound.
     pub(super) has_lower: bool,
-    /// The line that last gave an upper bound.
+    /// The line that last gave an upper bound, or 0.
     pub(super) upper_line: usize,
     pub(super) is_binary: bool,
 }
@@ -59,6 +59,23 @@ impl<'a> Draft<'a> {
             });
             self.variables.len() - 1
         })
+    }
+
+    /// Reads `x <= 4` as OR-Tools means it: it writes every finite lower bound, even 0.
+    pub(super) fn lift_unstated_lower_bounds(&mut self, context: &mut Context) {
+        for variable in &mut self.variables {
+            if !variable.has_lower && variable.upper_line > 0 {
+                (variable.lower, variable.has_lower) = (Side::infinite(true), true);
+                context.line = variable.upper_line;
+                context.warn(Topic::UnstatedLower, || {
+                    format!(
+                        "variable {} is read without a lower bound, as OR-Tools, whose header the file has, \
+                         means it; other readers keep the bound 0",
+                        quoted(variable.name)
+                    )
+                });
+            }
+        }
     }
 
     pub(super) fn into_problem(self, name: &str, context: &mut Context) -> Result<Problem, Fault> {

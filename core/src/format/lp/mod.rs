@@ -4,6 +4,7 @@
 //! becomes a problem once everything is known.
 
 mod draft;
+mod header;
 mod parser;
 mod splits;
 mod tokens;
@@ -15,13 +16,11 @@ use super::text::{after, header, lines};
 use super::{Loaded, ReadOptions};
 use crate::message::quoted;
 use crate::scalar::{Rational, parse_rational};
+use header::Writer;
 use tokens::{Kind, Section, Tokens};
 
 /// The comment in which CPLEX keeps the name of the problem.
 const NAME_COMMENT: &str = "Problem name:";
-
-/// The start of the comment with which Gurobi heads its files.
-const GUROBI_COMMENT: &str = "LP format - for model browsing";
 
 /// Whether the first thing after any comments is a keyword.
 pub(super) fn recognises(text: &str) -> bool {
@@ -37,17 +36,37 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions) -> Result<Load
             "the file has no line `End`, so it may be cut short; if it is whole, add that line"
         );
     }
+    let writer = Writer::of(text);
+    if writer == Writer::Gurobi {
+        return read_as(Tokens::spaced(text), text, writer, Context::new(file, options));
+    }
     let mut context = Context::new(file, options);
-    let is_gurobi = header(text, '\\').any(|(_, comment)| after(comment, GUROBI_COMMENT).is_some());
-    let tokens = if is_gurobi { Tokens::gurobi(text) } else { Tokens::new(text) };
+    splits::warn(text, &mut context);
+    match read_as(Tokens::new(text), text, writer, context) {
+        Err(fault) if fault.kind == ReadErrorKind::Syntax && writer != Writer::Unknown => {
+            let mut context = Context::new(file, options);
+            context.line = fault.line.unwrap_or(1);
+            context.warn(Topic::SplitName, || {
+                "this line breaks the rules for names, so only blanks are taken to end a name in this file".into()
+            });
+            read_as(Tokens::spaced(text), text, writer, context).or(Err(fault))
+        }
+        result => result,
+    }
+}
+
+fn read_as(tokens: Tokens, text: &str, writer: Writer, mut context: Context) -> Result<Loaded, Fault> {
     let mut draft = parser::parse(tokens, &mut context).map_err(|fault| fault.or_at(context.line))?;
     add_commented_constant(text, &mut draft.constant, &mut context)
         .map_err(|fault| fault.or_at(context.line))?;
-    if !is_gurobi {
-        splits::warn(text, &mut context);
+    if writer == Writer::OrTools {
+        draft.lift_unstated_lower_bounds(&mut context);
     }
     let name = header(text, '\\').find_map(|(_, comment)| after(comment, NAME_COMMENT));
     let problem = draft.into_problem(name.unwrap_or_default(), &mut context)?;
+    if tokens.is_spaced() {
+        splits::warn_of_joined(text, problem.variable_names(), &mut context);
+    }
     Ok(context.finish(problem))
 }
 

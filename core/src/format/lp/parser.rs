@@ -171,6 +171,18 @@ impl<'a> Parser<'a, '_, '_> {
         }
         let variable = &mut self.draft.variables[j];
         for (relation, side) in conditions(left, right)? {
+            let replaces_lower =
+                relation != Relation::AtMost && variable.has_lower && variable.lower.differs_from(&side);
+            let replaces_upper = relation != Relation::AtLeast && variable.upper.differs_from(&side);
+            if replaces_lower || replaces_upper {
+                self.context.warn(Topic::ReplacedBound, || {
+                    format!(
+                        "this bound of {} replaces an earlier one; if two variables share that name, they are \
+                         read as one",
+                        quoted(variable.name)
+                    )
+                });
+            }
             variable.has_lower |= relation != Relation::AtMost;
             if relation != Relation::AtLeast {
                 variable.upper_line = self.context.line;

@@ -22,7 +22,8 @@ pub(super) fn warn(text: &str, context: &mut Context) {
     let named_plainly: HashSet<&str> = plain_words.flat_map(|(_, word)| names(word)).collect();
     for (line, word) in words(text) {
         let Some(count) = counts.remove(word) else { continue };
-        if (count > 1 || word.contains('-')) && names(word).any(|name| !named_plainly.contains(name)) {
+        let has_hyphen = tokens(word).any(|token| token.kind == Kind::Symbol('-'));
+        if (count > 1 || has_hyphen) && names(word).any(|name| !named_plainly.contains(name)) {
             context.line = line;
             context.warn(Topic::SplitName, || {
                 let pieces: Vec<_> = tokens(word).map(|token| token.text).collect();
@@ -33,6 +34,28 @@ pub(super) fn warn(text: &str, context: &mut Context) {
                 )
             });
         }
+    }
+}
+
+/// The reverse, where only blanks end a name: warns of a variable such as `2x` or `x-y` whose pieces
+/// are variables too, since someone may have added terms to the file by hand.
+pub(super) fn warn_of_joined(text: &str, variables: &[String], context: &mut Context) {
+    let all: HashSet<&str> = variables.iter().map(String::as_str).collect();
+    let is_terms = |name: &&str| {
+        tokens(name).count() > 1 && names(name).count() > 0 && names(name).all(|piece| all.contains(piece))
+    };
+    let mut joined: HashSet<&str> = all.iter().copied().filter(is_terms).collect();
+    if joined.is_empty() {
+        return;
+    }
+    for (line, word) in words(text).filter(|(_, word)| joined.remove(word)) {
+        context.line = line;
+        context.warn(Topic::JoinedName, || {
+            format!(
+                "{} is read as the name of one variable; if it means terms, write the blanks",
+                quoted(word)
+            )
+        });
     }
 }
 

@@ -72,9 +72,9 @@ pub(super) struct Tokens<'a> {
 enum Dialect {
     /// An operator ends a name, and a digit starts a number.
     Cplex,
-    /// Only a blank ends a name. If keywords stand at the margin, as Gurobi writes them, an
+    /// Only a blank ends a name. If keywords stand at the margin, as programs write them, an
     /// indented word is never one.
-    Gurobi { keywords_at_margin: bool },
+    Spaced { keywords_at_margin: bool },
 }
 
 impl<'a> Tokens<'a> {
@@ -82,13 +82,13 @@ impl<'a> Tokens<'a> {
         Self::at(text, 1, true, Dialect::Cplex)
     }
 
-    /// The tokens of a file that Gurobi wrote.
-    pub(super) fn gurobi(text: &'a str) -> Self {
-        let strict = Self::at(text, 1, true, Dialect::Gurobi { keywords_at_margin: true });
+    /// The tokens of a file whose writer puts blanks around every name.
+    pub(super) fn spaced(text: &'a str) -> Self {
+        let strict = Self::at(text, 1, true, Dialect::Spaced { keywords_at_margin: true });
         if matches!(strict.next.kind, Kind::Keyword(_)) {
             return strict;
         }
-        Self::at(text, 1, true, Dialect::Gurobi { keywords_at_margin: false })
+        Self::at(text, 1, true, Dialect::Spaced { keywords_at_margin: false })
     }
 
     /// The tokens of a piece of text that does not open a line.
@@ -112,7 +112,7 @@ impl<'a> Tokens<'a> {
                 label(text).or_else(|| keyword(text)).unwrap_or_else(|| token(text))
             }
             Dialect::Cplex => token(text),
-            Dialect::Gurobi { keywords_at_margin } => {
+            Dialect::Spaced { keywords_at_margin } => {
                 let word = whole_word(text);
                 let may_be_keyword = opens_line && !(keywords_at_margin && is_indented);
                 let keyword = if may_be_keyword { keyword(text) } else { None };
@@ -121,6 +121,11 @@ impl<'a> Tokens<'a> {
         };
         let (text, rest) = text.split_at(length);
         Self { next: Token { kind, text, line, opens_line: opens_line || end }, rest, dialect }
+    }
+
+    /// Whether only a blank ends a name.
+    pub(super) fn is_spaced(&self) -> bool {
+        self.dialect != Dialect::Cplex
     }
 
     /// The place after the next token.
@@ -216,13 +221,21 @@ fn label(text: &str) -> Option<(Kind, usize)> {
     is_label.then_some((Kind::Name, name.len()))
 }
 
-/// The token that starts `text`, where a word is a name unless it is a number or starts with an operator.
+/// The token that starts `text`, where a word is a name unless it is a number or an operator.
 fn whole_word(text: &str) -> (Kind, usize) {
     let ordinary = token(text);
-    if text.starts_with(['+', '-', '*', '^', '<', '>', '=', ':', '[', ']', '/']) {
+    let word = first_word(text);
+    let is_operator = match ordinary.0 {
+        Kind::Relation(_) | Kind::Implies | Kind::Symbol(']' | ':') => true,
+        // As in `-5`, `^2` and `+[`.
+        Kind::Symbol('+' | '-' | '^' | '/') => {
+            &word[1..] == "[" || token(&word[1..]) == (Kind::Number, word.len() - 1)
+        }
+        _ => false,
+    };
+    if is_operator {
         return ordinary;
     }
-    let word = first_word(text);
     let name = word.strip_suffix(':').unwrap_or(word);
     if name.len() > ordinary.1 { (Kind::Name, name.len()) } else { ordinary }
 }

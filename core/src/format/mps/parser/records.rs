@@ -167,7 +167,9 @@ impl<'a> Parser<'a> {
         let column = &mut self.draft.columns[j];
         for (slot, value, which) in [(&mut column.lower, lower, "lower"), (&mut column.upper, upper, "upper")]
         {
-            if let Some(value) = value {
+            let Some(value) = value else { continue };
+            // Xpress follows the FX of an integer column with UI and LO of the same value.
+            if !slot.get().is_some_and(|(earlier, _)| earlier.is_same_number(&value)) {
                 slot.set(value, self.context.line, || {
                     format!("the {which} bound of column {}", quoted(name))
                 })?;
