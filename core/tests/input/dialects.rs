@@ -35,6 +35,7 @@ fn only_blanks_end_gurobis_names() {
     let text = "Maximize|  max + 3 2x4 - a+b + [ 2 a+b ^2 - 4 2x4 * max ] / 2|Subject To| st-1: 2x4 >= -1e+06|\
         Bounds| -infinity <= a+b <= -1| 2x4 free";
     let problem = load(&gurobi(text), &[]);
+    assert_eq!(load(&gurobi(text).replace("format - for", "FORMAT\u{a0}– for"), &[]), problem);
     assert_eq!(problem.variable_names(), ["max", "2x4", "a+b"]);
     assert_eq!((problem.cost(), &problem.row_names()[0][..]), (&["1", "3", "-1"].map(q)[..], "st-1"));
     assert_eq!(

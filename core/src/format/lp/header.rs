@@ -1,6 +1,6 @@
 //! Tells from the comments at the top of an LP file which program wrote it.
 
-use crate::format::text::{after, header};
+use crate::format::text::header;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Writer {
@@ -27,10 +27,17 @@ const COMMENTS: [(&str, Writer); 6] = [
 
 impl Writer {
     pub(super) fn of(text: &str) -> Self {
-        let has_comment = |start| header(text, '\\').any(|(_, comment)| after(comment, start).is_some());
+        let has_comment = |start| header(text, '\\').any(|(_, comment)| starts_like(comment, start));
         COMMENTS
             .into_iter()
             .find(|&(start, _)| has_comment(start))
             .map_or(Self::Unknown, |(_, writer)| writer)
     }
+}
+
+/// Compares without regard to case, blanks and dashes, which a word processor may have changed.
+fn starts_like(comment: &str, start: &str) -> bool {
+    let counts = |c: &char| c.is_ascii_graphic() && *c != '-';
+    let mut comment = comment.chars().filter(counts);
+    start.chars().filter(counts).all(|c| comment.next().is_some_and(|other| other.eq_ignore_ascii_case(&c)))
 }
