@@ -15,12 +15,16 @@ use crate::error::{Error, at};
 use crate::header::Header;
 
 const FORMAT: u32 = 1;
+const REVISION: u32 = 1;
 
 /// One problem, solved by one oracle in one precision under one variant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Run {
     format: u32,
+    /// Counts the changes to how runs are made. It is zero for those of the first release.
+    #[serde(default)]
+    pub(crate) revision: u32,
     /// The problem's name.
     pub problem: String,
     /// The SHA-256 of the problem's JSON form, whatever file it came from.
@@ -80,6 +84,7 @@ impl Run {
     ) -> Self {
         Self {
             format: FORMAT,
+            revision: REVISION,
             problem,
             problem_hash: None,
             oracle,

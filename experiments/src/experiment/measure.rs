@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use qprefine::format::read_path;
+use qprefine::format::{ReadError, read_path};
 use qprefine::refine::{Event, Finish, Residual, SettingsError, Task};
 use qprefine::scalar::{Wide, to_decimal};
 use qprefine::scaling::Call;
@@ -53,13 +53,17 @@ impl Experiment {
         run
     }
 
+    /// Reads or makes the cell's problem.
+    pub(super) fn load(&self, cell: &Cell) -> Result<Problem, ReadError> {
+        match &cell.source {
+            Source::File(path) => Ok(read_path(path, &self.reading)?.problem),
+            Source::Made(make) => Ok(make()),
+        }
+    }
+
     fn fill(&self, cell: &Cell, run: &mut Run) -> Result<(), Box<dyn Error>> {
-        let problem = match &cell.source {
-            Source::File(path) => read_path(path, &self.reading)?.problem,
-            Source::Made(make) => make(),
-        };
-        run.problem_hash =
-            sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), &problem)?));
+        let problem = self.load(cell)?;
+        run.problem_hash = problem_hash(&problem);
         let mut settings = cell.variant.settings.clone();
         let problem = match settings.nearby.take() {
             Some(size) => nearby_problem(problem, size, &settings, run)?,
@@ -112,6 +116,11 @@ impl Experiment {
         }
         Ok(())
     }
+}
+
+/// The SHA-256 of the problem's JSON form.
+pub(super) fn problem_hash(problem: &Problem) -> Option<String> {
+    sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), problem)?))
 }
 
 /// The nearby problem that the default solve finds, or `problem` itself if it finds none.

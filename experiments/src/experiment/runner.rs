@@ -13,6 +13,8 @@ use std::{env, fs, io, thread};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::cells::Cell;
+use super::measure::problem_hash;
+use super::sources::Source;
 use super::{Experiment, Solver, slurm};
 use crate::error::{Error, at, write_whole};
 use crate::{Results, Run};
@@ -54,7 +56,8 @@ impl Experiment {
         let files = self.files(&cells, &folder);
         let part = slurm::part()?;
         let is_due = |&index: &usize| {
-            part.is_none_or(|(part, parts)| index % parts == part) && Run::load(&files[index]).is_err()
+            part.is_none_or(|(part, parts)| index % parts == part)
+                && !self.is_saved(&cells[index], &files[index])
         };
         self.make_all(&cells, &files, &(0..cells.len()).filter(is_due).collect::<Vec<_>>())?;
         if part.is_some() {
@@ -63,6 +66,18 @@ impl Experiment {
         let results = Results::new(files.iter().map(|file| Run::load(file)).collect::<Result<_, _>>()?);
         results.save(out)?;
         Ok(results)
+    }
+
+    /// Whether `file` holds the cell's run. One from the first release does not count if that
+    /// release misread the problem's file, since the run is then of another problem.
+    fn is_saved(&self, cell: &Cell, file: &Path) -> bool {
+        let Ok(run) = Run::load(file) else { return false };
+        if run.revision > 0 || matches!(cell.source, Source::Made(_)) {
+            return true;
+        }
+        let is_same = self.load(cell).ok().and_then(|problem| problem_hash(&problem)) == run.problem_hash;
+        // A run that crashes must not leave the old one standing.
+        is_same || fs::remove_file(file).is_err()
     }
 
     /// Where each cell's run is saved.

@@ -45,6 +45,15 @@ fn folder_with(file: &str) -> tempfile::TempDir {
     folder
 }
 
+#[test]
+fn rounded_data_gets_a_warning_and_a_nearby_answer() {
+    check_rows("rounded-covariance.qps", "rounded-nnls-unbounded.qps");
+    check_rows("rounded-transport.lp", "rounded-dependent-row.qps");
+    check_row(&["rounded-nnls-4.qps", "--nearby", "nearby-optimal", "~0", "-", ""]);
+    let plain = run(folder_with("rounded-nnls-4.qps").path(), "solve rounded-nnls-4.qps");
+    assert!(plain.err.contains("--nearby"), "{}", plain.err);
+}
+
 /// Checks the table from the first row of the file `first` to the last row of the file `last`.
 fn check_rows(first: &str, last: &str) {
     let table = fs::read_to_string(cases().join("expected.tsv")).unwrap();

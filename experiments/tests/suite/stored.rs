@@ -128,3 +128,28 @@ fn files_with_the_keys_of_nearby_problems_open_whole() {
     assert!(old.len() == 2 && old.iter().all(|cell| cell.0.nearby.is_some() && cell.2));
     assert_eq!(new, old);
 }
+
+#[test]
+fn a_spec_with_a_threshold_for_infinity_keeps_its_meaning() {
+    let grid = Experiment::from_toml(sample("spec-1-infinity/grid.toml")).unwrap().in_process();
+    let results = grid.run(tempdir().unwrap().path()).unwrap();
+    assert_eq!(results.runs()[0].fraction.as_deref(), Some("-1"));
+}
+
+#[test]
+fn a_saved_run_of_the_first_release_is_kept_unless_its_file_was_misread() {
+    let grid = Experiment::from_toml(sample("spec-1-infinity/grid.toml")).unwrap().in_process();
+    for is_misread in [false, true] {
+        let folder = tempdir().unwrap();
+        grid.run(folder.path()).unwrap();
+        let saved = fs::read_dir(folder.path().join("runs")).unwrap().next().unwrap().unwrap().path();
+        let mut run: Value = serde_json::from_str(&fs::read_to_string(&saved).unwrap()).unwrap();
+        run.as_object_mut().unwrap().remove("revision").unwrap();
+        run["reason"] = "saved".into();
+        if is_misread {
+            run["problem_hash"] = "another".into();
+        }
+        fs::write(&saved, run.to_string()).unwrap();
+        assert_eq!(grid.run(folder.path()).unwrap().runs()[0].reason != "saved", is_misread);
+    }
+}
