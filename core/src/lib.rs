@@ -21,6 +21,7 @@
 mod budget;
 mod convexity;
 mod driver;
+mod enclosure;
 mod exact;
 pub mod format;
 mod kkt;
@@ -45,6 +46,7 @@ pub mod certificate {
     pub(crate) mod claim;
     pub(crate) mod convexity;
     pub(crate) mod definite;
+    pub(crate) mod enclosure;
     pub(crate) mod kkt;
     mod nearby;
     mod point;
@@ -54,6 +56,7 @@ pub mod certificate {
     mod violations;
 
     pub use self::claim::{Certificate, Rejection};
+    pub use self::enclosure::Enclosure;
     pub use self::nearby::Nearby;
     pub use self::point::Point;
     pub use self::rays::Limit;

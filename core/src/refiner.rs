@@ -15,7 +15,7 @@ use crate::problem::Problem;
 use crate::refine::call::HotOracle;
 use crate::refine::context::Context;
 use crate::refine::recorder::Recorder;
-use crate::refine::{Boost, Observer, Record, Settings, SettingsError};
+use crate::refine::{Boost, Observer, Record, Settings, SettingsError, Stop};
 use crate::rounding::Rounding;
 use crate::scalar::{Exact, Float, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
@@ -35,10 +35,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Whether the solve reached what was asked for: an exact verdict, or verified violations
-    /// within the tolerance.
+    /// Whether the solve reached what was asked for: an exact verdict, the proved digits, or
+    /// verified violations within the tolerance.
     pub fn is_reached(&self) -> bool {
         match (self.solution.status(), self.solution.violations()) {
+            (Status::Approximate, _) if self.record.stop == Stop::Digits => true,
             (Status::Approximate, Some(violations)) => {
                 is_within(*violations.map(|size| size.into()).max(), self.tolerance)
             }
@@ -151,12 +152,9 @@ impl<'a> Refiner<'a> {
         let (settings, mut boosts, mut context) = self.begin()?;
         let Proved { solution, stop, rounding } =
             driver::prove(problem, &settings, &mut boosts, &mut context);
-        Ok(Outcome {
-            solution,
-            rounding,
-            record: context.recorder.close(stop),
-            tolerance: settings.tolerance,
-        })
+        // Small violations prove no digits.
+        let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
+        Ok(Outcome { solution, rounding, record: context.recorder.close(stop), tolerance })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.

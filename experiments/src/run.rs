@@ -7,7 +7,7 @@ use std::path::Path;
 use qprefine::certificate::Violations;
 use qprefine::oracle::Claim;
 use qprefine::refine::{Record, Round, Task};
-use qprefine::scalar::{Precision, Wide};
+use qprefine::scalar::{Precision, Wide, parse_rational};
 use qprefine::{Settings, Status};
 use serde::{Deserialize, Serialize};
 
@@ -45,7 +45,7 @@ pub struct Run {
     pub reached: bool,
     /// Why it ended.
     pub reason: String,
-    /// The objective, to 50 digits.
+    /// The objective at the run's last point, to 50 digits. See [`optimum`](Self::optimum).
     pub objective: Option<String>,
     /// The objective as a fraction, if it is exact and short.
     pub fraction: Option<String>,
@@ -56,6 +56,9 @@ pub struct Run {
     pub to_exact: Option<usize>,
     /// The objective that it then has, to 50 digits, unless the problem is infeasible or unbounded.
     pub exact_objective: Option<String>,
+    /// The digits of the optimal value, up to 50, that an enclosure proves.
+    #[serde(default)]
+    pub enclosed_objective: Option<String>,
     /// Whether a relative change of 1e-12 in the data was found to change the status or the objective.
     #[serde(default)]
     pub rounding_matters: bool,
@@ -100,6 +103,7 @@ impl Run {
             to_active_set: None,
             to_exact: None,
             exact_objective: None,
+            enclosed_objective: None,
             rounding_matters: false,
             is_nearby: false,
             metrics: BTreeMap::new(),
@@ -116,6 +120,27 @@ impl Run {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         serde_json::from_str::<Header>(text).map_err(|error| error.to_string())?.require(FORMAT)?;
         serde_json::from_str(text).map_err(|error| error.to_string())
+    }
+
+    /// The objective as far as it is proved, by the exact finish or by an enclosure.
+    pub fn optimum(&self) -> Option<&str> {
+        self.exact_objective.as_deref().or(self.enclosed_objective.as_deref())
+    }
+
+    /// Whether the run has reached its tolerance at a point whose objective is proved not to be the
+    /// optimum: there is none, or it differs within the first six digits.
+    pub(crate) fn is_objective_misleading(&self) -> bool {
+        let parse = |text: &str| parse_rational(text).ok();
+        let (Some(found), true) = (self.objective.as_deref().and_then(parse), self.reached) else {
+            return false;
+        };
+        match self.optimum().and_then(parse) {
+            Some(optimum) => {
+                Wide::from(&(found - &optimum)).abs()
+                    > Wide::from(1e-6) * Wide::from(&optimum).abs().max(Wide::ONE)
+            }
+            None => self.to_exact.is_some(),
+        }
     }
 
     /// The calls of the oracle on the problem itself.

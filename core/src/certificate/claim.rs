@@ -3,7 +3,9 @@
 use num_traits::Signed;
 
 use super::convexity::Verdict;
+use super::enclosure::{self, Enclosure, EnclosureWitness, Flaw, Residuals};
 use super::{Convexity, Nearby, Point, Solution, Status, Violations};
+use crate::budget::Budget;
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational, Wide, compare};
 
@@ -27,6 +29,9 @@ pub struct Certificate {
     pub direction: Option<Vec<Integer>>,
     /// The changes to the problem under which a `nearby-optimal` point is claimed to be optimal.
     pub nearby: Option<Nearby>,
+    /// Bounds claimed for the optimal value. Only a solution file brings the witness that they need.
+    pub enclosure: Option<Enclosure>,
+    pub(crate) enclosure_witness: Option<EnclosureWitness>,
 }
 
 impl Certificate {
@@ -41,6 +46,8 @@ impl Certificate {
             ray: None,
             direction: None,
             nearby: None,
+            enclosure: None,
+            enclosure_witness: None,
         }
     }
 }
@@ -79,6 +86,9 @@ pub enum Rejection {
     /// The changes of a `nearby-optimal` claim are missing or too large; the text says which.
     #[error("the changed problem is not nearby: {0}")]
     NotNearby(String),
+    /// The enclosure does not follow from its witness; the text says why.
+    #[error("the enclosure is not proved: {0}")]
+    NotEnclosed(String),
 }
 
 /// Checks every claim of a certificate. `prove_convex` is asked only if a claim needs it, or if it
@@ -88,7 +98,9 @@ pub(crate) fn check(
     certificate: Certificate,
     prove_convex: impl for<'a> Fn(&'a Problem) -> Option<Verdict<'a>>,
 ) -> Result<Solution, Rejection> {
-    let Certificate { status, point, objective, violations, convexity, ray, direction, nearby } = certificate;
+    let Certificate { status, point, objective, violations, convexity, ray, direction, nearby, .. } =
+        certificate;
+    let (enclosure, enclosure_witness) = (certificate.enclosure, certificate.enclosure_witness);
     let fits = (point.x.len(), point.y.len()) == (problem.variables(), problem.rows())
         && ray.as_ref().is_none_or(|ray| ray.len() == problem.variables());
     let mut solution = match status {
@@ -104,6 +116,9 @@ pub(crate) fn check(
             Some(_) if direction.is_some() => Err(Rejection::NotCurved),
             Some(nearby) => Solution::near(problem, nearby, point, &prove_convex),
         },
+        Status::Approximate if enclosure.is_some() => {
+            check_enclosure(problem, point, enclosure.clone().zip(enclosure_witness), &prove_convex)
+        }
         Status::Optimal | Status::Stationary | Status::Approximate => Ok(Solution::at(problem, point)),
     }?;
     check_values(&solution, status, objective, violations)?;
@@ -121,7 +136,31 @@ pub(crate) fn check(
     if claim_fails || status_fails {
         return Err(Rejection::Convexity(proved));
     }
+    if status != Status::Approximate && enclosure.is_some_and(|claim| !encloses_optimum(&claim, &solution)) {
+        return Err(Rejection::NotEnclosed("it does not hold the objective of an optimal point".into()));
+    }
     Ok(solution)
+}
+
+/// Checks the enclosure that is claimed for an approximate point.
+fn check_enclosure(
+    problem: &Problem,
+    point: Point,
+    claim: Option<(Enclosure, EnclosureWitness)>,
+    prove_convex: impl for<'a> Fn(&'a Problem) -> Option<Verdict<'a>>,
+) -> Result<Solution, Rejection> {
+    let (claim, witness) = claim.ok_or_else(|| Rejection::NotEnclosed("it has no witness".into()))?;
+    let rejection = |flaw: Flaw| Rejection::NotEnclosed(flaw.to_string());
+    let residuals = Residuals::new(problem, point).map_err(rejection)?;
+    let checked = enclosure::check(&residuals, witness, &Budget::default()).map_err(rejection)?;
+    Solution::enclosed(checked, claim, prove_convex(problem))
+}
+
+/// Whether an exact optimum bears an enclosure out.
+fn encloses_optimum(claim: &Enclosure, solution: &Solution) -> bool {
+    let Some(value) = solution.objective() else { return false };
+    let proved = Enclosure { lower: value.clone(), upper: value.clone(), radius: Some(Rational::default()) };
+    solution.status() == Status::Optimal && claim.follows_from(&proved)
 }
 
 /// Checks what is claimed of the point's objective and violations.

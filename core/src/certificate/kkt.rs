@@ -94,8 +94,10 @@ struct KktSums<'a> {
 }
 
 impl KktSums<'_> {
-    fn add_constraint(&mut self, value: Sum, multiplier: Sum, bounds: &Bounds) {
-        let Bounds { lower, upper } = bounds.map(|side| value.minus_side(side, self.d));
+    fn add_constraint(&mut self, value: Sum, multiplier: Sum, bounds: &Bounds, observe: &mut Observe<'_>) {
+        let beyond = bounds.map(|side| value.minus_side(side, self.d));
+        observe(bounds, &beyond, &multiplier);
+        let Bounds { lower, upper } = beyond;
         let below = lower.iter().filter(|gap| gap.numerator.is_negative());
         let above = upper.iter().filter(|gap| gap.numerator.is_positive());
         below.chain(above).for_each(|excess| self.violations.primal.raise_to(excess));
@@ -124,6 +126,19 @@ impl KktSums<'_> {
 
 /// Returns the exact violations of the KKT conditions at a point of the right shape, and its objective.
 pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>, Rational) {
+    measure_each(problem, point, &mut |_, _, _| {})
+}
+
+/// What sees a constraint's sides, its value less each side, and its multiplier. The last two are
+/// times the point's denominator.
+type Observe<'a> = dyn FnMut(&Bounds, &Bounds<Sum>, &Sum) + 'a;
+
+/// Does what [`measure`] does, and shows each row and then each variable to `observe`.
+pub(super) fn measure_each(
+    problem: &Problem,
+    point: &Point,
+    observe: &mut Observe<'_>,
+) -> (Violations<Rational>, Rational) {
     let Point { x, y, denominator: d } = point;
     let zero = Sum::zero;
     let violations = Violations { primal: zero(), dual: zero(), complementarity: zero() };
@@ -132,14 +147,14 @@ pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>
     let rows = problem.matrix.transposed();
     for (i, sides) in problem.row_bounds.iter().enumerate() {
         let activity = zero().plus(rows.column(i).map(|(j, &a)| (j, a)), x);
-        sums.add_constraint(activity, Sum::of(y[i].clone()), sides);
+        sums.add_constraint(activity, Sum::of(y[i].clone()), sides, observe);
     }
     let hessian = problem.hessian.mirrored();
     for (j, bounds) in problem.variable_bounds.iter().enumerate() {
         // z = Qx − (Aᵀy − c).
         let reduced_cost = zero().plus(problem.matrix.column(j), y).minus_side(&problem.cost[j], d).negated();
         let reduced_cost = reduced_cost.plus(hessian.column(j).map(|(i, &q)| (i, q)), x);
-        sums.add_constraint(Sum::of(x[j].clone()), reduced_cost, bounds);
+        sums.add_constraint(Sum::of(x[j].clone()), reduced_cost, bounds, observe);
     }
 
     // Since Σ w·v = xᵀz + yᵀAx = xᵀQx + cᵀx, twice the objective is Σ w·v + cᵀx + 2c₀.

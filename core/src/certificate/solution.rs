@@ -4,6 +4,7 @@ use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
 use super::convexity::{self, Curvature, Verdict};
+use super::enclosure::{CheckedEnclosure, Enclosure, EnclosureWitness};
 use super::kkt::measure;
 use super::rays::{self, Limit};
 use super::{Nearby, Point, Rejection, Violations};
@@ -66,12 +67,13 @@ pub struct Solution {
     curvature: Curvature,
     /// The changes that lead to the problem of which the rest is proved, if that is not the stated one.
     nearby: Option<Box<Nearby>>,
+    enclosure: Option<Box<(Enclosure, EnclosureWitness)>>,
 }
 
 /// Each constructor takes vectors of the problem's shape, and checks what it claims.
 impl Solution {
     fn new(proof: Proof) -> Self {
-        Self { proof, curvature: Curvature::Unknown, nearby: None }
+        Self { proof, curvature: Curvature::Unknown, nearby: None, enclosure: None }
     }
 
     pub(crate) fn undecided(reason: String) -> Self {
@@ -118,6 +120,34 @@ impl Solution {
         }
     }
 
+    /// Checks that `claim` follows from the enclosure, and that the verdict proves its problem convex.
+    /// A point that turns out to be exact is optimal, and has no use for the enclosure.
+    pub(crate) fn enclosed(
+        checked: CheckedEnclosure<'_>,
+        claim: Enclosure,
+        verdict: Option<Verdict>,
+    ) -> Result<Self, Rejection> {
+        let (residuals, proved, witness) = checked.into_parts();
+        if !claim.follows_from(&proved) {
+            return Err(Rejection::NotEnclosed("the witness proves less than is claimed".into()));
+        }
+        let (violations, objective) = (residuals.violations.clone(), residuals.objective.clone());
+        let mut solution =
+            Self::new(Proof::Measured { point: residuals.point.clone(), violations, objective })
+                .with_verdict(residuals.problem, verdict);
+        if solution.convexity() != Convexity::Proved {
+            return Err(Rejection::Convexity(solution.convexity()));
+        }
+        if !solution.is_exact() {
+            solution.enclosure = Some(Box::new((claim, witness)));
+        }
+        Ok(solution)
+    }
+
+    pub(crate) fn enclosure_witness(&self) -> Option<&EnclosureWitness> {
+        self.enclosure.as_deref().map(|(_, witness)| witness)
+    }
+
     /// Refutes convexity by `direction`, if that does refute it.
     pub(super) fn with_direction(self, problem: &Problem, direction: Vec<Integer>) -> Option<Self> {
         convexity::refutes(problem, &direction)
@@ -154,6 +184,12 @@ impl Solution {
             Proof::Ray { .. } => Status::Unbounded,
             Proof::None { .. } => Status::Undecided,
         }
+    }
+
+    /// For an approximate point, bounds on the optimal value, where they are proved. Without them,
+    /// small violations say nothing of the optimum.
+    pub fn enclosure(&self) -> Option<&Enclosure> {
+        self.enclosure.as_deref().map(|(enclosure, _)| enclosure)
     }
 
     /// For [`Status::NearbyOptimal`], how the problem that was solved differs from the stated one.

@@ -4,7 +4,7 @@ use num_traits::Zero;
 
 use super::auxiliary::{least_violation, steepest_ray};
 use crate::certificate::{Point, Solution};
-use crate::exact::ExactFinish;
+use crate::exact::{ExactFinish, Leap};
 use crate::kkt::Kkt;
 use crate::problem::Problem;
 use crate::refine::algorithm::{Pause, Refinement};
@@ -72,8 +72,10 @@ fn refine_to_optimum(problem: &Problem, task: Task, context: &mut Context<'_>) -
     loop {
         match refinement.run(context) {
             Pause::NewIterate { .. } if !refinement.current.is_exact() => {
-                if let Some(solution) = finish.attempt(&refinement.current, context).ok()? {
-                    return Some(solution);
+                match finish.attempt(&refinement.current, context).ok()? {
+                    Leap::Landed(solution) => return Some(*solution),
+                    Leap::Missed | Leap::Deferred(_) => {}
+                    Leap::Abandoned(_) => return None,
                 }
             }
             Pause::NewIterate { .. } | Pause::Doubt => {}

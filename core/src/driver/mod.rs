@@ -10,6 +10,7 @@
 mod auxiliary;
 mod boosts;
 mod diagnosis;
+mod finishes;
 mod nearby;
 mod single;
 mod warning;
@@ -20,7 +21,7 @@ use std::time::{Duration, Instant};
 pub(crate) use self::boosts::Boosts;
 use self::single::Solved;
 use crate::budget::Budget;
-use crate::certificate::Solution;
+use crate::certificate::{Convexity, Solution};
 use crate::convexity;
 use crate::kkt::Kkt;
 use crate::problem::Problem;
@@ -54,7 +55,7 @@ pub(crate) fn prove(
     if let Some(size) = settings.nearby {
         return nearby::prove(problem, size, settings, boosts, context);
     }
-    let mut solved = single::solve(problem, settings, boosts, context);
+    let mut solved = single::solve(problem, None, settings, boosts, context);
     if let Some(budget) = convexity_budget(problem, &solved, &context.budget) {
         context.recorder.enter(Phase::Convexity);
         solved.solution = solved.solution.with_verdict(problem, convexity::search(problem, &budget));
@@ -73,6 +74,7 @@ fn convexity_budget(problem: &Problem, solved: &Solved, budget: &Budget) -> Opti
         Budget { deadline, ..budget.clone() }
     };
     match solved.stop {
+        _ if solved.solution.convexity() != Convexity::Unproved => None,
         Stop::Exact if !solved.solution.is_exact() => None,
         Stop::Tolerance | Stop::Interrupted => None,
         _ if is_quick => Some(with_grace()),

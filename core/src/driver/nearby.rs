@@ -38,7 +38,7 @@ pub(super) fn prove(
     }
 
     search.context.recorder.enter(Phase::Setup);
-    let mut solved = single::solve(problem, settings, search.boosts, search.context);
+    let mut solved = single::solve(problem, Some(verdict.clone()), settings, search.boosts, search.context);
     let mut may_matter = true;
     if let Some(verdict) = &verdict
         && verdict.direction().is_none()
@@ -69,7 +69,7 @@ pub(super) fn prove(
 
 /// The settings for a changed problem, of which only an exact answer is of use.
 fn exact(settings: &Settings) -> Settings {
-    Settings { tolerance: Wide::ZERO, finish: Finish::Face, ..settings.clone() }
+    Settings { tolerance: Wide::ZERO, finish: Finish::Exact, digits: None, ..settings.clone() }
 }
 
 /// A changed problem, and what came of solving it.
@@ -127,7 +127,7 @@ impl<'a> Search<'a, '_, '_> {
         self.context.recorder.notify(Event::Nearby);
         self.context.recorder.enter(Phase::Setup);
         let changed = changes.problem();
-        let solved = single::solve(&changed, &self.settings, self.boosts, self.context);
+        let solved = single::solve(&changed, None, &self.settings, self.boosts, self.context);
         Candidate { changes, changed, solved }
     }
 
@@ -209,7 +209,7 @@ impl<'a> Search<'a, '_, '_> {
         for &i in &dependent {
             reduced.row_bounds[i] = Bounds { lower: None, upper: None };
         }
-        let solved = single::solve(&reduced, &self.settings, self.boosts, self.context);
+        let solved = single::solve(&reduced, None, &self.settings, self.boosts, self.context);
         let mut changes = current.changes.clone();
         let is_admitted = solved.solution.is_exact() && changes.admit(&dependent, solved.solution.point()?);
         is_admitted.then(|| Candidate { changed: changes.problem(), changes, solved })

@@ -8,13 +8,14 @@ use num_traits::Zero;
 
 use super::Boosts;
 use super::diagnosis::Diagnosis;
+use super::finishes::{Finished, Finishes};
 use crate::certificate::Solution;
-use crate::exact::ExactFinish;
+use crate::certificate::convexity::Verdict;
 use crate::kkt::Kkt;
 use crate::problem::Problem;
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
-use crate::refine::{Phase, Settings, Stop, Task};
+use crate::refine::{Phase, Settings, Stop};
 use crate::scalar::{Dyadic, Integer};
 
 /// What came of solving one problem.
@@ -26,9 +27,11 @@ pub(super) struct Solved {
     pub(super) has_struggled: bool,
 }
 
-/// Solves a problem as far as the settings and the budget allow. Convexity is left open.
-pub(super) fn solve(
-    problem: &Problem,
+/// Solves a problem as far as the settings and the budget allow. Convexity is left open,
+/// unless an enclosure needs it. `convexity` is its verdict if that has been sought.
+pub(super) fn solve<'a>(
+    problem: &'a Problem,
+    convexity: Option<Option<Verdict<'a>>>,
     settings: &Settings,
     boosts: &mut Boosts<'_>,
     context: &mut Context<'_>,
@@ -44,33 +47,36 @@ pub(super) fn solve(
         settings,
         refinement: boosts.start(&kkt, settings, context),
         boosts,
-        exact_finish: ExactFinish::new(problem, &kkt, settings.finish, Task::Problem),
+        finishes: Finishes::new(problem, &kkt, settings, convexity),
         diagnosis: if settings.diagnose { Diagnosis::Open } else { Diagnosis::Cleared },
         has_diagnosed: false,
         has_struggled: false,
     };
-    let (solution, stop) = loop {
+    let (mut solution, stop) = loop {
         match driver.advance(context) {
             Continue(()) => {}
-            Break(Ending::Verdict(solution)) => break (*solution, Stop::Exact),
+            Break(Ending::Finished(finished)) => break *finished,
             Break(Ending::Stop(stop)) => break (driver.verify_best(&stop, context), stop),
         }
     };
+    if solution.objective().is_some() {
+        solution = solution.with_verdict(problem, driver.finishes.verdict());
+    }
     Solved { solution, stop, has_struggled: driver.has_struggled }
 }
 
 /// How a solve ends.
 enum Ending {
-    /// A finish or a diagnosis has found a verdict, and verified it.
-    Verdict(Box<Solution>),
+    /// A finish or a diagnosis has found an answer, and verified it.
+    Finished(Box<Finished>),
     /// The best iterate is all there is.
     Stop(Stop),
 }
 
 /// Ends the solve if an attempt has found a verdict, or a reason to stop.
-fn end_on(attempt: Result<Option<Solution>, Stop>) -> ControlFlow<Ending> {
+fn end_on(attempt: Result<Option<Finished>, Stop>) -> ControlFlow<Ending> {
     match attempt {
-        Ok(Some(solution)) => Break(Ending::Verdict(Box::new(solution))),
+        Ok(Some(finished)) => Break(Ending::Finished(Box::new(finished))),
         Ok(None) => Continue(()),
         Err(stop) => Break(Ending::Stop(stop)),
     }
@@ -83,7 +89,7 @@ struct Driver<'a, 'b> {
     settings: &'a Settings,
     refinement: Refinement<'a, Dyadic>,
     boosts: &'a mut Boosts<'b>,
-    exact_finish: ExactFinish<'a>,
+    finishes: Finishes<'a>,
     diagnosis: Diagnosis,
     /// Whether a diagnosis has been tried since the last boost.
     has_diagnosed: bool,
@@ -109,8 +115,13 @@ impl Driver<'_, '_> {
                     self.has_diagnosed = false;
                     self.finish(context)
                 } else {
+                    end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
                     Break(Ending::Stop(stop))
                 }
+            }
+            Pause::Stop(Stop::RefinementLimit) => {
+                end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
+                Break(Ending::Stop(Stop::RefinementLimit))
             }
             Pause::Stop(stop) => Break(Ending::Stop(stop)),
         }
@@ -122,7 +133,7 @@ impl Driver<'_, '_> {
         if current.is_exact() {
             return Break(Ending::Stop(Stop::Exact));
         }
-        end_on(self.exact_finish.attempt(current, context))
+        end_on(self.finishes.attempt(current, self.has_struggled, context))
     }
 
     /// Tests for infeasibility and unboundedness, once between two boosts.
@@ -132,11 +143,17 @@ impl Driver<'_, '_> {
         }
         self.has_diagnosed = true;
         self.has_struggled = true;
-        end_on(self.diagnosis.advance(self.problem, context))
+        let verdict = self.diagnosis.advance(self.problem, context);
+        end_on(verdict.map(|verdict| verdict.map(|solution| (solution, Stop::Exact))))
     }
 
-    /// What the best iterate proves.
-    fn verify_best(&self, stop: &Stop, context: &mut Context<'_>) -> Solution {
+    /// The enclosure that is in hand, or else what the best iterate proves.
+    fn verify_best(&mut self, stop: &Stop, context: &mut Context<'_>) -> Solution {
+        if !matches!(stop, Stop::Exact | Stop::Tolerance)
+            && let Some(enclosed) = self.finishes.enclosed.take()
+        {
+            return enclosed;
+        }
         context.recorder.enter(Phase::Verification);
         let best = self.refinement.best();
         if best.is_origin() && !matches!(stop, Stop::Exact | Stop::Tolerance) {

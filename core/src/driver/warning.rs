@@ -51,7 +51,10 @@ pub(super) fn assess(
 /// The sign that a solve shows, curvature aside.
 pub(super) fn sign(problem: &Problem, solved: &Solved, size: Wide) -> Option<Rounding> {
     let solution = &solved.solution;
-    if solution.status() != Status::Approximate || solved.stop == Stop::Tolerance {
+    if solution.status() != Status::Approximate
+        || solved.stop == Stop::Tolerance
+        || solution.enclosure().is_some()
+    {
         return signs::sign(problem, solution, size);
     }
     // An iterate that is not even nearly feasible says nothing.
@@ -84,7 +87,7 @@ fn confirm(
 ) -> Option<Rounding> {
     let mut solve = |changes: &Changes<'_>| {
         let changed = changes.problem();
-        let solved = single::solve(&changed, &Settings::to_tolerance(TOLERANCE), boosts, context);
+        let solved = single::solve(&changed, None, &Settings::to_tolerance(TOLERANCE), boosts, context);
         (changed, solved)
     };
     let (mut changes, solution) = (Changes::new(problem, size), &solved.solution);

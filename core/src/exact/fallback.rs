@@ -17,7 +17,7 @@ const RESERVE_IN_SOLVES: f64 = 4.0;
 const LEAST_RESERVE: f64 = 0.05;
 
 /// Whether an iterate with this violation can stand in for the exact answer.
-pub(super) fn is_fallback(violation: Wide) -> bool {
+pub(crate) fn is_fallback(violation: Wide) -> bool {
     is_within(violation, Wide::from(1e-100))
 }
 

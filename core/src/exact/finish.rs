@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::fallback::{before_fallback, is_fallback, too_large, too_slow};
-use super::system::{System, cut};
+use super::system::System;
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
 use crate::kkt::{Kkt, Residuals};
@@ -33,6 +33,24 @@ enum Trial {
     Outside(Residuals),
 }
 
+/// What came of one attempt at the exact answer.
+pub(crate) enum Leap {
+    /// This is the verified KKT point.
+    Landed(Box<Solution>),
+    /// A later iterate may do better.
+    Missed,
+    /// The answer is long, and has this forecast. The next attempt will go through with it.
+    Deferred(Estimate),
+    /// The answer is beyond the budget for this reason, and the iterate can stand in for it.
+    Abandoned(String),
+}
+
+/// A cheap and generous bound on the length of the exact answer that an iterate points to.
+pub(crate) fn answer_bits(kkt: &Kkt<Dyadic>, iterate: &Iterate<Dyadic>) -> f64 {
+    let Some(scaling) = iterate.scaling() else { return 0.0 };
+    System::new(kkt, &FaceGuess::new(&iterate.residuals, scaling, &kkt.is_equality).strict).hadamard_bits()
+}
+
 /// The exact finish of one solve.
 pub(crate) struct ExactFinish<'a> {
     problem: &'a Problem,
@@ -51,6 +69,8 @@ pub(crate) struct ExactFinish<'a> {
     estimate: Option<Estimate>,
     /// Why the exact answer has been given up, if it has.
     abandoned: Option<String>,
+    /// Whether the first answer that proves long is put off, so that something cheaper can come first.
+    pub(crate) may_defer: bool,
 }
 
 impl<'a> ExactFinish<'a> {
@@ -66,18 +86,19 @@ impl<'a> ExactFinish<'a> {
             task,
             estimate: None,
             abandoned: None,
+            may_defer: false,
         }
     }
 
-    /// The exact solution, if `current` leads to it.
+    /// Tries for the exact solution that `current` points to.
     pub(crate) fn attempt(
         &mut self,
         current: &Iterate<Dyadic>,
         context: &mut Context<'_>,
-    ) -> Result<Option<Solution>, Stop> {
+    ) -> Result<Leap, Stop> {
         // Only the user's own problem has a use for an inexact answer.
         let needs_fallback = self.task == Task::Problem && !is_fallback(*current.violations.max());
-        let budget = if needs_fallback && self.mode == Finish::Face {
+        let budget = if needs_fallback && !matches!(self.mode, Finish::Basis { .. }) {
             before_fallback(&context.budget, context.recorder.oracle_time())
         } else {
             Some(context.budget.clone())
@@ -87,20 +108,27 @@ impl<'a> ExactFinish<'a> {
         {
             let recorder = &mut context.recorder;
             let outcome = match self.mode {
-                Finish::Face => self.round_to_face(current, &budget, recorder),
+                Finish::Face | Finish::Exact | Finish::Enclosure => {
+                    self.round_to_face(current, &budget, recorder)
+                }
                 Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, &budget, recorder),
                 Finish::Never => Ok(None),
             };
             self.abandoned = match outcome {
-                Ok(solution) => return Ok(solution),
+                Ok(Some(solution)) => return Ok(Leap::Landed(Box::new(solution))),
+                Ok(None) => return Ok(Leap::Missed),
+                Err(Unsolved::TooLarge { .. }) if self.may_defer && self.estimate.is_some() => {
+                    self.may_defer = false;
+                    return Ok(self.estimate.map_or(Leap::Missed, Leap::Deferred));
+                }
                 Err(Unsolved::TooLarge { bytes }) => Some(too_large(bytes)),
                 Err(Unsolved::Halted(Halt::Interrupted)) => return Err(Stop::Interrupted),
                 Err(_) => Some(too_slow(self.estimate)),
             };
         }
         match &self.abandoned {
-            Some(cause) if !needs_fallback => Err(Stop::OverBudget(cause.clone())),
-            _ => Ok(None),
+            Some(cause) if !needs_fallback => Ok(Leap::Abandoned(cause.clone())),
+            _ => Ok(Leap::Missed),
         }
     }
 
@@ -150,7 +178,7 @@ impl<'a> ExactFinish<'a> {
         let n = self.kkt.variables();
         let near = |k: usize| {
             let zoom = if k < n { scaling.primal(k) } else { scaling.dual(k) };
-            Some(cut(&current.point[k], noise - zoom))
+            Some(current.point[k].rounded_to(noise - zoom))
         };
 
         let mut tried = HashSet::new();
@@ -180,7 +208,7 @@ impl<'a> ExactFinish<'a> {
         recorder: &mut Recorder<'_>,
     ) -> Result<Trial, Unsolved> {
         let system = System::new(self.kkt, face);
-        let solved = system.solve(near, self.attempts, budget, recorder, &mut self.estimate);
+        let solved = system.solve(near, self.attempts, budget, recorder, &mut self.estimate, self.may_defer);
         self.attempts += 1;
         let fractions = match solved {
             Ok(fractions) => fractions,

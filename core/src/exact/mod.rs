@@ -4,4 +4,5 @@ mod fallback;
 mod finish;
 mod system;
 
-pub(crate) use finish::ExactFinish;
+pub(crate) use fallback::is_fallback;
+pub(crate) use finish::{ExactFinish, Leap, answer_bits};

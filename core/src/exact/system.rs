@@ -11,8 +11,15 @@ use crate::linear::{Elimination, Estimate, Fractions, Unsolved};
 use crate::refine::face::{Face, Side};
 use crate::refine::recorder::Recorder;
 use crate::refine::{Event, Phase};
-use crate::scalar::{Dyadic, Integer, Ring, Wide};
+use crate::scalar::{Dyadic, Integer, Ring};
 use crate::sparse::SparseMatrix;
+
+/// An answer that is forecast to take this much memory may take seconds or more.
+const LONG_BYTES: u64 = 50_000_000;
+
+/// Forecasts are often far too high, so an answer counts as long only once it has passed its
+/// forecast divided by this. The lifting up to there is lost.
+const PROBE_DIVISOR: u64 = 32;
 
 /// The equations of a face.
 pub(super) struct System<'a> {
@@ -60,8 +67,19 @@ impl<'a> System<'a> {
         Self { kkt, known, unknowns, conditions, equations }
     }
 
+    /// Hadamard's bound on the length of the answer's denominator, which takes no elimination.
+    pub(super) fn hadamard_bits(&self) -> f64 {
+        let bits = |k: usize| {
+            let sizes = self.equations.column(k).map(|(_, entry)| entry.to_wide().log2());
+            sizes.fold(0.0, f64::max) + (self.equations.column(k).len().max(1) as f64).log2() / 2.0
+        };
+        (0..self.equations.columns()).map(bits).sum()
+    }
+
     /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`;
     /// if that is `None`, the system counts as having no solution.
+    ///
+    /// With `may_defer`, an answer that is forecast to be long is given only a small share of that memory.
     pub(super) fn solve(
         mut self,
         near: impl Fn(usize) -> Option<Dyadic>,
@@ -69,6 +87,7 @@ impl<'a> System<'a> {
         budget: &Budget,
         recorder: &mut Recorder<'_>,
         estimate: &mut Option<Estimate>,
+        may_defer: bool,
     ) -> Result<Fractions, Unsolved> {
         recorder.enter(Phase::Elimination);
         let elimination = Elimination::new(&self.equations, attempt, budget)?;
@@ -86,7 +105,12 @@ impl<'a> System<'a> {
         recorder.enter(Phase::Lifting);
         let Estimate { bits, bytes, .. } = *estimate.insert(elimination.estimate(&rhs));
         recorder.notify(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
-        let solved = elimination.solve(&rhs, budget)?;
+        let mut budget = budget.clone();
+        if may_defer && bytes >= LONG_BYTES {
+            let share = elimination.factor_bytes() + bytes / PROBE_DIVISOR;
+            budget.memory = Some(budget.memory.map_or(share, |limit| limit.min(share)));
+        }
+        let solved = elimination.solve(&rhs, &budget)?;
         let mut numerators: Vec<Integer> =
             self.known.iter().map(|value| value.to_integer(shift as i64) * &solved.denominator).collect();
         for (unknown, (&k, numerator)) in self.unknowns.iter().zip(solved.numerators).enumerate() {
@@ -96,10 +120,4 @@ impl<'a> System<'a> {
         }
         Ok(Fractions { numerators, denominator: solved.denominator << shift })
     }
-}
-
-/// `value` rounded to a multiple of `2^exponent`.
-pub(super) fn cut(value: &Dyadic, exponent: i64) -> Dyadic {
-    let multiple = (value.to_integer(1 - exponent) + Integer::one()) >> 1;
-    Dyadic::from(&multiple) * Dyadic::from_wide(Wide::power_of_two(exponent))
 }

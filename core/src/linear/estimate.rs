@@ -36,6 +36,11 @@ impl Elimination<'_> {
         self.forecast(&self.subsystem_rhs(rhs))
     }
 
+    /// Returns the memory of the factors.
+    pub(crate) fn factor_bytes(&self) -> u64 {
+        self.factors.bytes()
+    }
+
     fn forecast(&self, rhs: &[&Integer]) -> Estimate {
         let (mut bits, mut digit_bytes, mut work) = (0.0, 0, 0.0);
         for block in self.nonzero_blocks(rhs) {

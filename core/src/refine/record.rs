@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Boost;
 use crate::budget::Halt;
-use crate::certificate::Violations;
+use crate::certificate::{Enclosure, Violations};
 use crate::name::named;
 use crate::oracle::Claim;
 use crate::scalar::{Precision, Wide};
@@ -91,6 +91,8 @@ pub enum Stop {
     OverBudget(String),
     /// The oracle made no more progress; the text is its last failure.
     Stalled(String),
+    /// An enclosure proves the digits that were asked for.
+    Digits,
 }
 
 impl Display for Stop {
@@ -98,6 +100,7 @@ impl Display for Stop {
         match self {
             Self::Exact => f.write_str("the answer is exact"),
             Self::Tolerance => f.write_str("the tolerance is reached"),
+            Self::Digits => f.write_str("the digits are proved"),
             Self::RefinementLimit => f.write_str("the limit on refinements is reached"),
             Self::TimeLimit => f.write_str("the time limit is reached"),
             Self::Interrupted => f.write_str("interrupted"),
@@ -137,6 +140,8 @@ pub enum Phase {
     Convexity,
     /// Testing whether a tiny change of the data would change the answer.
     Rounding,
+    /// Proving bounds on the optimal value.
+    Enclosure,
 }
 
 named!(Phase);
@@ -224,6 +229,16 @@ pub enum Event<'a> {
     Boost(&'a Boost),
     /// Rounding may decide the answer, so the rounds that follow refine a nearby problem.
     Nearby,
+    /// The exact answer is long, so an enclosure has been proved first. A limit will not lose it.
+    #[non_exhaustive]
+    Enclosed {
+        /// The enclosure.
+        enclosure: &'a Enclosure,
+        /// The estimated length of the exact answer's denominator.
+        bits: u64,
+        /// The estimated memory of the exact answer.
+        bytes: u64,
+    },
 }
 
 /// Watches a solve, to log it or to show progress. Any `FnMut(Event)` is an observer.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::certificate::Solution;
 use crate::scalar::Wide;
 use crate::scaling::ScalingKind;
 
@@ -10,8 +11,10 @@ use crate::scaling::ScalingKind;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Finish {
-    /// Round to the optimal face, as soon as an iterate shows it.
+    /// Round to the optimal face, as soon as an iterate shows it. Prove an enclosure instead where
+    /// that is the cheaper way to [`Settings::digits`], and first where the exact answer is long.
     #[default]
+    #[serde(alias = "auto")]
     Face,
     /// Solve the system of the oracle's basis, as the paper does. This fails if it is singular.
     Basis {
@@ -20,6 +23,10 @@ pub enum Finish {
     },
     /// Only refine, which is how oracles are measured.
     Never,
+    /// Round to the optimal face, and prove no enclosure.
+    Exact,
+    /// Prove an enclosure, and round to the optimal face only if that fails.
+    Enclosure,
 }
 
 /// How the errors that set the scale are measured.
@@ -84,6 +91,9 @@ pub struct Settings {
     /// distance of the stated one, exactly. [`Settings::NEARBY`] suits data computed in `f64`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub nearby: Option<Wide>,
+    /// Stop once this many digits of the optimal value are proved, exactly or by an enclosure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub digits: Option<u32>,
 }
 
 impl Default for Settings {
@@ -103,6 +113,7 @@ impl Default for Settings {
             time_limit: None,
             memory_limit: 8 << 30,
             nearby: None,
+            digits: None,
         }
     }
 }
@@ -110,6 +121,22 @@ impl Default for Settings {
 impl Settings {
     /// The relative change of the data that counts as rounding, and the usual [`nearby`](Self::nearby).
     pub const NEARBY: f64 = 1e-12;
+
+    /// The digits of an enclosure, unless [`digits`](Self::digits) names others.
+    pub const DIGITS: u32 = 30;
+
+    /// Settings that prove so many digits of the optimal value, in the cheapest way.
+    pub fn to_digits(digits: u32) -> Self {
+        let usual = Self::default();
+        // A round gains more than four digits, or else is not worth waiting for.
+        Self { digits: Some(digits), max_refinements: usual.max_refinements + digits / 4, ..usual }
+    }
+
+    /// Whether digits are asked for, and the solution has an enclosure with as many.
+    pub(crate) fn digits_reached_by(&self, solution: &Solution) -> bool {
+        let digits = self.digits.or((self.finish == Finish::Enclosure).then_some(Self::DIGITS));
+        digits.zip(solution.enclosure()).is_some_and(|(digits, enclosure)| enclosure.has_digits(digits))
+    }
 
     /// Settings that refine to `tolerance` and do not try for an exact answer.
     pub fn to_tolerance(tolerance: impl Into<Wide>) -> Self {
@@ -132,6 +159,17 @@ impl Settings {
             self.nearby.is_none_or(|size| sizes.contains(&size)),
             "nearby",
             "at least 1e-300 and below 1",
+        )?;
+        let has_finish = matches!(self.finish, Finish::Face | Finish::Exact | Finish::Enclosure);
+        require(
+            self.digits.is_none_or(|digits| (1..=100_000).contains(&digits)),
+            "digits",
+            "from 1 to 100000",
+        )?;
+        require(
+            self.digits.is_none() || has_finish,
+            "finish",
+            "`auto`, `exact` or `enclosure` to prove digits",
         )?;
         require(self.window > Wide::ONE, "window", "greater than 1")?;
         require(

@@ -79,6 +79,12 @@ impl Dyadic {
         Integer(if self.negative { -size } else { size })
     }
 
+    /// Returns the nearest multiple of `2^exponent`.
+    pub(crate) fn rounded_to(&self, exponent: i64) -> Self {
+        let multiple = (self.to_integer(1 - exponent) + Integer::one()) >> 1;
+        Self::from(&multiple) * Self::from_wide(Wide::power_of_two(exponent))
+    }
+
     fn end(&self) -> i32 {
         self.position + self.limbs.len() as i32
     }

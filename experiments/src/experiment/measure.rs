@@ -109,6 +109,8 @@ impl Experiment {
             outcome
         };
         run.rounding_matters |= finished.rounding.is_some();
+        run.enclosed_objective =
+            finished.solution.enclosure().and_then(|bounds| bounds.decimal(OBJECTIVE_DIGITS));
         if is_exact(finished.solution.status()) {
             run.to_exact = Some(finished.record.refinements());
             run.exact_objective =

@@ -82,6 +82,12 @@ fn settings(mut changes: Table) -> Result<Settings, Box<dyn std::error::Error>> 
     let preset: Option<Preset> = changes.remove("preset").map(toml::Value::try_into).transpose()?;
     let mut all = serde_json::to_value(preset.map_or_else(Variant::measuring, Preset::settings))?;
     let names_finish = changes.contains_key("finish");
+    // Digits are a goal of their own, in place of the measuring tolerance.
+    if changes.contains_key("digits")
+        || changes.get("finish").and_then(toml::Value::as_str) == Some("enclosure")
+    {
+        all["tolerance"] = 0.into();
+    }
     for (key, value) in changes {
         all[&key] = match value.as_float() {
             // JSON has no such numbers, and would take them all for null.

@@ -18,6 +18,7 @@ fn shown(value: Option<impl ToString>) -> String {
 
 fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
     let (record, first) = (run.record.as_ref(), run.first_solve());
+    let objective = if run.is_objective_misleading() { None } else { run.objective.as_deref() };
     let named = [
         ("problem", text(&run.problem)),
         ("oracle", text(&run.oracle)),
@@ -37,7 +38,7 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
         ("seconds", shown(run.seconds())),
         ("exact_share", shown(run.exact_share())),
         ("violation", shown(run.violations().into_iter().min())),
-        ("objective", shown(run.objective.as_ref().map(|value| number(value)))),
+        ("objective", shown(objective.map(number))),
         ("first_claim", shown(first.map(|(claim, _)| claim))),
         ("first_violation", shown(first.map(|(_, violations)| *violations.max()))),
         ("false_claim", results.is_false_claim(run).to_string()),
@@ -57,8 +58,11 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
 
 /// The columns after the user's metrics, which keep their places for those who count columns.
 fn last_columns(run: &Run) -> Vec<(String, String)> {
-    let named =
-        [("rounding_matters", run.rounding_matters.to_string()), ("is_nearby", run.is_nearby.to_string())];
+    let named = [
+        ("rounding_matters", run.rounding_matters.to_string()),
+        ("is_nearby", run.is_nearby.to_string()),
+        ("optimum", shown(run.optimum().map(number))),
+    ];
     named.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
 

@@ -7,7 +7,8 @@ mod read;
 use std::io::{self, BufWriter, Write};
 
 use num_traits::Zero;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 
 use crate::certificate::{Convexity, Solution, Status, Violations};
 use crate::message::quoted;
@@ -64,6 +65,8 @@ struct Written<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     violation: Option<Violations<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    enclosure: Option<WrittenEnclosure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     denominator: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     x: Option<Named<'a>>,
@@ -75,6 +78,18 @@ struct Written<'a> {
     direction: Option<Named<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     nearby: Option<WrittenNearby<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    enclosure_witness: Option<Box<RawValue>>,
+}
+
+/// The key `enclosure`, which is also read.
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "for `enclosure`, an object with `lower` and `upper` in quotes")]
+struct WrittenEnclosure {
+    lower: String,
+    upper: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    radius: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -118,6 +133,13 @@ pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -
         reason: solution.reason(),
         objective: solution.objective().map(Rational::to_string),
         violation: solution.violations().map(|all| all.map(upper_bound)),
+        enclosure: solution.enclosure().map(|enclosure| WrittenEnclosure {
+            lower: to_file_text(&enclosure.lower),
+            upper: to_file_text(&enclosure.upper),
+            radius: enclosure.radius.as_ref().map(to_file_text),
+        }),
+        // A witness is for programs, and takes one line.
+        enclosure_witness: solution.enclosure_witness().map(to_raw_value).transpose()?,
         denominator: point.map(|point| point.denominator.to_string()),
         x: point.map(|point| Named(problem.variable_names(), &point.x)),
         y: point.map(|point| Named(problem.row_names(), &point.y)),

@@ -15,7 +15,8 @@ use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
 
 use super::bounded::Bounded;
 use super::nearby::NearbyReader;
-use super::{FORMAT, SolutionFileError};
+use super::{FORMAT, SolutionFileError, WrittenEnclosure};
+use crate::certificate::enclosure::{Enclosure, EnclosureWitness};
 use crate::certificate::{Certificate, Convexity, Nearby, Point, Status, Violations};
 use crate::format::text;
 use crate::message::check_format;
@@ -63,6 +64,8 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
         ray: stored.ray.map(integral).transpose()?,
         direction: stored.direction.map(integral).transpose()?,
         nearby: stored.nearby,
+        enclosure: stored.enclosure,
+        enclosure_witness: stored.enclosure_witness,
         objective: stored.objective,
         violations: stored.violation,
         convexity: stored.convexity.unwrap_or(Convexity::Unproved),
@@ -112,6 +115,8 @@ pub(super) struct Stored {
     ray: Option<Entries>,
     direction: Option<Entries>,
     nearby: Option<Nearby>,
+    enclosure: Option<Enclosure>,
+    enclosure_witness: Option<EnclosureWitness>,
 }
 
 pub(super) struct Reader<'a> {
@@ -131,6 +136,14 @@ impl Reader<'_> {
             primal: self.number(texts.primal)?,
             dual: self.number(texts.dual)?,
             complementarity: self.number(texts.complementarity)?,
+        })
+    }
+
+    fn enclosure<E: Error>(&self, texts: WrittenEnclosure) -> Result<Enclosure, E> {
+        Ok(Enclosure {
+            lower: self.number(texts.lower)?,
+            upper: self.number(texts.upper)?,
+            radius: texts.radius.map(|text| self.number(text)).transpose()?,
         })
     }
 
@@ -171,6 +184,11 @@ impl<'de> Visitor<'de> for &Reader<'_> {
                 "y" => stored.y = map.next_value_seed(vector("y", rows))?,
                 "ray" => stored.ray = map.next_value_seed(vector("ray", variables))?,
                 "direction" => stored.direction = map.next_value_seed(vector("direction", variables))?,
+                "enclosure" => {
+                    let texts: Option<_> = map.next_value()?;
+                    stored.enclosure = texts.map(|texts| self.enclosure(texts)).transpose()?;
+                }
+                "enclosure_witness" => stored.enclosure_witness = map.next_value()?,
                 "nearby" => stored.nearby = map.next_value_seed(NearbyReader(self))?,
                 _ => {
                     map.next_value::<IgnoredAny>()?;

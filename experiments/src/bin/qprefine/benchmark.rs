@@ -16,7 +16,7 @@ use crate::output::print;
 /// The shift of the geometric means, in seconds, as in the paper.
 const SHIFT: f64 = 0.01;
 
-const PHASES: [Phase; 7] = [
+const PHASES: [Phase; 9] = [
     Phase::Setup,
     Phase::Oracle,
     Phase::Residuals,
@@ -24,6 +24,8 @@ const PHASES: [Phase; 7] = [
     Phase::Lifting,
     Phase::Verification,
     Phase::Convexity,
+    Phase::Enclosure,
+    Phase::Rounding,
 ];
 
 #[derive(clap::Args)]

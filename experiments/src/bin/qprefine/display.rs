@@ -1,7 +1,7 @@
 //! A solution as text for people, and as one JSON object for scripts.
 
 use num_traits::Zero;
-use qprefine::certificate::{Convexity, Limit, Nearby, Solution, Status, Violations};
+use qprefine::certificate::{Convexity, Enclosure, Limit, Nearby, Solution, Status, Violations};
 use qprefine::scalar::{Wide, to_decimal, to_decimal_above, to_exact_text};
 use qprefine::{Outcome, Problem, Rational};
 use qprefine_experiments::__private::printable;
@@ -9,6 +9,9 @@ use serde_json::{Value, json};
 
 /// The significant digits of the objective's decimal.
 const OBJECTIVE_DIGITS: usize = 40;
+
+/// The most digits that `--digits` can ask for, and a few more.
+const MOST_DIGITS: usize = 100_100;
 
 /// A fraction of up to this many bits, about 60 digits, fits on a line.
 const SHORT_BITS: usize = 200;
@@ -35,24 +38,16 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
     if let Some(Violations { primal, dual, complementarity }) = violations(solution).filter(|_| !is_exact) {
         lines.push(format!("violation  primal {primal}, dual {dual}, complementarity {complementarity}"));
     }
-    if let Some(objective) = solution.objective() {
-        lines.push(format!("objective  {}", to_decimal(objective, OBJECTIVE_DIGITS)));
-        if is_exact && is_short(objective) {
-            lines.push(format!("           = {objective}"));
-        }
-    }
+    lines.extend(objective(solution));
     if let Some(conflict) = solution.conflict() {
         lines.push("these cannot hold together:".into());
         lines.extend(abridged(conflict.iter().map(|&limit| describe(problem, limit))));
     } else if problem.variables() <= FEW_VARIABLES {
         let names: Vec<String> = problem.variable_names().iter().map(|name| printable(name)).collect();
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        lines.extend(names.iter().zip(solution.x()).map(|(name, value)| {
-            match is_exact && is_short(&value) {
-                true => format!("  {name:width$} = {value}"),
-                false => format!("  {name:width$} ≈ {}", to_decimal(&value, OBJECTIVE_DIGITS / 2)),
-            }
-        }));
+        for (name, value) in names.iter().zip(solution.x()) {
+            lines.push(format!("  {name:width$} {}", variable(solution, &value)));
+        }
     }
     let directions = [
         ("the objective improves without end along:", solution.ray()),
@@ -68,6 +63,53 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
         ));
     }
     lines.join("\n")
+}
+
+/// The lines that give the objective, and say what is proved of it.
+fn objective(solution: &Solution) -> Vec<String> {
+    let Some(objective) = solution.objective() else { return Vec::new() };
+    let decimal = to_decimal(objective, OBJECTIVE_DIGITS);
+    if let Some(enclosure) = solution.enclosure() {
+        let distance = match &enclosure.radius {
+            Some(radius) => {
+                format!("is proved to be within {} of an optimal point", to_decimal_above(radius, 2))
+            }
+            None => "has no proved digits: the optimal point may not be unique".into(),
+        };
+        vec![format!("optimum    {}", proved_value(enclosure)), format!("x          {distance}")]
+    } else if solution.status() == Status::Approximate {
+        vec![
+            format!("objective  {decimal}"),
+            "           at this point; nothing is proved of the optimum".into(),
+        ]
+    } else if is_short(objective) {
+        vec![format!("objective  {decimal}"), format!("           = {objective}")]
+    } else {
+        vec![format!("objective  {decimal}")]
+    }
+}
+
+/// The optimal value, with no digit that is not proved.
+pub(crate) fn proved_value(enclosure: &Enclosure) -> String {
+    let Some(decimal) = enclosure.decimal(MOST_DIGITS) else {
+        let [lower, upper] = [&enclosure.lower, &enclosure.upper].map(to_exact_text);
+        return format!("proved to lie between {lower} and {upper}");
+    };
+    let digits = decimal.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
+    format!("{decimal} (all {digits} digits are proved)")
+}
+
+/// A relation and the value of one variable. Within a radius, only proved digits are shown.
+fn variable(solution: &Solution, value: &Rational) -> String {
+    match solution.enclosure().filter(|enclosure| enclosure.radius.is_some()) {
+        Some(enclosure) => match enclosure.variable_decimal(value, OBJECTIVE_DIGITS / 2) {
+            Some(decimal) => format!("≈ {decimal}"),
+            None if value.is_zero() => "≈ 0".into(),
+            None => format!("≈ {} (no digit is proved)", to_decimal(value, 1)),
+        },
+        None if solution.status() != Status::Approximate && is_short(value) => format!("= {value}"),
+        None => format!("≈ {}", to_decimal(value, OBJECTIVE_DIGITS / 2)),
+    }
 }
 
 /// The first few items, indented, and a count of the rest.
@@ -149,6 +191,11 @@ pub(crate) fn json(problem: &Problem, outcome: &Outcome, read_seconds: f64) -> V
         "objective_decimal": solution.objective().map(|objective| to_decimal(objective, OBJECTIVE_DIGITS)),
         "violation": violations(solution),
         "conflict": solution.conflict().map(|all| all.iter().map(|&limit| describe(problem, limit)).collect::<Vec<_>>()),
+        "enclosure": solution.enclosure().map(|enclosure| json!({
+            "lower": to_exact_text(&enclosure.lower),
+            "upper": to_exact_text(&enclosure.upper),
+            "radius": enclosure.radius.as_ref().map(to_exact_text),
+        })),
         "rounding_matters": outcome.rounding.is_some(),
         "denominator_bits": solution.point().map(|point| point.denominator.bits()),
         "refinements": record.refinements(),

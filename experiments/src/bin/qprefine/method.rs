@@ -10,7 +10,9 @@ use qprefine_experiments::__private::gibibytes;
 use qprefine_experiments::OracleSpec;
 
 use crate::oracles::isolated;
-use crate::values::{PRECISIONS, one_of, parse_amount, parse_option, parse_size, parse_tolerance};
+use crate::values::{
+    PRECISIONS, one_of, parse_amount, parse_finish, parse_option, parse_size, parse_tolerance,
+};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
@@ -39,6 +41,13 @@ pub(crate) struct Method {
     /// Refine until all three violations are at most T, instead of aiming at the exact answer
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
+    /// Stop once N digits of the optimal value are proved, instead of aiming at the exact answer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(conflicts_with_all = ["tolerance", "preset"])]
+    digits: Option<u32>,
+    /// How to prove them: by the exact answer, by bounds on the optimum, or in the cheaper way [default: auto]
+    #[arg(long, value_parser = parse_finish(), conflicts_with_all = ["tolerance", "preset"])]
+    finish: Option<Finish>,
     #[command(flatten)]
     nearby: NearbyFlag,
     /// Stop after this many oracle solves beyond the first
@@ -67,7 +76,12 @@ impl Method {
     }
 
     fn settings(&self) -> Settings {
-        let mut settings = self.preset.map_or_else(Settings::default, Preset::settings);
+        let mut settings = match (self.preset, self.digits) {
+            (Some(preset), _) => preset.settings(),
+            (None, Some(digits)) => Settings::to_digits(digits),
+            (None, None) => Settings::default(),
+        };
+        settings.finish = self.finish.unwrap_or(settings.finish);
         if let Some(tolerance) = &self.tolerance {
             settings.tolerance = tolerance.into();
             if self.preset.is_none() && tolerance.is_positive() {

@@ -3,9 +3,11 @@
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use qprefine::Settings;
 use qprefine::refine::{Attempt, Boost, Event, Observer, Round, Task};
 use qprefine_experiments::__private::printable;
 
+use crate::display::proved_value;
 use crate::output::note;
 
 /// An exact system of this estimated size may take a while, so it is announced.
@@ -89,6 +91,14 @@ impl Observer for Progress {
                 self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
             }
             Event::Boost(Boost::Restart) => self.line("rounds have stopped gaining: starting afresh".into()),
+            Event::Enclosed { enclosure, bits, bytes, .. } => {
+                self.line(format!("the optimal value is {}", proved_value(enclosure)));
+                self.line(format!(
+                    "the exact answer may take {bits} bits a number and {} MB: --digits {} would stop here, and so does Ctrl-C",
+                    bytes / 1_000_000,
+                    Settings::DIGITS,
+                ));
+            }
             Event::Nearby => {
                 self.heading.clear();
                 self.line("rounding may decide the answer: solving a nearby problem".into());

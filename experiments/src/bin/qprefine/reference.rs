@@ -15,6 +15,9 @@ pub(crate) struct Args {
     /// Problem files and folders of them
     #[arg(required = true)]
     paths: Vec<PathBuf>,
+    /// Stop once N digits of each optimal value are proved, instead of aiming at the exact answer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    digits: Option<u32>,
     #[command(flatten)]
     running: Running,
 }
@@ -23,16 +26,15 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let grid = Experiment::new()
         .paths(&args.paths)
         .oracles(["auto"])
-        .variant(Variant::new("exact", Settings::default()));
+        .variant(Variant::new("exact", args.digits.map_or_else(Settings::default, Settings::to_digits)));
     let results = args.running.apply(grid).run(&args.running.out)?;
     print("problem\tproof\tobjective\tfraction\tsha256")?;
     for run in results.runs() {
         let proof = proof(run);
-        let known =
-            |value: &Option<String>| value.clone().filter(|_| proof.is_some()).unwrap_or_else(|| "-".into());
+        let known = |value: Option<&str>| proof.as_ref().and(value).unwrap_or("-").to_owned();
         let (name, hash) =
             (spreadsheet_text(&printable(&run.problem)), run.problem_hash.as_deref().unwrap_or("-"));
-        let (objective, fraction) = (known(&run.objective), known(&run.fraction));
+        let (objective, fraction) = (known(run.optimum()), known(run.fraction.as_deref()));
         print(format_args!(
             "{name}\t{}\t{objective}\t{fraction}\t{hash}",
             proof.as_deref().unwrap_or("none")
@@ -45,6 +47,7 @@ fn proof(run: &Run) -> Option<String> {
     match run.status? {
         // What is known of a nearby problem is worth showing only if it is exact.
         status if run.is_nearby && status != Status::NearbyOptimal => None,
+        Status::Approximate if run.enclosed_objective.is_some() => Some("enclosure".into()),
         Status::Approximate => run.refinements_to(1e-100).map(|_| "1e-100".into()),
         Status::Undecided => None,
         status => Some(status.to_string()),

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use num_traits::Signed;
 use qprefine::Rational;
+use qprefine::refine::Finish;
 use qprefine::scalar::{Precision, Wide, parse_rational};
 
 pub(crate) const PRECISIONS: [Precision; 3] = [Precision::F32, Precision::F64, Precision::F64x2];
@@ -37,4 +38,12 @@ pub(crate) fn parse_size(text: &str) -> Result<Wide, String> {
     let mut settings = qprefine::Settings::default();
     settings.nearby = Some(size);
     settings.validate().map(|()| size).map_err(|error| error.to_string())
+}
+
+pub(crate) fn parse_finish() -> impl TypedValueParser<Value = Finish> {
+    PossibleValuesParser::new(["auto", "exact", "enclosure"]).map(|name| match name.as_str() {
+        "exact" => Finish::Exact,
+        "enclosure" => Finish::Enclosure,
+        _ => Finish::Face,
+    })
 }

@@ -1,0 +1,247 @@
+//! Chooses between the two finishes, the exact answer and an enclosure, and keeps what they prove.
+//!
+//! An enclosure costs a few more rounds and two factorisations in machine words, whatever the data.
+//! The exact answer costs next to nothing if it is short, and can cost hours if it is long. So when
+//! digits are asked for, the exact finish goes first only if its answer is sure to be short. When the
+//! exact answer is asked for and proves long, an enclosure is put in hand before the work goes on.
+
+use std::f64::consts::LOG2_10;
+
+use crate::certificate::convexity::Verdict;
+use crate::certificate::{Solution, Status};
+use crate::convexity;
+use crate::enclosure::{enclose, error_bits};
+use crate::exact::{ExactFinish, Leap, answer_bits, is_fallback};
+use crate::kkt::Kkt;
+use crate::linear::Estimate;
+use crate::problem::Problem;
+use crate::refine::context::Context;
+use crate::refine::iterate::Iterate;
+use crate::refine::{Event, Finish, Phase, Settings, Stop, Task};
+use crate::scalar::{Dyadic, Wide};
+
+/// An enclosure is wider than the iterate's error by about this many bits: half of those of a
+/// factorisation in words, and some for the number of terms.
+const LOST_BITS: f64 = 46.0;
+
+/// Lifting an answer of this many bits costs about as much as an enclosure of few digits.
+const SHORT_ANSWER_BITS: f64 = 4000.0;
+
+/// A round gains some tens of bits, at the cost of lifting this many times as many.
+const LIFTED_PER_REFINED: f64 = 16.0;
+
+/// The attempts at an enclosure that may fail before the exact finish takes over.
+const MAX_FAILURES: u32 = 3;
+
+/// Rounds that gain fewer bits than this on average are too slow to wait for.
+const LEAST_GAIN_BITS: f64 = 16.0;
+
+/// The most multiplications of one factorisation for an enclosure: about a minute's work.
+const MOST_WORK: f64 = 1e11;
+
+/// A solution with which a finish ends the solve, and why it ends.
+pub(super) type Finished = (Solution, Stop);
+
+/// The work towards an enclosure.
+struct Enclosing {
+    /// The next attempt waits for an error below `2^−bits`.
+    bits: f64,
+    failures: u32,
+    /// The number of iterates so far that were not accurate enough.
+    waits: u32,
+    /// The forecast of the exact answer that has been put off for this, if any.
+    deferred: Option<Estimate>,
+}
+
+pub(super) struct Finishes<'a> {
+    problem: &'a Problem,
+    kkt: &'a Kkt<Dyadic>,
+    settings: &'a Settings,
+    exact: ExactFinish<'a>,
+    /// Whether the first iterate has been seen, from which the cheaper finish is chosen.
+    has_chosen: bool,
+    enclosing: Option<Enclosing>,
+    /// The solution with the narrowest enclosure so far.
+    pub(super) enclosed: Option<Solution>,
+    /// The verdict on convexity, once it has been sought.
+    convexity: Option<Option<Verdict<'a>>>,
+}
+
+impl<'a> Finishes<'a> {
+    /// `convexity` is the problem's verdict, if it has been sought.
+    pub(super) fn new(
+        problem: &'a Problem,
+        kkt: &'a Kkt<Dyadic>,
+        settings: &'a Settings,
+        convexity: Option<Option<Verdict<'a>>>,
+    ) -> Self {
+        let mut exact = ExactFinish::new(problem, kkt, settings.finish, Task::Problem);
+        exact.may_defer = settings.finish == Finish::Face && settings.digits.is_none();
+        Self { problem, kkt, settings, exact, has_chosen: false, enclosing: None, enclosed: None, convexity }
+    }
+
+    /// The verdict on convexity, if one has been found on the way.
+    pub(super) fn verdict(&self) -> Option<Verdict<'a>> {
+        self.convexity.clone().flatten()
+    }
+
+    /// Tries to leap from an iterate to a proof. `has_struggled` says that refining may not get far.
+    pub(super) fn attempt(
+        &mut self,
+        current: &Iterate<Dyadic>,
+        has_struggled: bool,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        if !self.has_chosen && !current.is_origin() {
+            self.has_chosen = true;
+            self.enclosing = self.is_enclosure_cheaper(current).then(|| self.start_enclosing(None));
+        }
+        if let Some(finished) = self.advance_enclosure(current, false, context)? {
+            return Ok(Some(finished));
+        }
+        if let Some(enclosing) = &self.enclosing {
+            let is_slow = has_struggled || f64::from(enclosing.waits) > enclosing.bits / LEAST_GAIN_BITS;
+            if !is_slow || self.settings.finish == Finish::Enclosure {
+                return Ok(None);
+            }
+        }
+        self.attempt_exact(current, context)
+    }
+
+    /// Tries what is left when the refinement can go no further than `best`.
+    pub(super) fn attempt_last(
+        &mut self,
+        best: &Iterate<Dyadic>,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        if self.enclosing.is_none() {
+            return Ok(None);
+        }
+        if let Some(finished) = self.advance_enclosure(best, true, context)? {
+            return Ok(Some(finished));
+        }
+        self.enclosing = None;
+        self.attempt_exact(best, context)
+    }
+
+    fn is_enclosure_cheaper(&self, first: &Iterate<Dyadic>) -> bool {
+        match (self.settings.finish, self.settings.digits) {
+            (Finish::Enclosure, _) => true,
+            (Finish::Face, Some(digits)) => {
+                let short = SHORT_ANSWER_BITS + LIFTED_PER_REFINED * LOG2_10 * f64::from(digits);
+                answer_bits(self.kkt, first) > short
+            }
+            _ => false,
+        }
+    }
+
+    fn start_enclosing(&self, deferred: Option<Estimate>) -> Enclosing {
+        let bits = LOG2_10 * f64::from(self.digits()) + LOST_BITS;
+        Enclosing { bits, failures: 0, waits: 0, deferred }
+    }
+
+    fn digits(&self) -> u32 {
+        self.settings.digits.unwrap_or(Settings::DIGITS)
+    }
+
+    fn attempt_exact(
+        &mut self,
+        current: &Iterate<Dyadic>,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        match self.exact.attempt(current, context)? {
+            Leap::Landed(solution) => Ok(Some((*solution, Stop::Exact))),
+            Leap::Missed => Ok(None),
+            Leap::Deferred(estimate) => {
+                self.enclosing = Some(self.start_enclosing(Some(estimate)));
+                self.attempt(current, false, context)
+            }
+            Leap::Abandoned(cause) if self.settings.finish == Finish::Exact => Err(Stop::OverBudget(cause)),
+            // The iterate stands in for the exact answer, and is the better for an enclosure.
+            Leap::Abandoned(cause) => match self.enclose(current, MOST_WORK, context) {
+                Ok(Some(solution)) if solution.status() == Status::Optimal => {
+                    Ok(Some((solution, Stop::Exact)))
+                }
+                Ok(Some(solution)) => {
+                    let is_close = solution
+                        .violations()
+                        .is_some_and(|all| is_fallback(*all.map(|v| Wide::from(v)).max()));
+                    let is_enough = self.settings.digits_reached_by(&solution);
+                    self.enclosed = Some(solution.clone());
+                    if is_enough {
+                        return Ok(Some((solution, Stop::Digits)));
+                    }
+                    // Putting the iterate on its face may have cost a digit, which one more round restores.
+                    Ok(is_close.then_some((solution, Stop::OverBudget(cause))))
+                }
+                Err(Stop::Interrupted) => Err(Stop::Interrupted),
+                _ if self.enclosed.is_some() => Err(Stop::TimeLimit),
+                _ => Err(Stop::OverBudget(cause)),
+            },
+        }
+    }
+
+    /// Attempts the enclosure that is under way, if the iterate is accurate enough or `is_last`.
+    fn advance_enclosure(
+        &mut self,
+        current: &Iterate<Dyadic>,
+        is_last: bool,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        let (Some(error), Some(mut enclosing)) = (error_bits(current), self.enclosing.take()) else {
+            return Ok(None);
+        };
+        if error > -enclosing.bits && !is_last {
+            enclosing.waits += 1;
+            self.enclosing = Some(enclosing);
+            return Ok(None);
+        }
+        // An enclosure that is only a safeguard must not cost more than what it guards against.
+        let most_work = enclosing.deferred.map_or(MOST_WORK, |estimate| estimate.work.min(MOST_WORK));
+        let Some(solution) = self.enclose(current, most_work, context)? else {
+            enclosing.failures += 1;
+            enclosing.bits = -1.5 * error;
+            let may_retry = enclosing.deferred.is_none() && enclosing.failures < MAX_FAILURES;
+            self.enclosing = (may_retry && self.is_convex()).then_some(enclosing);
+            return Ok(None);
+        };
+        let Some(enclosure) = solution.enclosure() else { return Ok(Some((solution, Stop::Exact))) };
+        if let Some(Estimate { bits, bytes, .. }) = enclosing.deferred {
+            context.recorder.notify(Event::Enclosed { enclosure, bits, bytes });
+        } else if enclosure.has_digits(self.digits()) {
+            return Ok(Some((solution, Stop::Digits)));
+        } else {
+            let size = Wide::from(&enclosure.lower).abs().max(Wide::from(&enclosure.upper).abs());
+            let width = Wide::from(&(&enclosure.upper - &enclosure.lower));
+            let missing = (width / size).log2() + LOG2_10 * f64::from(self.digits());
+            enclosing.bits = -error + missing.max(0.0) + LEAST_GAIN_BITS;
+            self.enclosing = Some(enclosing);
+        }
+        self.enclosed = Some(solution);
+        Ok(None)
+    }
+
+    fn is_convex(&self) -> bool {
+        matches!(&self.convexity, Some(Some(verdict)) if verdict.direction().is_none())
+    }
+
+    /// One attempt at an enclosure, after deciding convexity if that is still open.
+    fn enclose(
+        &mut self,
+        current: &Iterate<Dyadic>,
+        most_work: f64,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Solution>, Stop> {
+        if self.convexity.is_none() {
+            context.recorder.enter(Phase::Convexity);
+            self.convexity = Some(convexity::search(self.problem, &context.budget));
+        }
+        match &self.convexity {
+            Some(Some(verdict)) if self.is_convex() => {
+                context.recorder.enter(Phase::Enclosure);
+                Ok(enclose(self.problem, self.kkt, current, verdict, most_work, &context.budget)?)
+            }
+            _ => Ok(None),
+        }
+    }
+}
