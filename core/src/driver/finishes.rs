@@ -6,11 +6,12 @@
 //! exact answer is asked for and proves long, an enclosure is put in hand before the work goes on.
 
 use std::f64::consts::LOG2_10;
+use std::rc::Rc;
 
 use crate::certificate::convexity::Verdict;
 use crate::certificate::{Solution, Status};
 use crate::convexity;
-use crate::enclosure::{enclose, error_bits};
+use crate::enclosure::{Attempt, enclose, error_bits};
 use crate::exact::{ExactFinish, Leap, answer_bits, is_fallback};
 use crate::kkt::Kkt;
 use crate::linear::Estimate;
@@ -60,6 +61,8 @@ pub(super) struct Finishes<'a> {
     exact: ExactFinish<'a>,
     /// Whether the first iterate has been seen, from which the cheaper finish is chosen.
     has_chosen: bool,
+    /// That iterate, if the exact finish has not yet had it. Later ones can have drifted off its face.
+    first: Option<Rc<Iterate<Dyadic>>>,
     enclosing: Option<Enclosing>,
     /// The solution with the narrowest enclosure so far.
     pub(super) enclosed: Option<Solution>,
@@ -77,7 +80,17 @@ impl<'a> Finishes<'a> {
     ) -> Self {
         let mut exact = ExactFinish::new(problem, kkt, settings.finish, Task::Problem);
         exact.may_defer = settings.finish == Finish::Face && settings.digits.is_none();
-        Self { problem, kkt, settings, exact, has_chosen: false, enclosing: None, enclosed: None, convexity }
+        Self {
+            problem,
+            kkt,
+            settings,
+            exact,
+            has_chosen: false,
+            first: None,
+            enclosing: None,
+            enclosed: None,
+            convexity,
+        }
     }
 
     /// The verdict on convexity, if one has been found on the way.
@@ -88,13 +101,16 @@ impl<'a> Finishes<'a> {
     /// Tries to leap from an iterate to a proof. `has_struggled` says that refining may not get far.
     pub(super) fn attempt(
         &mut self,
-        current: &Iterate<Dyadic>,
+        current: &Rc<Iterate<Dyadic>>,
         has_struggled: bool,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
         if !self.has_chosen && !current.is_origin() {
             self.has_chosen = true;
-            self.enclosing = self.is_enclosure_cheaper(current).then(|| self.start_enclosing(None));
+            if self.is_enclosure_cheaper(current) {
+                self.enclosing = Some(self.start_enclosing(None));
+                self.first = Some(Rc::clone(current));
+            }
         }
         if let Some(finished) = self.advance_enclosure(current, false, context)? {
             return Ok(Some(finished));
@@ -104,6 +120,9 @@ impl<'a> Finishes<'a> {
             if !is_slow || self.settings.finish == Finish::Enclosure {
                 return Ok(None);
             }
+            if enclosing.deferred.is_some() {
+                self.enclosing = None;
+            }
         }
         self.attempt_exact(current, context)
     }
@@ -111,7 +130,7 @@ impl<'a> Finishes<'a> {
     /// Tries what is left when the refinement can go no further than `best`.
     pub(super) fn attempt_last(
         &mut self,
-        best: &Iterate<Dyadic>,
+        best: &Rc<Iterate<Dyadic>>,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
         if self.enclosing.is_none() {
@@ -146,39 +165,58 @@ impl<'a> Finishes<'a> {
 
     fn attempt_exact(
         &mut self,
-        current: &Iterate<Dyadic>,
+        current: &Rc<Iterate<Dyadic>>,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
+        if let Some(first) = self.first.take()
+            && let Leap::Landed(solution) = self.exact.attempt(&first, context)?
+        {
+            return Ok(Some((*solution, Stop::Exact)));
+        }
         match self.exact.attempt(current, context)? {
             Leap::Landed(solution) => Ok(Some((*solution, Stop::Exact))),
             Leap::Missed => Ok(None),
             Leap::Deferred(estimate) => {
                 self.enclosing = Some(self.start_enclosing(Some(estimate)));
+                self.first = Some(Rc::clone(current));
                 self.attempt(current, false, context)
             }
-            Leap::Abandoned(cause) if self.settings.finish == Finish::Exact => Err(Stop::OverBudget(cause)),
-            // The iterate stands in for the exact answer, and is the better for an enclosure.
-            Leap::Abandoned(cause) => match self.enclose(current, MOST_WORK, context) {
-                Ok(Some(solution)) if solution.status() == Status::Optimal => {
-                    Ok(Some((solution, Stop::Exact)))
-                }
-                Ok(Some(solution)) => {
-                    let is_close = solution
-                        .violations()
-                        .is_some_and(|all| is_fallback(*all.map(|v| Wide::from(v)).max()));
-                    let is_enough = self.settings.digits_reached_by(&solution);
-                    self.enclosed = Some(solution.clone());
-                    if is_enough {
-                        return Ok(Some((solution, Stop::Digits)));
-                    }
-                    // Putting the iterate on its face may have cost a digit, which one more round restores.
-                    Ok(is_close.then_some((solution, Stop::OverBudget(cause))))
-                }
-                Err(Stop::Interrupted) => Err(Stop::Interrupted),
-                _ if self.enclosed.is_some() => Err(Stop::TimeLimit),
-                _ => Err(Stop::OverBudget(cause)),
-            },
+            Leap::Abandoned(cause) => self.stand_in(current, cause, context),
         }
+    }
+
+    /// Ends with an iterate in place of the exact answer, and with its enclosure if there is one.
+    fn stand_in(
+        &mut self,
+        current: &Iterate<Dyadic>,
+        cause: String,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        if self.settings.finish == Finish::Exact {
+            return Err(Stop::OverBudget(cause));
+        }
+        let solution = match self.enclose(current, MOST_WORK, context) {
+            Ok(Attempt::Proved(solution)) => *solution,
+            Err(stop) if stop == Stop::Interrupted || self.enclosed.is_some() => return Err(stop),
+            _ => {
+                // The reason promises the iterate's accuracy, which an earlier enclosure's point lacks.
+                let stop =
+                    if self.enclosed.is_some() { Stop::Stalled(cause) } else { Stop::OverBudget(cause) };
+                return Err(stop);
+            }
+        };
+        if solution.status() == Status::Optimal {
+            return Ok(Some((solution, Stop::Exact)));
+        }
+        if self.settings.digits_reached_by(&solution) {
+            return Ok(Some((solution, Stop::Digits)));
+        }
+        if solution.violations().is_some_and(|all| is_fallback(*all.map(|size| Wide::from(size)).max())) {
+            return Ok(Some((solution, Stop::OverBudget(cause))));
+        }
+        // Putting the iterate on its face has cost a digit, which one more round restores.
+        self.enclosed = Some(solution);
+        Ok(None)
     }
 
     /// Attempts the enclosure that is under way, if the iterate is accurate enough or `is_last`.
@@ -198,12 +236,16 @@ impl<'a> Finishes<'a> {
         }
         // An enclosure that is only a safeguard must not cost more than what it guards against.
         let most_work = enclosing.deferred.map_or(MOST_WORK, |estimate| estimate.work.min(MOST_WORK));
-        let Some(solution) = self.enclose(current, most_work, context)? else {
-            enclosing.failures += 1;
-            enclosing.bits = -1.5 * error;
-            let may_retry = enclosing.deferred.is_none() && enclosing.failures < MAX_FAILURES;
-            self.enclosing = (may_retry && self.is_convex()).then_some(enclosing);
-            return Ok(None);
+        let solution = match self.enclose(current, most_work, context)? {
+            Attempt::Proved(solution) => *solution,
+            Attempt::Hopeless => return Ok(None),
+            Attempt::Inaccurate => {
+                enclosing.failures += 1;
+                enclosing.bits = -1.5 * error;
+                let may_retry = enclosing.deferred.is_none() && enclosing.failures < MAX_FAILURES;
+                self.enclosing = may_retry.then_some(enclosing);
+                return Ok(None);
+            }
         };
         let Some(enclosure) = solution.enclosure() else { return Ok(Some((solution, Stop::Exact))) };
         if let Some(Estimate { bits, bytes, .. }) = enclosing.deferred {
@@ -221,27 +263,23 @@ impl<'a> Finishes<'a> {
         Ok(None)
     }
 
-    fn is_convex(&self) -> bool {
-        matches!(&self.convexity, Some(Some(verdict)) if verdict.direction().is_none())
-    }
-
     /// One attempt at an enclosure, after deciding convexity if that is still open.
     fn enclose(
         &mut self,
         current: &Iterate<Dyadic>,
         most_work: f64,
         context: &mut Context<'_>,
-    ) -> Result<Option<Solution>, Stop> {
+    ) -> Result<Attempt, Stop> {
         if self.convexity.is_none() {
             context.recorder.enter(Phase::Convexity);
             self.convexity = Some(convexity::search(self.problem, &context.budget));
         }
         match &self.convexity {
-            Some(Some(verdict)) if self.is_convex() => {
+            Some(Some(verdict)) if verdict.direction().is_none() => {
                 context.recorder.enter(Phase::Enclosure);
                 Ok(enclose(self.problem, self.kkt, current, verdict, most_work, &context.budget)?)
             }
-            _ => Ok(None),
+            _ => Ok(Attempt::Hopeless),
         }
     }
 }

@@ -3,6 +3,8 @@
 //! A narrow certificate may have a wide sibling, and large multipliers may be one choice of many.
 //! So a sign is tested on the changed problem. An ordinary solve has no sign, and pays for none.
 
+use std::time::{Duration, Instant};
+
 use super::Boosts;
 use super::single::{self, Solved};
 use crate::certificate::convexity::refutes;
@@ -17,7 +19,10 @@ use crate::rounding::signs::{self, Sensitivity};
 use crate::scalar::{Integer, Wide};
 
 /// A changed problem is refined this far, which is enough to compare it with the stated one.
-const TOLERANCE: f64 = 1e-40;
+const TOLERANCE: f64 = 1e-30;
+
+/// Confirming a sign may take as long as the solve has, or this many seconds.
+const LEAST_SECONDS: f64 = 0.25;
 
 /// Widening one conflict may bare another. After this many, the problem counts as infeasible.
 pub(super) const MAX_CONFLICTS: usize = 12;
@@ -42,9 +47,13 @@ pub(super) fn assess(
         return Some(Rounding::Nonconvex(signs::relative_curvature(problem, direction)));
     }
     let sign = sign?;
+    let deadline = context.budget.deadline;
+    let own = Instant::now() + Duration::from_secs_f64(context.recorder.elapsed_seconds().max(LEAST_SECONDS));
+    context.budget.deadline = Some(deadline.map_or(own, |deadline| deadline.min(own)));
     context.recorder.is_muted = true;
     let confirmed = confirm(problem, solved, sign, size, boosts, context);
     context.recorder.is_muted = false;
+    context.budget.deadline = deadline;
     confirmed
 }
 

@@ -17,6 +17,9 @@ use crate::problem::Problem;
 use crate::refine::face::Face;
 use crate::scaling::Scaling;
 
+/// Fewer bits prove a larger eigenvalue, and so a narrower enclosure. Most matrices need no more than these.
+const SHORT_BITS: usize = 42;
+
 /// The lengths of the factor's entries beyond a word, each with the cost of a product in those of words.
 const LONG_BITS: [(usize, f64); 3] = [(126, 8.0), (254, 20.0), (1022, 200.0)];
 
@@ -31,6 +34,9 @@ const LEAST_DENSE_FILL: f64 = 1e5;
 
 /// No Gram matrix takes more products than this to multiply out.
 const MOST_PRODUCTS: f64 = 3e8;
+
+/// Dense vectors are taken in only up to this many products, since their fill makes all else dear.
+const MOST_DENSE_PRODUCTS: f64 = 1e7;
 
 pub(super) struct Search<'a> {
     pub(super) problem: &'a Problem,
@@ -154,6 +160,12 @@ impl Search<'_> {
             prove(Pivots { order: ordering.rows.clone(), bits }, vectors.to_vec())
         };
         let is_final = |outcome: &Result<T, Flaw>| !matches!(outcome, Err(Flaw::NotDefinite));
+        if may_be_definite && ordering.work <= SLIGHT_WORK {
+            let outcome = attempt(&ordering, SHORT_BITS, 1.0, &[]);
+            if is_final(&outcome) {
+                return outcome;
+            }
+        }
         if may_be_definite {
             let outcome = attempt(&ordering, WORD_BITS, 1.0, &[]);
             if is_final(&outcome) || ordering.work > self.most_work.max(SLIGHT_WORK) {
@@ -185,18 +197,26 @@ fn members(marks: &[bool]) -> Vec<usize> {
 fn choices_of_terms(lengths: &[Option<usize>]) -> Vec<Vec<bool>> {
     let mut sorted: Vec<usize> = lengths.iter().flatten().copied().collect();
     sorted.sort_unstable();
-    let (mut products, mut first_dense) = (0.0, None);
-    for length in sorted {
-        let fill = (length as f64).powi(2);
-        if fill > LEAST_DENSE_FILL.max(DENSE_FILL * products) {
-            first_dense.get_or_insert(length);
+    let products = |lengths: &[usize]| lengths.iter().map(|&length| (length as f64).powi(2)).sum::<f64>();
+    let (mut sparse_products, mut sparse_count) = (0.0, 0);
+    for &length in &sorted {
+        let fill = products(&[length]);
+        if fill > LEAST_DENSE_FILL.max(DENSE_FILL * sparse_products) {
+            break;
         }
-        products += fill;
+        (sparse_products, sparse_count) = (sparse_products + fill, sparse_count + 1);
     }
     let shorter_than =
         |most: usize| lengths.iter().map(|length| length.is_some_and(|length| length < most)).collect();
-    let mut choices: Vec<Vec<bool>> = first_dense.map(shorter_than).into_iter().collect();
-    if products <= MOST_PRODUCTS {
+    let mut choices = Vec::new();
+    if sparse_products <= MOST_PRODUCTS {
+        choices.push(shorter_than(sorted.get(sparse_count).copied().unwrap_or(usize::MAX)));
+    }
+    // Where most vectors are dense, so is the problem, and its Gram matrix costs no more than usual.
+    let most = if 2 * sparse_count < sorted.len() { MOST_PRODUCTS } else { MOST_DENSE_PRODUCTS };
+    if sparse_count < sorted.len()
+        && products(&sorted) <= most.max(DENSE_FILL * sparse_products).min(MOST_PRODUCTS)
+    {
         choices.push(shorter_than(usize::MAX));
     }
     choices

@@ -32,7 +32,17 @@ pub(crate) fn error_bits(iterate: &Iterate<Dyadic>) -> Option<f64> {
     Some((scaling.error(&iterate.residuals) / scaling.factor()).log2())
 }
 
-/// The solution with an enclosure, if the iterate leads to one. `convex` is the problem's verdict.
+/// What came of one attempt at an enclosure.
+pub(crate) enum Attempt {
+    /// This solution has an enclosure, or is even exact.
+    Proved(Box<Solution>),
+    /// A more accurate iterate may do better.
+    Inaccurate,
+    /// The face is clear, but its dependencies or the cost of its Gram matrices stand in the way.
+    Hopeless,
+}
+
+/// Tries to prove an enclosure from an iterate. `convex` is the problem's verdict.
 ///
 /// No factorisation may take more multiplications than `most_work`.
 pub(crate) fn enclose(
@@ -42,8 +52,8 @@ pub(crate) fn enclose(
     convex: &Verdict<'_>,
     most_work: f64,
     budget: &Budget,
-) -> Result<Option<Solution>, Halt> {
-    let Some(scaling) = iterate.scaling() else { return Ok(None) };
+) -> Result<Attempt, Halt> {
+    let Some(scaling) = iterate.scaling() else { return Ok(Attempt::Inaccurate) };
     let guess = FaceGuess::new(&iterate.residuals, scaling, &kkt.is_equality);
     let attempt = |face: &Face| {
         let point = on_face(kkt, iterate, face, scaling, guess.error);
@@ -62,9 +72,10 @@ pub(crate) fn enclose(
         outcome = attempt(&guess.strict);
     }
     match outcome {
-        Ok(solution) => Ok(solution),
+        Ok(Some(solution)) => Ok(Attempt::Proved(Box::new(solution))),
         Err(Flaw::Halted(halt)) => Err(halt),
-        Err(_) => Ok(None),
+        Err(Flaw::NotDefinite) if guess.is_settled() => Ok(Attempt::Hopeless),
+        Ok(None) | Err(_) => Ok(Attempt::Inaccurate),
     }
 }
 

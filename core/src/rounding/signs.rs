@@ -134,12 +134,12 @@ impl Sensitivity {
         Wide::from((share * digits).exp2()) * self.magnitude + Wide::from(TERM_MARGIN) * self.linear_terms
     }
 
-    /// A sign if the first-order effect puts half of the objective's digits in doubt.
+    /// A sign if the first-order effect puts most of the objective's digits in doubt.
     ///
     /// Large multipliers may be just one choice of many, so a sign needs confirming.
     fn sign(&self) -> Option<Rounding> {
         let effect = self.size * self.rows.max(self.diagonal);
-        if self.rows.max(self.diagonal) <= self.tolerated(0.5) || self.magnitude.is_zero() {
+        if self.rows.max(self.diagonal) <= self.tolerated(0.6) || self.magnitude.is_zero() {
             None
         } else if self.rows >= self.diagonal {
             Some(Rounding::DependentRows(effect))

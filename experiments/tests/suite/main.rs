@@ -3,6 +3,7 @@
 mod cases;
 mod command;
 mod convert;
+mod enclosures;
 mod enumeration;
 mod experiments;
 mod field_cases;
