@@ -1,22 +1,30 @@
-//! Looks for a witness about a symmetric integer matrix that floats alone could not prove definite.
+//! Looks for a proof that a block is semidefinite, or for a direction in which it curves down.
 //!
-//! Nothing here is trusted. The steps go from cheap to dear:
+//! Nothing here is trusted. Most blocks are proved definite in machine words, at once or without
+//! their repeated columns. For the others, the steps go from cheap to dear:
 //!
 //! 1. A float factorisation sets doubtful rows aside, and gives a vector of least curvature for each.
 //!    Often that rounds to an exact null vector, or plainly curves down.
 //! 2. Elimination modulo a prime finds a largest nonsingular principal part of what is left.
-//! 3. Exact congruences replace that part's doubtful unit vectors by those of least curvature. Each
-//!    keeps the determinant and shrinks the diagonal, so after finitely many the part is either safely
-//!    definite or shows a negative minor of order 1 or 2.
-//! 4. If it is definite, exact solves give a null vector for each row outside it.
+//! 3. That part is factorised in one word and in two. If both fail, exact congruences replace its
+//!    doubtful unit vectors by those of least curvature. Each keeps the determinant and shrinks the
+//!    diagonal, so after finitely many the part shows a negative minor of order 1 or 2, or is safely
+//!    definite. In that case it is factorised in ever longer integers.
+//! 4. Exact solves give a null vector for each row outside it.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use num_traits::{One, Zero};
 
 use super::split::{Split, Vector};
 use crate::budget::{Budget, Halt};
-use crate::certificate::convexity::matrix::{Matrix, Part, principal, product};
-use crate::certificate::convexity::{Congruence, Reduction, cholesky};
+use crate::certificate::convexity::matrix::{Matrix, Part, congruent, principal, product};
+use crate::certificate::convexity::{Block, NullVector};
+use crate::certificate::definite::{MOST_BITS, Pivots, TWO_WORD_BITS, WORD_BITS};
+use crate::certificate::vector::SparseVector;
 use crate::linear::{Elimination, Unsolved};
+use crate::ordering::minimum_degree;
 use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
 
@@ -32,15 +40,7 @@ const STALLS: usize = 8;
 /// The lengths in bits to which a direction is rounded, in the hope that it still curves down.
 const SHORT_LENGTHS: [i64; 4] = [1, 4, 10, 24];
 
-/// A claim about `M`, which is worth nothing until it is checked.
-pub(super) enum Witness {
-    /// `M` is semidefinite.
-    Reduction(Box<Reduction>),
-    /// `dᵀMd < 0`.
-    Direction(Vec<Integer>),
-}
-
-/// Why the search left its path towards a reduction.
+/// Why the search left its path towards a proof.
 enum Exit {
     /// This vector seems to curve down.
     Down(Vector),
@@ -54,12 +54,14 @@ impl From<Halt> for Exit {
     }
 }
 
-/// Finds a witness for or against `matrix`, which has no zero row, being semidefinite.
-pub(super) fn find(matrix: &Matrix, budget: &Budget) -> Result<Option<Witness>, Halt> {
-    match reduce(matrix, budget) {
-        Ok(reduction) => Ok(Some(Witness::Reduction(Box::new(reduction)))),
-        Err(Exit::Down(vector)) => Ok(Some(Witness::Direction(shortened(matrix, &vector)))),
-        Err(Exit::Stuck) => Ok(None),
+/// Proves the block semidefinite, or returns a direction in which it curves down, or does neither.
+pub(super) fn decide(block: &mut Block, budget: &Budget) -> Result<Option<Vec<Integer>>, Halt> {
+    match prove(block, budget) {
+        Ok(()) | Err(Exit::Stuck) => Ok(None),
+        Err(Exit::Down(vector)) => {
+            let direction = shortened(block.integers(), &vector);
+            Ok(curves_down(block.integers(), &direction).then_some(direction))
+        }
         Err(Exit::Halted(halt)) => Err(halt),
     }
 }
@@ -76,15 +78,23 @@ pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
     Dyadic::dot(image.iter().map(|(j, value)| (&direction[*j], value))).to_wide() < Wide::ZERO
 }
 
-fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
-    let size = matrix.columns();
-    let mut reduction = Reduction { kernel: Matrix::zeros(size, 0), removed: vec![], congruence: None };
-    let complete = guess_kernel(matrix, &mut reduction, budget)?;
-    let rows: Vec<usize> = (0..size).filter(|j| reduction.removed.binary_search(j).is_err()).collect();
-    let rest = principal(matrix, &rows);
-    if complete && cholesky::proves_definite(&rest, Dyadic::to_wide) {
-        return Ok(reduction);
+fn prove(block: &mut Block, budget: &Budget) -> Result<(), Exit> {
+    let size = block.members().len();
+    // Many different denominators have a huge common multiple, which this first attempt does not need.
+    if is_definite(block, &rows_left(size, &[]), [WORD_BITS], budget)? {
+        return close(block, Vec::new(), budget);
     }
+    let repeats = repeated_columns(block.integers());
+    if !repeats.is_empty() && is_definite(block, &rows_left(size, &repeats), [WORD_BITS], budget)? {
+        return close(block, repeats, budget);
+    }
+    let mut null_vectors = Vec::new();
+    let complete = guess_kernel(block.integers(), &mut null_vectors, budget)?;
+    let rows = rows_left(size, &null_vectors);
+    if complete && !null_vectors.is_empty() && is_definite(block, &rows, [WORD_BITS], budget)? {
+        return close(block, null_vectors, budget);
+    }
+    let rest = principal(block.integers(), &rows);
     for attempt in 0..PRIMES {
         let elimination = Elimination::new(&rest, attempt, budget)
             .map(Some)
@@ -99,21 +109,88 @@ fn reduce(matrix: &Matrix, budget: &Budget) -> Result<Reduction, Exit> {
         {
             (others, basis) = (0..rows.len()).partition(|j| heaviest.contains(j));
         }
-        reduction.congruence = match precondition(principal(&rest, &basis), budget) {
-            Err(Exit::Down(vector)) => return Err(Exit::Down(embed(embed(vector, &basis), &rows))),
-            outcome => Some(outcome?),
-        };
+        let part: Vec<usize> = basis.iter().map(|&j| rows[j]).collect();
+        if !is_definite(block, &part, [WORD_BITS, TWO_WORD_BITS], budget)? {
+            if let Some(vector) = descent_by_congruences(principal(&rest, &basis), budget)? {
+                return Err(Exit::Down(embed(vector, &part)));
+            }
+            let lengths = (1..).map(|k| TWO_WORD_BITS << k).take_while(|&bits| bits <= MOST_BITS);
+            if !is_definite(block, &part, lengths, budget)? {
+                return Err(Exit::Stuck);
+            }
+        }
         if let Some(kernel) = lift_kernel(&rest, (&basis, &others), attempt, budget)? {
-            kernel.into_iter().for_each(|vector| reduction.kernel.push_column(embed(vector, &rows)));
-            reduction.removed.extend(others.iter().map(|&j| rows[j]));
-            return Ok(reduction);
+            for (vector, &j) in kernel.into_iter().zip(&others) {
+                null_vectors.push(null_vector(rows[j], embed(vector, &rows)));
+            }
+            return close(block, null_vectors, budget);
         }
     }
     Err(Exit::Stuck)
 }
 
+/// Lists the rows that no vector removes. The vectors must come in the order of their rows.
+fn rows_left(size: usize, null_vectors: &[NullVector]) -> Vec<usize> {
+    (0..size).filter(|j| null_vectors.binary_search_by_key(j, |vector| vector.removes).is_err()).collect()
+}
+
+/// Returns `eⱼ ∓ eᵢ` for each column `j` that is `±` an earlier column `i`, as where data repeats a sample.
+fn repeated_columns(matrix: &Matrix) -> Vec<NullVector> {
+    let (mut first_with_hash, mut vectors) = (HashMap::new(), Vec::new());
+    for j in 0..matrix.columns() {
+        let mut hasher = DefaultHasher::new();
+        for (i, value) in matrix.column(j) {
+            let (mantissa, exponent) = value.to_wide().parts();
+            (i, mantissa.0.abs().to_bits(), exponent).hash(&mut hasher);
+        }
+        let i = *first_with_hash.entry(hasher.finish()).or_insert(j);
+        if i == j {
+            continue;
+        }
+        if matrix.column(i).eq(matrix.column(j)) {
+            vectors.push(null_vector(j, vec![(i, -Dyadic::one()), (j, Dyadic::one())]));
+        } else if matrix
+            .column(i)
+            .map(|(k, a)| (k, -a.clone()))
+            .eq(matrix.column(j).map(|(k, a)| (k, a.clone())))
+        {
+            vectors.push(null_vector(j, vec![(i, Dyadic::one()), (j, Dyadic::one())]));
+        }
+    }
+    vectors
+}
+
+/// Tries to prove the submatrix in `rows` definite, with a factor of each of these lengths in turn.
+fn is_definite(
+    block: &mut Block,
+    rows: &[usize],
+    lengths: impl IntoIterator<Item = usize>,
+    budget: &Budget,
+) -> Result<bool, Exit> {
+    let ordering = minimum_degree(block.matrix(), rows).ok_or(Exit::Stuck)?;
+    for bits in lengths {
+        if block.try_pivots(Pivots { order: ordering.rows.clone(), bits }, budget)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn close(block: &mut Block, null_vectors: Vec<NullVector>, budget: &Budget) -> Result<(), Exit> {
+    if block.close(null_vectors, budget)? { Ok(()) } else { Err(Exit::Stuck) }
+}
+
+/// Converts a vector whose entries are integers.
+fn null_vector(removes: usize, vector: Vector) -> NullVector {
+    let entries = vector.into_iter().filter(|(_, value)| !value.is_zero());
+    NullVector {
+        removes,
+        entries: SparseVector(entries.map(|(i, value)| (i, value.to_integer(0))).collect()),
+    }
+}
+
 /// Removes the doubtful rows whose null vectors floats can guess. Returns whether that was all.
-fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> Result<bool, Exit> {
+fn guess_kernel(matrix: &Matrix, null_vectors: &mut Vec<NullVector>, budget: &Budget) -> Result<bool, Exit> {
     let split = split(matrix, budget)?;
     let mut misses: Vec<Vector> = Vec::new();
     for j in (0..matrix.columns()).filter(|&j| split.doubtful[j]) {
@@ -121,10 +198,7 @@ fn guess_kernel(matrix: &Matrix, reduction: &mut Reduction, budget: &Budget) -> 
         let flattest = split.flattest(j);
         let is_null = |guess: &Vector| times(matrix, guess, budget).is_ok_and(|image| image.is_empty());
         match flattest.guesses().find(is_null) {
-            Some(guess) => {
-                reduction.kernel.push_column(guess);
-                reduction.removed.push(j);
-            }
+            Some(guess) => null_vectors.push(null_vector(j, guess)),
             None => {
                 let vector = flattest.to_exact();
                 if let Some(down) = descent_in_planes(matrix, &vector, &misses, budget)? {
@@ -175,7 +249,7 @@ fn descent_in_planes(
 /// Returns the rows that partial pivoting picks in the null vectors, unless rounding hides their rank.
 ///
 /// A prime knows nothing of sizes. Removing a row in which a null vector is tiny leaves a nearly
-/// singular matrix, and each congruence that this takes is denser than the last.
+/// singular matrix, whose factor needs long integers.
 fn heaviest_rows(kernel: &[Vector], diagonal: &[Wide]) -> Option<Vec<usize>> {
     let scaled = |vector: &Vector| {
         let mut dense = vec![Wide::ZERO; diagonal.len()];
@@ -197,20 +271,22 @@ fn heaviest_rows(kernel: &[Vector], diagonal: &[Wide]) -> Option<Vec<usize>> {
     Some(rows)
 }
 
-/// Finds congruences after which floats prove a nonsingular matrix definite.
-fn precondition(matrix: Matrix, budget: &Budget) -> Result<Congruence, Exit> {
-    let mut congruence = Congruence::identity(matrix);
+/// Changes the basis of a nonsingular matrix until floats find a vector that curves down, or see none.
+fn descent_by_congruences(mut matrix: Matrix, budget: &Budget) -> Result<Option<Vector>, Exit> {
+    let mut changes = Vec::new();
     let (mut least_volume, mut stalls) = (f64::INFINITY, 0);
-    while !cholesky::proves_definite(congruence.image(), Dyadic::to_wide) {
-        let matrix = congruence.image();
-        let split = match split(matrix, budget) {
+    loop {
+        let split = match split(&matrix, budget) {
             Err(Exit::Down(vector)) => {
                 let back = |vector, change| times(change, &vector, budget);
-                return Err(Exit::Down(congruence.changes().iter().rev().try_fold(vector, back)?));
+                return Ok(Some(changes.iter().rev().try_fold(vector, back)?));
             }
             outcome => outcome?,
         };
-        let volume: f64 = diagonal(matrix).iter().map(|value| value.log2()).sum();
+        if !split.doubtful.contains(&true) {
+            return Ok(None);
+        }
+        let volume: f64 = diagonal(&matrix).iter().map(|value| value.log2()).sum();
         if volume <= least_volume - 1.0 {
             (least_volume, stalls) = (volume, 0);
         } else {
@@ -224,9 +300,9 @@ fn precondition(matrix: Matrix, budget: &Budget) -> Result<Congruence, Exit> {
             budget.check()?;
             change.push_column(split.column_of_congruence(j));
         }
-        congruence = congruence.then(change, budget)?;
+        matrix = congruent(&matrix, &change, budget)?;
+        changes.push(change);
     }
-    Ok(congruence)
 }
 
 /// Solves for an exact null vector for each row in `others`, unless the prime hid some of the rank.

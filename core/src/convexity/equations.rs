@@ -3,17 +3,26 @@
 use num_traits::{One, Zero};
 
 use crate::budget::{Budget, Halt};
-use crate::certificate::convexity::matrix::Matrix;
+use crate::certificate::convexity::Restricted;
+use crate::certificate::convexity::matrix::{Matrix, negate_if};
+use crate::certificate::vector::SparseVector;
 use crate::linear::Elimination;
-use crate::scalar::{Dyadic, Integer, Ring, Wide};
+use crate::problem::Sense;
+use crate::scalar::{Dyadic, Integer, Ring};
 
-/// Chooses a diagonal `W` for which each equation's part of `EᵀWE` is about `2^penalty` times the size of `form`.
-pub(super) fn penalty_weights(form: &Matrix, equations: &Matrix, penalty: i64) -> Vec<Dyadic> {
+/// Chooses a shift `s` and integer weights `W` for which each equation's part of `EᵀWE` is about
+/// `2^penalty` times the size of `2ˢQ`, and has the sign that the problem's sense needs.
+pub(super) fn penalty_weights(restricted: &Restricted, penalty: i64) -> (usize, SparseVector) {
     let exponent = |value: &Dyadic| value.to_wide().exponent();
-    let size = form.values().iter().map(exponent).max().unwrap_or(0);
-    let mut sizes = vec![0; equations.rows()];
-    equations.entries().for_each(|(i, _, a)| sizes[i] = exponent(a).max(sizes[i]));
-    sizes.into_iter().map(|row| Dyadic::from_wide(Wide::power_of_two(penalty + size - 2 * row))).collect()
+    let size = restricted.form().values().iter().map(exponent).max().unwrap_or(0).max(0);
+    let mut sizes = vec![0; restricted.rows().len()];
+    restricted.equations().entries().for_each(|(i, _, a)| sizes[i] = exponent(a).max(sizes[i]));
+    let shift = sizes.iter().map(|row| 2 * row - penalty - size).fold(0, i64::max);
+    let maximises = restricted.problem().sense() == Sense::Maximize;
+    let weight =
+        |row: i64| negate_if(maximises, Integer::one() << (shift + penalty + size - 2 * row) as usize);
+    let weights = restricted.rows().iter().copied().zip(sizes.into_iter().map(weight));
+    (shift as usize, SparseVector(weights.collect()))
 }
 
 /// Returns a multiple of the null vector nearest to `guess`: the `d` of `d + Eᵀy = guess`, `Ed = 0`.

@@ -2,15 +2,10 @@
 
 use num_traits::Zero;
 
-use super::block::{self, Witness};
+use super::block;
 use crate::budget::{Budget, Halt};
 use crate::certificate::convexity::{Form, Verdict};
-use crate::certificate::definite::{Pivots, WORD_BITS};
-use crate::ordering::minimum_degree;
 use crate::scalar::Integer;
-
-/// A factorisation with this many multiplications takes under a second.
-const QUICK_WORK: f64 = 1e9;
 
 /// What the search has found out about a form.
 pub(super) enum Finding<'a> {
@@ -27,28 +22,12 @@ pub(super) fn decide_form<'a>(form: &Form<'a>, budget: &Budget) -> Result<Findin
     let mut blocks = form.blocks();
     for mut block in blocks.iter_mut() {
         budget.check()?;
-        // Many different denominators have a huge common multiple, so floats come before integers.
-        if block.try_cholesky() {
-            continue;
-        }
-        // Integers reach eigenvalues that are some powers of ten smaller than floats do.
-        if let Some(ordering) =
-            minimum_degree(block.matrix(), &(0..block.members().len()).collect::<Vec<_>>())
-            && ordering.work <= QUICK_WORK
-            && block.try_pivots(&Pivots { order: ordering.rows, bits: WORD_BITS }, budget)?
-        {
-            continue;
-        }
-        match block::find(block.integers(), budget)? {
-            Some(Witness::Reduction(reduction)) => block.try_reduction(&reduction, budget)?,
-            Some(Witness::Direction(steps)) if block::curves_down(block.integers(), &steps) => {
-                let mut direction = vec![Integer::zero(); form.size()];
-                for (&j, step) in block.members().iter().zip(steps) {
-                    direction[j] = step;
-                }
-                return Ok(Finding::CurvesDown(direction));
+        if let Some(steps) = block::decide(&mut block, budget)? {
+            let mut direction = vec![Integer::zero(); form.size()];
+            for (&j, step) in block.members().iter().zip(steps) {
+                direction[j] = step;
             }
-            _ => {}
+            return Ok(Finding::CurvesDown(direction));
         }
     }
     Ok(blocks.verdict().map_or(Finding::Unknown, Finding::Convex))

@@ -9,8 +9,10 @@
 mod basis;
 mod block;
 mod equations;
+mod factorisation;
 mod form;
 mod null_space;
+mod rounded;
 mod split;
 #[cfg(test)]
 mod tests;

@@ -9,17 +9,13 @@ use super::basis::on_null_basis;
 use super::equations::{penalty_weights, project};
 use super::form::{Finding, decide_form};
 use crate::budget::{Budget, Halt};
-use crate::certificate::convexity::matrix::negate_if;
-use crate::certificate::convexity::{Reformulation, Restricted, Verdict};
-use crate::problem::Sense;
+use crate::certificate::convexity::{MOST_ENTRIES, Reformulation, Restricted, Verdict};
 use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring};
 
 /// A matrix is cheap if it has at most this many times the entries of the data, or few in all.
 const CHEAP_FILL: usize = 16;
 const FEW_ENTRIES: usize = 1 << 12;
-/// No matrix with more entries is formed: it would take gigabytes.
-const MOST_ENTRIES: usize = 1 << 24;
 /// The powers of two by which penalties outweigh `Q`. The last leaves `Q` a quarter of a float's digits.
 const PENALTIES: [i64; 3] = [8, 24, 40];
 
@@ -34,7 +30,7 @@ pub(super) fn search<'a>(
 ) -> Attempt<'a> {
     let data =
         restricted.free().len() + restricted.form().values().len() + restricted.equations().values().len();
-    if let Some(verdict) = by_basis(restricted, FEW_ENTRIES + CHEAP_FILL * data, budget)? {
+    if let Some(verdict) = by_basis(restricted, MOST_ENTRIES.min(FEW_ENTRIES + CHEAP_FILL * data), budget)? {
         return Ok(Some(verdict));
     }
     if let Some(guess) = guess {
@@ -68,10 +64,9 @@ fn by_basis<'a>(restricted: &Restricted<'a>, limit: usize, budget: &Budget) -> A
 
 /// Tries `Q + EᵀWE`, with weights that outweigh `Q` by about `2^penalty`.
 pub(super) fn by_penalty<'a>(restricted: &Restricted<'a>, penalty: i64, budget: &Budget) -> Attempt<'a> {
-    let maximises = restricted.problem().sense() == Sense::Maximize;
-    let weights = penalty_weights(restricted.form(), restricted.equations(), penalty);
-    let weights = weights.into_iter().map(|weight| negate_if(maximises, weight)).collect();
-    match decide_within(&restricted.penalised(weights), MOST_ENTRIES, budget)? {
+    let (shift, weights) = penalty_weights(restricted, penalty);
+    let Some(penalised) = restricted.penalised(shift, weights) else { return Ok(None) };
+    match decide_within(&penalised, MOST_ENTRIES, budget)? {
         Finding::Convex(verdict) => Ok(Some(verdict)),
         Finding::CurvesDown(direction) => by_projection(restricted, &direction, budget),
         Finding::Unknown => Ok(None),
@@ -89,16 +84,12 @@ fn decide_within<'a>(
     limit: usize,
     budget: &Budget,
 ) -> Result<Finding<'a>, Halt> {
-    let change = posed.change();
-    let mut lengths = vec![0.0; change.rows()];
-    for &i in change.indices() {
-        lengths[i] += 1.0;
+    if posed.fits(limit)
+        && let Some(form) = posed.multiply(budget)?
+    {
+        return decide_form(&form, budget);
     }
-    let terms: f64 = posed.matrix().entries().map(|(i, j, _)| lengths[i] * lengths[j]).sum();
-    if terms.min((change.columns() as f64).powi(2)) > limit as f64 {
-        return Ok(Finding::Unknown);
-    }
-    decide_form(&posed.multiply(budget)?, budget)
+    Ok(Finding::Unknown)
 }
 
 /// Returns the verdict that a direction in the free variables proves, if any.

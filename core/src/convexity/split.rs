@@ -6,12 +6,12 @@
 
 use num_traits::One;
 
-use crate::certificate::convexity::cholesky::Rounded;
-use crate::certificate::convexity::factorisation::PivotRepair;
+use super::factorisation::PivotRepair;
+use super::rounded::Rounded;
 use crate::certificate::convexity::matrix::Matrix;
 use crate::scalar::{Dyadic, Ring, Wide};
 
-/// The split shifts this many times further than the proof, so that the proof succeeds on `P`.
+/// The split shifts this many times further than rounding errors reach, so that `P` is safely definite.
 const MARGIN: f64 = 4.0;
 /// The least shift, which leaves solves with `P` a few correct digits at worst.
 const LEAST_SHIFT: f64 = 4096.0 * f64::EPSILON;

@@ -1,19 +1,19 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
 
-use super::block::curves_down;
+use super::rounded::Rounded;
 use super::*;
 use crate::budget::Halt;
-use crate::certificate::convexity::cholesky::{Rounded, proves_definite};
-use crate::certificate::convexity::matrix::{Matrix, negate_if};
-use crate::certificate::convexity::{Congruence, NullBasis, Reduction, refutes};
+use crate::certificate::convexity::matrix::negate_if;
+use crate::certificate::convexity::{NullBasis, check_witness, refutes};
 use crate::certificate::{Convexity, Solution};
 use crate::problem::Sense;
-use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
+use crate::scalar::{Integer, Rational, Wide};
 use crate::sparse::SparseMatrix;
 
 type Dense = Vec<Vec<Rational>>;
@@ -137,19 +137,6 @@ fn decides_a_long_band_of_second_differences() {
 }
 
 #[test]
-fn floats_never_prove_a_singular_matrix_definite() {
-    let mut rng = ChaCha8Rng::seed_from_u64(3);
-    // The larger ones take faer's supernodal path. Unshifted, about half would factorise.
-    for size in (2..30).chain([150, 151, 152, 153, 154, 155]) {
-        let mut matrix = gram(&mut rng, size, size - 1, 1_000_000);
-        assert!(!proves_definite(&upper(&matrix).mirrored(), |&value| Wide::from(value)));
-        (0..size)
-            .for_each(|j| matrix[j][j] = &matrix[j][j] * ratio(1_000_000_001, 1_000_000_000) + ratio(1, 1));
-        assert!(proves_definite(&upper(&matrix).mirrored(), |&value| Wide::from(value)));
-    }
-}
-
-#[test]
 fn shifts_follow_the_pattern_of_the_factor() {
     let shifts = |matrix: Dense| -> Vec<f64> {
         let rounded = Rounded::new(&upper(&matrix).mirrored(), |&value| Wide::from(value)).unwrap();
@@ -163,53 +150,112 @@ fn shifts_follow_the_pattern_of_the_factor() {
     assert!((0..200).all(|k| full[k] == 200.0 * (k + 17) as f64));
 }
 
+/// Tells whether the JSON is a witness that proves the problem convex.
+fn accepts(problem: &Problem, witness: &Value) -> bool {
+    let Ok(witness) = serde_json::from_str(&witness.to_string()) else { return false };
+    check_witness(problem, Arc::new(witness), &Budget::default()).is_some()
+}
+
+fn stored(verdict: &Verdict) -> Option<Value> {
+    Some(serde_json::to_value(&**verdict.witness()?).unwrap())
+}
+
 #[test]
-fn rounding_is_as_accurate_as_the_shift_assumes() {
-    let mut rng = ChaCha8Rng::seed_from_u64(4);
-    for _ in 0..500 {
-        let mut random = || Integer::from(rng.random::<u64>() | 1).pow(rng.random_range(1..5));
-        let value = Rational::new(random(), random());
-        let rounded = Dyadic::from_wide(Wide::from(Wide::from(&value).to_float::<f64>()));
-        let error = Rational::from_quotient(&rounded, &Dyadic::one()) - &value;
-        assert!(error.abs() <= value * ratio(1, 1 << 52));
+fn refuses_false_null_vectors() {
+    let proves = |hessian: [[i32; 3]; 3], vectors: &[(usize, Value)], order: &[usize]| {
+        let vectors: Vec<_> = vectors.iter().map(|(j, v)| json!({"removes": j, "entries": v})).collect();
+        let block = json!({"null_vectors": vectors, "pivots": {"order": order, "bits": 62}});
+        let problem = Problem::builder(3).hessian(hessian).build().unwrap();
+        accepts(&problem, &json!({"form": {"kind": "whole"}, "blocks": [block]}))
+    };
+    let null = json!([[0, "1"], [1, "-1"]]);
+    assert!(proves([[1, 1, 1], [1, 1, 1], [1, 1, 2]], &[(1, null.clone())], &[2, 0]));
+    let saddle = [[1, 1, 1], [1, 1, 1], [1, 1, 0]];
+    // No null vector; zero; entries that cancel; one that misses its row; one used twice.
+    for (row, second) in [
+        (2, json!([[2, "1"]])),
+        (2, json!([[2, "0"]])),
+        (2, json!([[2, "1"], [2, "-1"]])),
+        (2, null.clone()),
+        (1, null.clone()),
+    ] {
+        assert!(!proves(saddle, &[(1, null.clone()), (row, second)], &[0]));
+    }
+    // A row is left out; a pivot is repeated.
+    assert!(!proves(saddle, &[(1, null.clone())], &[0]));
+    assert!(!proves(saddle, &[(1, null.clone())], &[0, 0]));
+    // The removed row is also a pivot.
+    let ridge = [[1, 2, 3], [2, 5, 7], [3, 7, 10]];
+    let sum = json!([[0, "1"], [1, "1"], [2, "-1"]]);
+    assert!(proves(ridge, &[(2, sum.clone())], &[0, 1]) && !proves(ridge, &[(1, sum)], &[0, 1]));
+}
+
+/// Changes one number of a witness, or drops, repeats or swaps entries of one list.
+fn mutate(rng: &mut ChaCha8Rng, value: &mut Value) {
+    match value {
+        Value::Object(fields) => {
+            let k = rng.random_range(0..fields.len());
+            mutate(rng, fields.values_mut().nth(k).unwrap());
+        }
+        Value::Array(items) if !items.is_empty() => {
+            let (k, other) = (rng.random_range(0..items.len()), rng.random_range(0..items.len()));
+            match rng.random_range(0..8) {
+                0 => drop(items.remove(k)),
+                1 => items.push(items[k].clone()),
+                2 => items.swap(k, other),
+                _ => mutate(rng, &mut items[k]),
+            }
+        }
+        Value::Number(_) => {
+            *value = json!([0, 1, 2, 3, 4, 118, 300, 1 << 40, u64::MAX][rng.random_range(0..9)])
+        }
+        Value::String(_) => {
+            *value = json!(["0", "-1", "99999999999999999999", "whole"][rng.random_range(0..4)])
+        }
+        _ => {}
     }
 }
 
 #[test]
-fn refuses_false_witnesses() {
-    let exact = |rows, columns: &[&[i128]]| {
-        let mut matrix = Matrix::zeros(rows, 0);
-        for column in columns {
-            matrix.push_column(
-                column.iter().map(|&v| Dyadic::from_i128(v)).enumerate().filter(|e| !e.1.is_zero()),
-            );
+fn no_witness_proves_a_nonconvex_problem() {
+    let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(7), Budget::default());
+    let mut kinds = std::collections::BTreeMap::new();
+    for case in 0..400 {
+        let size = rng.random_range(3..=6);
+        let rank = rng.random_range(1..size);
+        let mut form = gram(&mut rng, size, rank, 9);
+        let row: Row = (0..size).map(|j| (j, ratio(rng.random_range(1..=3), 2))).collect();
+        let rows = if case % 3 == 0 { vec![] } else { vec![row] };
+        for row in &rows {
+            form = dense(size, |i, j| &form[i][j] - &row[i].1 * &row[j].1);
         }
-        matrix
-    };
-    let accepts = |matrix: &Matrix, kernel: &[&[i128]], removed: &[usize], congruences: Vec<Matrix>| {
-        let apply = |so_far: Congruence, change| so_far.then(change, &Budget::default()).unwrap();
-        let congruence = Some(congruences.into_iter().fold(Congruence::identity(matrix.clone()), apply));
-        let reduction = Reduction { kernel: exact(3, kernel), removed: removed.to_vec(), congruence };
-        reduction.proves_semidefinite(matrix, &Budget::default()).unwrap()
-    };
-    let flat = exact(3, &[&[1, 1, 0], &[1, 1, 0], &[0, 0, 1]]);
-    // A congruence of some other, definite, matrix proves nothing of this one.
-    let congruence = Some(Congruence::identity(exact(3, &[&[1, 0, 0], &[0, 1, 0], &[0, 0, 1]])));
-    let foreign = Reduction { kernel: exact(3, &[]), removed: vec![], congruence };
-    assert!(!foreign.proves_semidefinite(&flat, &Budget::default()).unwrap());
-    assert!(accepts(&flat, &[&[1, -1, 0]], &[1], vec![]));
-    assert!(!curves_down(&flat, &[1, -1, 0].map(Integer::from)));
+        let sense = if rng.random() { Sense::Minimize } else { Sense::Maximize };
+        let convex = constrained(&upper(&form), &rows, &[], sense);
+        let verdict = match case % 3 {
+            2 => null_space::by_penalty(&Restricted::new(&convex), 8, &budget).unwrap(),
+            _ => search(&convex, &budget),
+        };
+        let witness = stored(&verdict.unwrap()).unwrap();
+        assert!(accepts(&convex, &witness), "case {case}");
 
-    let saddle = exact(3, &[&[1, 1, 0], &[1, 1, 0], &[0, 0, -1]]);
-    assert!(curves_down(&saddle, &[1, -1, 1].map(Integer::from)));
-    // No null vector; one that misses its row; one without a partner; a change of basis that loses a row.
-    assert!(!accepts(&saddle, &[&[1, -1, 0], &[0, 0, 1]], &[1, 2], vec![]));
-    assert!(!accepts(&saddle, &[&[1, -1, 0], &[0, 0, 0]], &[1, 2], vec![]));
-    assert!(!accepts(&saddle, &[&[1, -1, 0]], &[1, 2], vec![]));
-    assert!(!accepts(&saddle, &[&[1, -1, 0]], &[1], vec![exact(2, &[&[1, 0]])]));
-    // One null vector, used twice.
-    let twice = exact(3, &[&[0, 0, 1], &[0, 0, 1], &[1, 1, 1]]);
-    assert!(!accepts(&twice, &[&[1, -1, 0], &[1, -1, 0]], &[0, 1], vec![]));
+        // The nonconvex neighbour lacks the row, or a little of one diagonal entry.
+        let rows = if case % 4 == 0 { vec![] } else { rows };
+        let j = rng.random_range(0..size);
+        form[j][j] -= power_of_ten([0, -18, -60][rng.random_range(0..3)]);
+        if is_semidefinite(reduced(&form, &rows, &[])) {
+            continue;
+        }
+        let nonconvex = constrained(&upper(&form), &rows, &[], sense);
+        *kinds.entry(witness["form"]["kind"].to_string()).or_insert(0) += 1;
+        for trial in 0..40 {
+            let mut forged = witness.clone();
+            (0..trial % 4).for_each(|_| mutate(&mut rng, &mut forged));
+            assert!(!accepts(&nonconvex, &forged), "case {case}: {forged}");
+            // Here the check gets further, and must not panic.
+            accepts(&convex, &forged);
+        }
+    }
+    assert!(kinds.len() == 3 && kinds.values().all(|&count| count > 30), "{kinds:?}");
 }
 
 #[test]
@@ -266,6 +312,11 @@ fn reduced(form: &Dense, rows: &[Row], fixed: &[usize]) -> Dense {
 
 /// What a verdict says of convexity, after checking any direction in rationals.
 fn claim(problem: &Problem, verdict: Option<Verdict>) -> Option<bool> {
+    if let Some(verdict) = verdict.as_ref().filter(|verdict| verdict.direction().is_none()) {
+        let carried = verdict.carried_to(problem);
+        assert_eq!(accepts(problem, &stored(verdict).unwrap()), carried.is_some());
+        assert!(carried.is_none_or(|carried| carried.witness() == verdict.witness()));
+    }
     let solution = Solution::undecided(String::new()).with_verdict(problem, verdict);
     let Some(d) = solution.direction() else {
         return (solution.convexity() == Convexity::Proved).then_some(true);
@@ -379,7 +430,9 @@ fn no_verdict_comes_while_a_block_is_open() {
     let form = Form::whole(&problem);
     for tried in 0..=2 {
         let mut blocks = form.blocks();
-        assert!(blocks.iter_mut().take(tried).all(|mut block| block.try_cholesky()));
+        for mut block in blocks.iter_mut().take(tried) {
+            assert_eq!(block::decide(&mut block, &Budget::default()), Ok(None));
+        }
         assert_eq!(blocks.verdict().is_some(), tried == 2);
     }
 }

@@ -13,7 +13,9 @@ use std::collections::BTreeSet;
 use num_traits::{One, Zero};
 
 use super::matrix::Matrix;
-use super::{Reformulation, Restricted};
+use super::witness::Construction;
+use super::{MOST_ENTRIES, Reformulation, Restricted};
+use crate::budget::Budget;
 use crate::scalar::Integer;
 use crate::scalar::gcd::make_primitive;
 
@@ -27,6 +29,8 @@ pub(crate) struct NullBasis<'a, 'r> {
     /// Each equation has the set of the columns that violate it.
     violators: Vec<BTreeSet<usize>>,
     words: usize,
+    /// The steps so far, as a witness holds them. A column that is dropped is its own partner.
+    steps: Vec<[usize; 3]>,
 }
 
 impl<'a, 'r> NullBasis<'a, 'r> {
@@ -35,12 +39,37 @@ impl<'a, 'r> NullBasis<'a, 'r> {
         let equations = restricted.equations();
         let (count, size) = (equations.rows(), equations.columns());
         let (columns, violators) = (vec![Column::new(); size], vec![BTreeSet::new(); count]);
-        let mut basis = Self { restricted, columns, violators, words: 0 };
+        let mut basis = Self { restricted, columns, violators, words: 0, steps: Vec::new() };
         for j in 0..size {
             let image = equations.column(j).filter(|(_, a)| !a.is_zero()).map(|(i, a)| (i, a.to_integer(0)));
             basis.replace(j, image.chain([(count + j, Integer::one())]).collect());
         }
         basis
+    }
+
+    /// Takes the steps of a witness. Fails if one does not apply, or if the tableau grows too large.
+    pub(super) fn replay(
+        restricted: &'r Restricted<'a>,
+        steps: &[[usize; 3]],
+        budget: &Budget,
+    ) -> Option<Self> {
+        let mut basis = Self::new(restricted);
+        for (taken, &[row, column, partner]) in steps.iter().enumerate() {
+            budget.check().ok()?;
+            let equation = restricted.rows().binary_search(&row).ok()?;
+            let place = |variable| restricted.free().binary_search(&variable).ok();
+            if column == partner {
+                basis.drop_last_violator(equation);
+            } else {
+                basis.combine(equation, place(column)?, place(partner)?);
+            }
+            if basis.steps.get(taken) != Some(&steps[taken])
+                || (column != partner && basis.words > MOST_ENTRIES)
+            {
+                return None;
+            }
+        }
+        Some(basis)
     }
 
     /// Returns the columns that violate an equation.
@@ -70,6 +99,7 @@ impl<'a, 'r> NullBasis<'a, 'r> {
             && let (Some(a), Some(b)) = (entry(first, equation), entry(second, equation))
         {
             self.replace(column, primitive_difference(first, b, second, a));
+            self.record(equation, column, partner);
         }
     }
 
@@ -80,6 +110,7 @@ impl<'a, 'r> NullBasis<'a, 'r> {
             && let Some(&column) = violators.first()
         {
             self.replace(column, Column::new());
+            self.record(equation, column, column);
         }
     }
 
@@ -90,10 +121,19 @@ impl<'a, 'r> NullBasis<'a, 'r> {
         }
         let count = self.violators.len();
         let mut basis = Matrix::zeros(self.columns.len(), 0);
-        for column in self.columns.iter().filter(|column| !column.is_empty()) {
-            basis.push_column(column.iter().map(|(i, value)| (i - count, value.into())));
+        let mut variables = Vec::new();
+        for (column, &variable) in self.columns.iter().zip(self.restricted.free()) {
+            if !column.is_empty() {
+                basis.push_column(column.iter().map(|(i, value)| (i - count, value.into())));
+                variables.push(variable);
+            }
         }
-        Some(self.restricted.on_basis(basis))
+        Some(self.restricted.on_basis(basis, variables, Construction::NullSpace { steps: self.steps }))
+    }
+
+    fn record(&mut self, equation: usize, column: usize, partner: usize) {
+        let free = self.restricted.free();
+        self.steps.push([self.restricted.rows()[equation], free[column], free[partner]]);
     }
 
     fn replace(&mut self, j: usize, column: Column) {

@@ -1,15 +1,17 @@
 //! Proves a symmetric matrix semidefinite, one connected block at a time.
 //!
 //! Gershgorin's theorem proves a block whose rows are all diagonally dominant. Each other block
-//! stays open until a [`cholesky`] factorisation or a [`Reduction`] proves it.
+//! stays open until some of its rows are proved definite and null vectors remove the others.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::sync::Arc;
 
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
-use super::matrix::{Matrix, integral, negate_if, principal};
-use super::{Curvature, Reduction, Verdict, cholesky};
+use super::matrix::{Matrix, Part, integral, principal, product};
+use super::witness::{BlockProof, Construction};
+use super::{ConvexityWitness, Curvature, NullVector, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::certificate::definite::{Pivots, proves_definite};
 use crate::problem::{Problem, Sense};
@@ -20,12 +22,20 @@ use crate::sparse::SparseMatrix;
 pub(crate) struct Form<'a> {
     pub(super) problem: &'a Problem,
     pub(super) upper: Cow<'a, SparseMatrix<Rational>>,
+    /// The variable that each row stems from, in increasing order.
+    pub(super) variables: Vec<usize>,
+    pub(super) construction: Construction,
 }
 
 impl<'a> Form<'a> {
     /// Takes the problem's `Q`, on the whole space.
     pub(crate) fn whole(problem: &'a Problem) -> Self {
-        Self { problem, upper: Cow::Borrowed(problem.hessian()) }
+        Self {
+            problem,
+            upper: Cow::Borrowed(problem.hessian()),
+            variables: (0..problem.variables()).collect(),
+            construction: Construction::Whole,
+        }
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -43,56 +53,55 @@ impl<'a> Form<'a> {
                 members.push(connected_block(&matrix, row, &mut seen));
             }
         }
-        let is_whole = matches!(self.upper, Cow::Borrowed(_));
-        Blocks {
-            problem: self.problem,
-            is_whole,
-            matrix,
-            negated,
-            proved: vec![false; members.len()],
-            members,
-        }
+        Blocks { form: self, matrix, negated, proofs: vec![None; members.len()], members }
     }
 }
 
 /// The blocks of a form that need a proof, and which of them have one.
 pub(crate) struct Blocks<'a, 'form> {
-    problem: &'a Problem,
-    /// Whether the form is the problem's own `Q`, and owes nothing to its constraints.
-    is_whole: bool,
+    form: &'form Form<'a>,
     matrix: SparseMatrix<&'form Rational>,
     negated: bool,
     members: Vec<Vec<usize>>,
-    proved: Vec<bool>,
+    proofs: Vec<Option<BlockProof>>,
 }
 
 impl<'a> Blocks<'a, '_> {
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = Block<'_>> {
-        self.members.iter().zip(&mut self.proved).map(|(members, proved)| Block {
+        self.members.iter().zip(&mut self.proofs).map(|(members, proof)| Block {
+            variables: &self.form.variables,
             members,
             matrix: principal(&self.matrix, members),
             negated: self.negated,
             integers: OnceCell::new(),
-            proved,
+            definite: None,
+            proof,
         })
     }
 
     /// Returns the verdict that the problem is convex, if every block is proved.
     pub(crate) fn verdict(self) -> Option<Verdict<'a>> {
-        if self.proved.contains(&false) {
-            return None;
-        }
-        Some(Verdict { problem: self.problem, is_unconstrained: self.is_whole, curvature: Curvature::Convex })
+        let blocks = self.proofs.into_iter().collect::<Option<_>>()?;
+        Some(Verdict {
+            problem: self.form.problem,
+            is_unconstrained: self.form.construction == Construction::Whole,
+            curvature: Curvature::Convex,
+            witness: Some(Arc::new(ConvexityWitness { form: self.form.construction.clone(), blocks })),
+        })
     }
 }
 
-/// One connected block of a form.
+/// One connected block of a form. Its methods number its rows from zero.
 pub(crate) struct Block<'a> {
     members: &'a [usize],
     matrix: SparseMatrix<&'a Rational>,
     negated: bool,
     integers: OnceCell<Matrix>,
-    proved: &'a mut bool,
+    /// The variable of each row of the whole form.
+    variables: &'a [usize],
+    /// These pivots have proved the submatrix in their rows definite.
+    definite: Option<Pivots>,
+    proof: &'a mut Option<BlockProof>,
 }
 
 impl Block<'_> {
@@ -106,28 +115,56 @@ impl Block<'_> {
         self.integers.get_or_init(|| integral(&self.matrix, self.negated))
     }
 
-    /// Tries to prove the block definite in floats, and tells whether it is now proved.
-    pub(crate) fn try_cholesky(&mut self) -> bool {
-        let round = |&value: &&Rational| negate_if(self.negated, Wide::from(value));
-        *self.proved |= cholesky::proves_definite(&self.matrix, round);
-        *self.proved
+    /// Returns the variable that each row stems from, in increasing order.
+    pub(super) fn variables(&self) -> Vec<usize> {
+        self.members.iter().map(|&row| self.variables[row]).collect()
     }
 
+    /// Returns the block as it stands in the form, in the problem's sense.
     pub(crate) fn matrix(&self) -> &SparseMatrix<&Rational> {
         &self.matrix
     }
 
-    /// Tries to prove the block definite in integers, and tells whether it is now proved.
-    pub(crate) fn try_pivots(&mut self, pivots: &Pivots, budget: &Budget) -> Result<bool, Halt> {
-        let is_whole = pivots.order.len() == self.members.len();
-        *self.proved |= is_whole && proves_definite(&self.matrix, self.negated, pivots, budget)?;
-        Ok(*self.proved)
+    /// Tells whether the pivots prove the submatrix in their rows definite, and keeps them if so.
+    pub(crate) fn try_pivots(&mut self, pivots: Pivots, budget: &Budget) -> Result<bool, Halt> {
+        let is_definite = proves_definite(&self.matrix, self.negated, &pivots, budget)?;
+        if is_definite {
+            self.definite = Some(pivots);
+        }
+        Ok(is_definite)
     }
 
-    /// Counts the block as proved if the reduction holds for its [`integers`](Self::integers).
-    pub(crate) fn try_reduction(&mut self, reduction: &Reduction, budget: &Budget) -> Result<(), Halt> {
-        *self.proved |= reduction.proves_semidefinite(self.integers(), budget)?;
-        Ok(())
+    /// Counts the block as proved if the vectors remove just the rows outside the definite submatrix.
+    ///
+    /// Adding a multiple of each null vector in turn clears the removed rows of any `x`, and leaves
+    /// `xᵀMx` as it was. So `M` is semidefinite if its other rows and columns are.
+    pub(crate) fn close(&mut self, null_vectors: Vec<NullVector>, budget: &Budget) -> Result<bool, Halt> {
+        let Some(pivots) = self.definite.clone() else { return Ok(false) };
+        let size = self.members.len();
+        let (mut kept, mut kernel) = (vec![true; size], Matrix::zeros(size, 0));
+        for NullVector { removes, entries } in &null_vectors {
+            // Two entries in one row could cancel.
+            let rows_increase = entries.0.is_sorted_by(|a, b| a.0 < b.0);
+            let avoids_removed = entries.0.iter().all(|&(i, _)| i < size && kept[i]);
+            let meets_own_row = entries.0.iter().any(|(i, value)| i == removes && !value.is_zero());
+            if !(rows_increase && avoids_removed && meets_own_row) {
+                return Ok(false);
+            }
+            kept[*removes] = false;
+            kernel.push_column(entries.0.iter().map(|(i, value)| (*i, value.into())));
+        }
+        // The pivots are distinct rows, or they would have proved nothing.
+        if pivots.order.len() + null_vectors.len() != size || pivots.order.iter().any(|&row| !kept[row]) {
+            return Ok(false);
+        }
+        if !null_vectors.is_empty()
+            && !product(self.integers(), &kernel, Part::Whole, budget)?.values().is_empty()
+        {
+            return Ok(false);
+        }
+        let variables = self.variables();
+        *self.proof = BlockProof { null_vectors, pivots }.renamed(|row| Some(variables[row]));
+        Ok(true)
     }
 }
 

@@ -5,28 +5,27 @@
 //!
 //! 1. A [`Form`], which is a symmetric matrix that is semidefinite only if the problem is convex. It
 //!    is `Q` itself, or comes from the steps of a [`NullBasis`] or the weights of a penalty ([`restricted`]).
-//! 2. For each connected block of the form that is not diagonally dominant, a [`Reduction`] to a matrix
-//!    that a float [`cholesky`] factorisation proves definite. Most blocks need none.
+//! 2. For each connected block of the form that is not diagonally dominant, null vectors that remove
+//!    some rows, and pivots by which the rest is proved [`definite`](super::definite) in integers.
 //!
-//! Nothing here makes those choices. The types check each one as it is made, so that a search and
-//! its check share their long products, and only they can make a [`Verdict`].
+//! Nothing here makes those choices. The types check and record each one as it is made, so that a
+//! search need not be checked again, and only they can make a [`Verdict`]. The record is the [`witness`].
 
 mod basis;
-pub(crate) mod cholesky;
-pub(crate) mod factorisation;
 mod form;
 pub(crate) mod matrix;
-mod reduction;
 mod restricted;
+mod witness;
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use num_traits::Zero;
 
 pub(crate) use self::basis::NullBasis;
-pub(crate) use self::form::Form;
-pub(crate) use self::reduction::{Congruence, Reduction};
-pub(crate) use self::restricted::{Reformulation, Restricted};
+pub(crate) use self::form::{Block, Form};
+pub(crate) use self::restricted::{MOST_ENTRIES, Reformulation, Restricted};
+pub(crate) use self::witness::{ConvexityWitness, NullVector, check_witness};
 use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
 use crate::sparse::SparseMatrix;
@@ -49,6 +48,7 @@ pub(crate) struct Verdict<'a> {
     /// Whether the verdict holds whatever the constraints are.
     is_unconstrained: bool,
     curvature: Curvature,
+    witness: Option<Arc<ConvexityWitness>>,
 }
 
 impl<'a> Verdict<'a> {
@@ -61,12 +61,18 @@ impl<'a> Verdict<'a> {
             problem,
             is_unconstrained: false,
             curvature: Curvature::Nonconvex { direction: direction.to_vec() },
+            witness: None,
         })
     }
 
     /// Returns the direction that refutes convexity, or `None` if the problem is convex.
     pub(crate) fn direction(&self) -> Option<&[Integer]> {
         if let Curvature::Nonconvex { direction } = &self.curvature { Some(direction) } else { None }
+    }
+
+    /// Returns the proof of convexity, or `None` if the problem is not convex.
+    pub(crate) fn witness(&self) -> Option<&Arc<ConvexityWitness>> {
+        self.witness.as_ref()
     }
 
     /// Returns the same verdict for another problem, if all that it rests on is the same there.
@@ -82,6 +88,7 @@ impl<'a> Verdict<'a> {
             problem: other,
             is_unconstrained: self.is_unconstrained,
             curvature: self.curvature.clone(),
+            witness: self.witness.clone(),
         })
     }
 

@@ -16,7 +16,7 @@ use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
 
 /// So many columns are eliminated at a time, which keeps their rows in the cache.
-const PANEL: usize = 64;
+pub(super) const PANEL: usize = 64;
 
 /// Threads share the update of a front with this many rows.
 const SHARED_ROWS: usize = 128;

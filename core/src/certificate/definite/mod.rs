@@ -26,13 +26,16 @@ mod tests;
 use num_traits::{Signed, Zero};
 use serde::{Deserialize, Serialize};
 
-use self::arithmetic::{Long, Word};
+use self::arithmetic::{Long, TwoWords, Word};
 use crate::budget::{Budget, Halt};
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Wide};
 use crate::sparse::SparseMatrix;
 
 /// The most bits for which the factorisation runs in machine words.
 pub(crate) const WORD_BITS: usize = 62;
+
+/// The most bits for which it runs in pairs of words, at a few times the cost.
+pub(crate) const TWO_WORD_BITS: usize = 118;
 
 /// The most bits that a witness may ask for.
 pub(crate) const MOST_BITS: usize = 1 << 16;
@@ -101,6 +104,8 @@ pub(crate) fn proves_definite<T: Entry>(
     let Some(scaled) = Scaled::new(matrix, negated, pivots) else { return Ok(false) };
     if pivots.bits <= WORD_BITS {
         fronts::factorise::<Word>(scaled, pivots.bits, budget)
+    } else if pivots.bits <= TWO_WORD_BITS {
+        fronts::factorise::<TwoWords>(scaled, pivots.bits, budget)
     } else {
         fronts::factorise::<Long>(scaled, pivots.bits, budget)
     }
@@ -126,9 +131,8 @@ impl Scaled {
             if step_of.get_mut(j)?.replace(step).is_some() {
                 return None;
             }
-            // The margin keeps an estimate just under a power of two from scaling too far.
-            let size = matrix.column(j).find(|&(i, _)| i == j)?.1.estimate() * Wide::from(1.001);
-            exponents.push(*bits as i64 - 1 - size.exponent().div_euclid(2));
+            let diagonal = matrix.column(j).find(|&(i, _)| i == j)?.1;
+            exponents.push(*bits as i64 - 1 - binary_exponent(diagonal)?.div_euclid(2));
         }
         let mut scaled =
             Self { diagonal: vec![Integer::zero(); order.len()], below: vec![Vec::new(); order.len()] };
@@ -149,4 +153,14 @@ impl Scaled {
         }
         Some(scaled)
     }
+}
+
+/// Returns `⌊log₂|value|⌋` exactly, so that every checker scales alike, or `None` for zero.
+fn binary_exponent(value: &impl Entry) -> Option<i64> {
+    let estimate = value.estimate();
+    if estimate.is_zero() {
+        return None;
+    }
+    let shift = 4 - estimate.exponent();
+    Some(value.truncated(shift).abs().bits() as i64 - 1 - shift)
 }

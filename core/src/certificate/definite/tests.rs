@@ -59,7 +59,7 @@ fn success_means_the_stated_margin_and_failure_means_little_more() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut successes = 0;
     for case in 0..400 {
-        let (size, bits) = (rng.random_range(2..9), [12, 30, 62, 63, 100][case % 5]);
+        let (size, bits) = (rng.random_range(2..9), [12, 30, 62, 63, 118, 119][case % 6]);
         let sign = Integer::from(if case % 7 == 0 { -1 } else { 1 });
         let shift = power(bits + rng.random_range(0..12) - 9).recip() * sign;
         let matrix = shifted_gram(&mut rng, size, 0.3, &shift);
@@ -78,7 +78,7 @@ fn success_means_the_stated_margin_and_failure_means_little_more() {
 #[test]
 fn wide_and_many_fronts_tell_a_singular_matrix_from_a_definite_one() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
-    for (size, density, bits) in [(200, 0.5, 62), (200, 0.003, 62), (70, 0.5, 90)] {
+    for (size, density, bits) in [(200, 0.5, 62), (200, 0.003, 62), (140, 0.5, 118), (70, 0.5, 130)] {
         let mut order: Vec<usize> = (0..size).collect();
         order.shuffle(&mut rng);
         assert!(!proves(&shifted_gram(&mut rng, size, density, &Rational::zero()), order.clone(), bits));

@@ -1,8 +1,7 @@
-//! The adapter to faer's sparse Cholesky factorisations, in `f64` with `u32` indices.
+//! The adapter to faer's sparse Cholesky factorisation, in `f64` with `u32` indices. No proof rests on it.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::linalg::cholesky::llt::factor::LltRegularization;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
@@ -13,14 +12,14 @@ use faer::{Conj, MatMut, Par, Side};
 use crate::sparse::SparseMatrix;
 
 /// The pattern of a symmetric matrix, with an order of elimination and the pattern of the factor `L`.
-pub(crate) struct Symbolic {
+pub(super) struct Symbolic {
     upper: SymbolicSparseColMat<u32>,
     factor: SymbolicCholesky<u32>,
 }
 
 impl Symbolic {
     /// Orders and analyses a matrix given by its upper triangle. Fails if it is too large.
-    pub(crate) fn new(upper: &SparseMatrix<f64>) -> Option<Self> {
+    pub(super) fn new(upper: &SparseMatrix<f64>) -> Option<Self> {
         let size = upper.columns();
         i32::try_from(size + upper.values().len()).ok()?;
         let narrow = |indices: &[usize]| indices.iter().map(|&index| index as u32).collect();
@@ -46,13 +45,13 @@ impl Symbolic {
     }
 
     /// Returns the row that is eliminated in step `k`.
-    pub(crate) fn row_of_pivot(&self, k: usize) -> usize {
+    pub(super) fn row_of_pivot(&self, k: usize) -> usize {
         self.factor.perm().map_or(k, |order| order.arrays().0[k] as usize)
     }
 
     /// Counts, for each step, the stored entries of `L` in its row, with the diagonal, and in its
     /// column, without it.
-    pub(crate) fn row_and_column_counts(&self) -> (Vec<usize>, Vec<usize>) {
+    pub(super) fn row_and_column_counts(&self) -> (Vec<usize>, Vec<usize>) {
         let size = self.factor.nrows();
         let (mut in_row, mut below) = (vec![0; size], vec![0; size]);
         match self.factor.raw() {
@@ -83,34 +82,17 @@ impl Symbolic {
     }
 
     /// Makes room for a factor, if there is the memory.
-    pub(crate) fn allocate(&self) -> Option<Vec<f64>> {
+    pub(super) fn allocate(&self) -> Option<Vec<f64>> {
         let mut factor = Vec::new();
         factor.try_reserve_exact(self.entries()).ok()?;
         factor.resize(self.entries(), 0.0);
         Some(factor)
     }
 
-    /// Computes `LLᵀ` for these values of the upper triangle. Fails unless every pivot is positive.
-    pub(super) fn llt(&self, values: &[f64], factor: &mut [f64]) -> Option<()> {
-        let scratch = self.factor.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
-        let no_regularisation =
-            LltRegularization { dynamic_regularization_delta: 0.0, dynamic_regularization_epsilon: 0.0 };
-        let outcome = self.factor.factorize_numeric_llt(
-            factor,
-            SparseColMatRef::new(self.upper.as_ref(), values),
-            Side::Upper,
-            no_regularisation,
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::try_new(scratch).ok()?),
-            Default::default(),
-        );
-        outcome.ok().map(drop)
-    }
-
-    /// Computes `LDLᵀ` for these values of the upper triangle. No proof rests on it.
+    /// Computes `LDLᵀ` for these values of the upper triangle.
     ///
     /// Each pivot that is at most `repair.least` is replaced by `repair.substitute`.
-    pub(crate) fn ldlt(&self, values: &[f64], repair: PivotRepair, factor: &mut [f64]) -> Option<()> {
+    pub(super) fn ldlt(&self, values: &[f64], repair: PivotRepair, factor: &mut [f64]) -> Option<()> {
         let scratch = self.factor.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let positive = vec![1; self.factor.nrows()];
         let regularisation = LdltRegularization {
@@ -131,7 +113,7 @@ impl Symbolic {
     }
 
     /// Returns the diagonal `D` of a factor from [`ldlt`](Self::ldlt), in the order of the steps.
-    pub(crate) fn pivots(&self, factor: &[f64]) -> Vec<f64> {
+    pub(super) fn pivots(&self, factor: &[f64]) -> Vec<f64> {
         match self.factor.raw() {
             SymbolicCholeskyRaw::Simplicial(pattern) => {
                 (0..pattern.ncols()).map(|k| factor[pattern.col_ptr()[k] as usize]).collect()
@@ -148,7 +130,7 @@ impl Symbolic {
     }
 
     /// Replaces the right-hand side `x` by the solution, on a factor from [`ldlt`](Self::ldlt).
-    pub(crate) fn solve(&self, factor: &[f64], x: &mut [f64]) {
+    pub(super) fn solve(&self, factor: &[f64], x: &mut [f64]) {
         LdltRef::new(&self.factor, factor).solve_in_place_with_conj(
             Conj::No,
             MatMut::from_column_major_slice_mut(x, self.factor.nrows(), 1),
@@ -160,7 +142,7 @@ impl Symbolic {
 
 /// The rule by which a factorisation replaces pivots that are not clearly positive.
 #[derive(Clone, Copy)]
-pub(crate) struct PivotRepair {
-    pub(crate) least: f64,
-    pub(crate) substitute: f64,
+pub(super) struct PivotRepair {
+    pub(super) least: f64,
+    pub(super) substitute: f64,
 }
