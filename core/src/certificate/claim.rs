@@ -1,8 +1,10 @@
 //! Claims made elsewhere, such as in a solution file, and whether they hold.
 
+use std::sync::Arc;
+
 use num_traits::Signed;
 
-use super::convexity::Verdict;
+use super::convexity::{ConvexityWitness, Verdict, check_witness};
 use super::enclosure::{self, Enclosure, EnclosureWitness, Flaw, Residuals};
 use super::{Convexity, Nearby, Point, Solution, Status, Violations};
 use crate::budget::Budget;
@@ -31,6 +33,7 @@ pub struct Certificate {
     pub nearby: Option<Nearby>,
     /// Bounds claimed for the optimal value. Only a solution file brings the witness that they need.
     pub enclosure: Option<Enclosure>,
+    pub(crate) convexity_witness: Option<Arc<ConvexityWitness>>,
     pub(crate) enclosure_witness: Option<EnclosureWitness>,
 }
 
@@ -47,6 +50,7 @@ impl Certificate {
             direction: None,
             nearby: None,
             enclosure: None,
+            convexity_witness: None,
             enclosure_witness: None,
         }
     }
@@ -89,11 +93,34 @@ pub enum Rejection {
     /// The enclosure does not follow from its witness; the text says why.
     #[error("the enclosure is not proved: {0}")]
     NotEnclosed(String),
+    /// The stored witness of convexity does not hold for this problem.
+    #[error("the witness of convexity does not prove this problem convex")]
+    ConvexityWitness,
 }
 
-/// Checks every claim of a certificate. `prove_convex` is asked only if a claim needs it, or if it
-/// would make the point optimal.
+/// Checks every claim of a certificate. `search` is asked for a verdict on convexity only if the
+/// certificate has no witness of it, and a claim needs it or it would make the point optimal.
 pub(crate) fn check(
+    problem: &Problem,
+    certificate: Certificate,
+    search: impl for<'a> Fn(&'a Problem) -> Option<Verdict<'a>>,
+) -> Result<Solution, Rejection> {
+    match certificate.convexity_witness.clone() {
+        Some(witness) => {
+            let budget = Budget::default();
+            let outcome = check_with(problem, certificate, |problem| {
+                check_witness(problem, Arc::clone(&witness), &budget)
+            });
+            outcome.map_err(|rejection| match rejection {
+                Rejection::Convexity(Convexity::Unproved) => Rejection::ConvexityWitness,
+                other => other,
+            })
+        }
+        None => check_with(problem, certificate, search),
+    }
+}
+
+fn check_with(
     problem: &Problem,
     certificate: Certificate,
     prove_convex: impl for<'a> Fn(&'a Problem) -> Option<Verdict<'a>>,

@@ -1,9 +1,11 @@
 //! Solutions: points that have been checked, with what the check proved.
 
+use std::sync::Arc;
+
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::convexity::{self, Curvature, Verdict};
+use super::convexity::{self, ConvexityWitness, Curvature, Verdict};
 use super::enclosure::{CheckedEnclosure, Enclosure, EnclosureWitness};
 use super::kkt::measure;
 use super::rays::{self, Limit};
@@ -65,6 +67,7 @@ enum Proof {
 pub struct Solution {
     proof: Proof,
     curvature: Curvature,
+    convexity_witness: Option<Arc<ConvexityWitness>>,
     /// The changes that lead to the problem of which the rest is proved, if that is not the stated one.
     nearby: Option<Box<Nearby>>,
     enclosure: Option<Box<(Enclosure, EnclosureWitness)>>,
@@ -73,7 +76,7 @@ pub struct Solution {
 /// Each constructor takes vectors of the problem's shape, and checks what it claims.
 impl Solution {
     fn new(proof: Proof) -> Self {
-        Self { proof, curvature: Curvature::Unknown, nearby: None, enclosure: None }
+        Self { proof, curvature: Curvature::Unknown, convexity_witness: None, nearby: None, enclosure: None }
     }
 
     pub(crate) fn undecided(reason: String) -> Self {
@@ -144,6 +147,10 @@ impl Solution {
         Ok(solution)
     }
 
+    pub(crate) fn convexity_witness(&self) -> Option<&ConvexityWitness> {
+        self.convexity_witness.as_deref()
+    }
+
     pub(crate) fn enclosure_witness(&self) -> Option<&EnclosureWitness> {
         self.enclosure.as_deref().map(|(_, witness)| witness)
     }
@@ -159,6 +166,7 @@ impl Solution {
         if let Some(verdict) = verdict
             && verdict.concerns(problem)
         {
+            self.convexity_witness = verdict.witness().cloned();
             self.curvature = verdict.into_curvature();
         }
         self

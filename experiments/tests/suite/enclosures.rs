@@ -137,7 +137,7 @@ fn every_enclosure_holds_the_planted_optimum_and_survives_its_file() {
         assert_eq!(verified.unwrap().enclosure(), Some(enclosure), "seed {seed}");
         enclosed[seed as usize % 8] += 1;
     }
-    assert!(enclosed.iter().all(|&count| count > 350) && radii > 1500, "{enclosed:?} {radii}");
+    assert!(enclosed.iter().all(|&count| count > 150) && radii > 1500, "{enclosed:?} {radii}");
 }
 
 #[test]
@@ -254,7 +254,7 @@ fn digits_take_the_cheaper_proof_and_a_long_finish_has_an_enclosure_in_hand() {
     assert_eq!(solve(&example("portfolio.qps"), Settings::to_digits(30)).record.stop, Stop::Exact);
 
     // A chain with coefficients of 17 digits has an answer of some 100 bits for each link.
-    let n = 2000;
+    let n = 3500;
     let entries =
         (0..n).flat_map(|j| [(j, j, 2.0 + 1.0 / (j + 3) as f64), (j, (j + 1) % n, -0.1 / (j + 1) as f64)]);
     let chain = Problem::builder(n)

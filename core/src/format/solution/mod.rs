@@ -79,6 +79,8 @@ struct Written<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     nearby: Option<WrittenNearby<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    convexity_witness: Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     enclosure_witness: Option<Box<RawValue>>,
 }
 
@@ -139,6 +141,7 @@ pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -
             radius: enclosure.radius.as_ref().map(to_file_text),
         }),
         // A witness is for programs, and takes one line.
+        convexity_witness: solution.convexity_witness().map(to_raw_value).transpose()?,
         enclosure_witness: solution.enclosure_witness().map(to_raw_value).transpose()?,
         denominator: point.map(|point| point.denominator.to_string()),
         x: point.map(|point| Named(problem.variable_names(), &point.x)),

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt;
 use std::io::{BufReader, Read};
+use std::sync::Arc;
 
 use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
@@ -16,6 +17,7 @@ use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, Visitor};
 use super::bounded::Bounded;
 use super::nearby::NearbyReader;
 use super::{FORMAT, SolutionFileError, WrittenEnclosure};
+use crate::certificate::convexity::ConvexityWitness;
 use crate::certificate::enclosure::{Enclosure, EnclosureWitness};
 use crate::certificate::{Certificate, Convexity, Nearby, Point, Status, Violations};
 use crate::format::text;
@@ -65,6 +67,7 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
         direction: stored.direction.map(integral).transpose()?,
         nearby: stored.nearby,
         enclosure: stored.enclosure,
+        convexity_witness: stored.convexity_witness.map(Arc::new),
         enclosure_witness: stored.enclosure_witness,
         objective: stored.objective,
         violations: stored.violation,
@@ -116,6 +119,7 @@ pub(super) struct Stored {
     direction: Option<Entries>,
     nearby: Option<Nearby>,
     enclosure: Option<Enclosure>,
+    convexity_witness: Option<ConvexityWitness>,
     enclosure_witness: Option<EnclosureWitness>,
 }
 
@@ -188,6 +192,7 @@ impl<'de> Visitor<'de> for &Reader<'_> {
                     let texts: Option<_> = map.next_value()?;
                     stored.enclosure = texts.map(|texts| self.enclosure(texts)).transpose()?;
                 }
+                "convexity_witness" => stored.convexity_witness = map.next_value()?,
                 "enclosure_witness" => stored.enclosure_witness = map.next_value()?,
                 "nearby" => stored.nearby = map.next_value_seed(NearbyReader(self))?,
                 _ => {
