@@ -189,7 +189,7 @@ fn verification_holds_a_nearby_claim_to_its_size_and_its_status() {
         claim.point = stationary.clone();
         claim.nearby.as_mut().unwrap().diagonal.fill(number("0"));
     };
-    assert!(matches!(forged(&unchanged), Rejection::Convexity(_)));
+    assert_eq!(forged(&unchanged), Rejection::ConvexityWitness);
 }
 
 #[test]

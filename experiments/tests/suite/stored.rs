@@ -156,13 +156,15 @@ fn a_saved_run_of_the_first_release_is_kept_unless_its_file_was_misread() {
 
 #[test]
 fn files_with_witnesses_and_digits_open_whole() {
-    let problem = read_path(sample("solution-1-witnesses/problem.qps"), &ReadOptions::default()).unwrap().problem;
+    let problem =
+        read_path(sample("solution-1-witnesses/problem.qps"), &ReadOptions::default()).unwrap().problem;
     let file = File::open(sample("solution-1-witnesses/enclosure.json")).unwrap();
     let solution = verify(&problem, read_solution(&problem, file).unwrap()).unwrap();
     assert!(solution.enclosure().unwrap().has_digits(30));
 
     let grid = Experiment::from_toml(sample("spec-1-digits/grid.toml")).unwrap().in_process();
-    let cell = |run: &Run| (run.settings.clone(), run.status, run.reached, run.optimum().unwrap()[..20].to_owned());
+    let cell =
+        |run: &Run| (run.settings.clone(), run.status, run.reached, run.optimum().unwrap()[..20].to_owned());
     let [old, new] = [Results::load(sample("results-1-digits")), grid.run(tempdir().unwrap().path())]
         .map(|results| results.unwrap().runs().iter().map(cell).collect::<Vec<_>>());
     assert!(old.len() == 2 && old.iter().all(|cell| cell.0.digits == Some(20)));

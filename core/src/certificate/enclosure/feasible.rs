@@ -130,12 +130,12 @@ impl<'a> RowGram<'a> {
 }
 
 /// The slack at the side on which a tight row is put, and whether that is the lower one: the side
-/// of its multiplier, or else the nearer.
+/// of its multiplier, or else the nearer, or else the lower.
 fn target(row: &Constraint) -> Result<(&Fraction, bool), Flaw> {
     match (&row.slacks.lower, &row.slacks.upper) {
         (Some(lower), Some(upper)) => {
             let is_lower = if row.multiplier.is_zero() {
-                lower.size() <= upper.size()
+                lower.is_no_larger_than(upper)
             } else {
                 !row.multiplier.is_negative()
             };

@@ -32,6 +32,11 @@ impl Fraction {
         (!self.is_zero()).then(|| Up::ratio(&self.1, &self.0))
     }
 
+    /// Whether `|self| ≤ |other|`.
+    pub(super) fn is_no_larger_than(&self, other: &Self) -> bool {
+        self.0.abs() * &other.1 <= other.0.abs() * &self.1
+    }
+
     /// Whether the fraction is at least `step`.
     pub(super) fn covers(&self, step: Up) -> bool {
         !self.is_negative()

@@ -1,9 +1,9 @@
 //! A solution as text for people, and as one JSON object for scripts.
 
-use num_traits::Zero;
+use num_traits::{Signed, Zero};
 use qprefine::certificate::{Convexity, Enclosure, Limit, Nearby, Solution, Status, Violations};
 use qprefine::scalar::{Wide, to_decimal, to_decimal_above, to_exact_text};
-use qprefine::{Outcome, Problem, Rational};
+use qprefine::{Integer, Outcome, Problem, Rational};
 use qprefine_experiments::__private::printable;
 use serde_json::{Value, json};
 
@@ -91,6 +91,9 @@ fn objective(solution: &Solution) -> Vec<String> {
 
 /// The optimal value, with no digit that is not proved.
 pub(crate) fn proved_value(enclosure: &Enclosure) -> String {
+    if (&enclosure.upper - &enclosure.lower).is_zero() {
+        return format!("{} (proved exactly)", brief(&enclosure.lower));
+    }
     let Some(decimal) = enclosure.decimal(MOST_DIGITS) else {
         let [lower, upper] = [&enclosure.lower, &enclosure.upper].map(to_exact_text);
         return format!("proved to lie between {lower} and {upper}");
@@ -101,11 +104,12 @@ pub(crate) fn proved_value(enclosure: &Enclosure) -> String {
 
 /// A relation and the value of one variable. Within a radius, only proved digits are shown.
 fn variable(solution: &Solution, value: &Rational) -> String {
-    match solution.enclosure().filter(|enclosure| enclosure.radius.is_some()) {
-        Some(enclosure) => match enclosure.variable_decimal(value, OBJECTIVE_DIGITS / 2) {
+    // The radius around the two digits that are shown of a value that has no proved ones.
+    let reach = |value: &Rational, radius: &Rational| radius + value.abs() / Integer::from(20);
+    match solution.enclosure().and_then(|enclosure| Some((enclosure, enclosure.radius.as_ref()?))) {
+        Some((enclosure, radius)) => match enclosure.variable_decimal(value, OBJECTIVE_DIGITS / 2) {
             Some(decimal) => format!("≈ {decimal}"),
-            None if value.is_zero() => "≈ 0".into(),
-            None => format!("≈ {} (no digit is proved)", to_decimal(value, 1)),
+            None => format!("≈ {} ± {}", to_decimal(value, 2), to_decimal_above(&reach(value, radius), 2)),
         },
         None if solution.status() != Status::Approximate && is_short(value) => format!("= {value}"),
         None => format!("≈ {}", to_decimal(value, OBJECTIVE_DIGITS / 2)),
