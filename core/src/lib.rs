@@ -30,6 +30,7 @@ mod message;
 mod name;
 pub mod oracle;
 mod ordering;
+mod pivoting;
 pub mod problem;
 pub mod refine;
 mod refiner;

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::certificate::{Solution, Status, Violations};
 use crate::driver::{self, Boosts, Proved};
 use crate::kkt::{Kkt, is_within};
-use crate::oracle::{AnyOracle, Oracle};
+use crate::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request};
 use crate::problem::Problem;
 use crate::refine::call::HotOracle;
 use crate::refine::context::Context;
@@ -70,6 +70,7 @@ pub struct Refiner<'a> {
     oracle: AnyOracle,
     polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
+    only_pivots: bool,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
@@ -82,6 +83,7 @@ impl From<AnyOracle> for Refiner<'_> {
             oracle,
             polisher: None,
             boosts: Vec::new(),
+            only_pivots: false,
             settings: Settings::default(),
             strategy: None,
             observers: Vec::new(),
@@ -94,6 +96,13 @@ impl<'a> Refiner<'a> {
     /// A refiner with default settings. For an [`AnyOracle`], use `Refiner::from`.
     pub fn new<F: Float>(oracle: impl Oracle<F> + 'static) -> Self {
         AnyOracle::new(oracle).into()
+    }
+
+    /// A refiner that calls no oracle, and runs the exact active-set method from a cold start.
+    ///
+    /// It is the baseline that shows what refinement buys. Its work is in [`Record::pivots`].
+    pub fn exact_active_set() -> Self {
+        Self { only_pivots: true, ..Self::new(NoOracle) }
     }
 
     /// Replaces the settings.
@@ -168,7 +177,7 @@ impl<'a> Refiner<'a> {
 
     /// Checks the settings, and starts the clock.
     fn begin(self) -> Result<(Settings, Boosts<'a>, Context<'a>), SettingsError> {
-        let Self { oracle, polisher, boosts, settings, strategy, observers, interrupt } = self;
+        let Self { oracle, polisher, boosts, only_pivots, settings, strategy, observers, interrupt } = self;
         settings.validate()?;
         let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let context = Context {
@@ -181,6 +190,21 @@ impl<'a> Refiner<'a> {
             },
             recorder: Recorder::new(observers),
         };
-        Ok((settings, Boosts::new(boosts, strategy), context))
+        let mut boosts = Boosts::new(boosts, strategy);
+        boosts.only_pivots = only_pivots;
+        Ok((settings, boosts, context))
+    }
+}
+
+/// Stands in the oracle's place where there is none.
+struct NoOracle;
+
+impl Oracle<f64> for NoOracle {
+    fn info(&self) -> Info {
+        Info::new("exact-active-set", env!("CARGO_PKG_VERSION"))
+    }
+
+    fn solve(&mut self, _: &Qp<f64>, _: &Request<'_>) -> Result<Answer<f64>, OracleError> {
+        Err(OracleError::Unsupported("the exact active-set method has no approximate answer".into()))
     }
 }

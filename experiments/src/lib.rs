@@ -38,6 +38,6 @@ pub use statistics::shifted_geometric_mean;
 /// What the command shares with this library. No part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::experiment::gibibytes;
+    pub use crate::experiment::{EXACT_ACTIVE_SET, gibibytes};
     pub use crate::text::{printable, spreadsheet_text};
 }

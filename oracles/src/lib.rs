@@ -50,7 +50,7 @@ pub fn polisher() -> AnyOracle {
 }
 
 /// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
-/// double-double, and the active-set oracles.
+/// double-double, the active-set oracles, and exact pivoting.
 pub fn boosts() -> Vec<Boost> {
     vec![
         Boost::Scaling(ScalingKind::Equilibrated),
@@ -59,6 +59,7 @@ pub fn boosts() -> Vec<Boost> {
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
         Boost::Restart,
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),
+        Boost::ExactPivoting,
     ]
 }
 

@@ -79,7 +79,7 @@ pub enum Rejection {
     #[error("no two bounds cross, and y is not a Farkas vector")]
     NotFarkas,
     /// The point and the ray do not prove unboundedness.
-    #[error("x must be feasible, and the ray must keep every side, have Q·ray = 0 and improve the objective")]
+    #[error("x must be feasible, and the ray must keep every side and improve the objective without end")]
     NotUnbounded,
     /// The direction does not refute convexity.
     #[error("the direction must keep the equalities, and the objective must curve the wrong way along it")]

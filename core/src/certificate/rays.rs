@@ -2,6 +2,7 @@
 
 use num_traits::{Signed, Zero};
 
+use super::Point;
 use super::kkt::Sum;
 use crate::problem::{Bounds, Problem, Sense};
 use crate::scalar::{Integer, compare};
@@ -58,18 +59,26 @@ pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
     total.numerator.is_positive().then_some(conflict)
 }
 
-/// Tells whether no side stops `ray`, `Q·ray = 0`, and the linear objective improves along it.
-pub(super) fn improves_without_end(problem: &Problem, ray: &[Integer]) -> bool {
+/// Tells whether no side stops `ray`, and the objective improves without end along it from `point`.
+///
+/// When minimising, that takes `dᵀQd < 0`, or `dᵀQd = 0` and `(Qx + c)ᵀd < 0`.
+pub(super) fn improves_without_end(problem: &Problem, point: &Point, ray: &[Integer]) -> bool {
     let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
     let activities =
         (0..problem.rows()).map(|i| Sum::zero().plus(rows.column(i).map(|(j, &a)| (j, a)), ray).numerator);
     let is_free = |(change, (bounds, _)): (Integer, (&Bounds, _))| {
         !(change.is_negative() && bounds.lower.is_some() || change.is_positive() && bounds.upper.is_some())
     };
-    let is_flat =
-        |j: usize| Sum::zero().plus(hessian.column(j).map(|(i, &q)| (i, q)), ray).numerator.is_zero();
-    let slope = Sum::zero().plus(problem.cost.iter().enumerate(), ray).numerator;
-    activities.chain(ray.iter().cloned()).zip(constraints(problem)).all(is_free)
-        && (0..problem.variables()).all(is_flat)
-        && if problem.sense == Sense::Minimize { slope.is_negative() } else { slope.is_positive() }
+    // The slope is kept times the point's denominator.
+    let (mut curvature, mut slope) = (Sum::zero(), Sum::zero().plus(problem.cost.iter().enumerate(), ray));
+    slope.numerator *= &point.denominator;
+    for j in 0..problem.variables() {
+        let bend = Sum::zero().plus(hessian.column(j).map(|(i, &q)| (i, q)), ray);
+        curvature.add(&bend.numerator, &bend.denominator, &ray[j]);
+        slope.add(&bend.numerator, &bend.denominator, &point.x[j]);
+    }
+    let leading = if curvature.numerator.is_zero() { slope.numerator } else { curvature.numerator };
+    let improves =
+        if problem.sense == Sense::Minimize { leading.is_negative() } else { leading.is_positive() };
+    improves && activities.chain(ray.iter().cloned()).zip(constraints(problem)).all(is_free)
 }

@@ -95,7 +95,8 @@ impl Solution {
     }
 
     pub(crate) fn unbounded(problem: &Problem, point: Point, ray: Vec<Integer>) -> Option<Self> {
-        let holds = measure(problem, &point).0.primal.is_zero() && rays::improves_without_end(problem, &ray);
+        let holds =
+            measure(problem, &point).0.primal.is_zero() && rays::improves_without_end(problem, &point, &ray);
         holds.then(|| Self::new(Proof::Ray { point, ray }))
     }
 

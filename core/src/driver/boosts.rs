@@ -18,6 +18,10 @@ pub(crate) struct Boosts<'a> {
     /// The user's strategy, until the refinement takes it.
     own_strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     has_own_strategy: bool,
+    /// Whether exact pivoting is among the boosts. It changes nothing in the refinement, so it is kept apart.
+    pub(super) may_pivot: bool,
+    /// Whether exact pivoting is the only means, so that no oracle is called.
+    pub(crate) only_pivots: bool,
 }
 
 impl<'a> Boosts<'a> {
@@ -26,7 +30,9 @@ impl<'a> Boosts<'a> {
         if has_own_strategy {
             boosts.retain(|boost| !matches!(boost, Boost::Scaling(_)));
         }
-        Self { all: boosts, made: 0, own_strategy, has_own_strategy }
+        let may_pivot = boosts.iter().any(|boost| matches!(boost, Boost::ExactPivoting));
+        boosts.retain(|boost| !matches!(boost, Boost::ExactPivoting));
+        Self { may_pivot, only_pivots: false, all: boosts, made: 0, own_strategy, has_own_strategy }
     }
 
     /// A refinement with the first oracle and every boost left. Only the first one that is started
@@ -66,6 +72,7 @@ impl<'a> Boosts<'a> {
         match boost {
             Boost::Oracle(oracle) => context.oracle.exchange(oracle),
             Boost::Scaling(kind) => refinement.strategy = kind.strategy(),
+            Boost::ExactPivoting => {}
             Boost::Restart => {
                 start = Rc::clone(&refinement.origin);
                 if !self.has_own_strategy {
@@ -79,6 +86,6 @@ impl<'a> Boosts<'a> {
 
     /// An oracle is given up sooner while something else is left to try.
     fn pace(&self) -> Pace {
-        if self.made == self.all.len() { Pace::PATIENT } else { Pace::BRISK }
+        if self.made == self.all.len() && !self.may_pivot { Pace::PATIENT } else { Pace::BRISK }
     }
 }

@@ -105,13 +105,7 @@ impl<'a> Finishes<'a> {
         has_struggled: bool,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
-        if !self.has_chosen && !current.is_origin() {
-            self.has_chosen = true;
-            if self.is_enclosure_cheaper(current) {
-                self.enclosing = Some(self.start_enclosing(None));
-                self.first = Some(Rc::clone(current));
-            }
-        }
+        self.choose(current);
         if let Some(finished) = self.advance_enclosure(current, false, context)? {
             return Ok(Some(finished));
         }
@@ -141,6 +135,23 @@ impl<'a> Finishes<'a> {
         }
         self.enclosing = None;
         self.attempt_exact(best, context)
+    }
+
+    /// Whether an enclosure is under way, for which more rounds are no sign of trouble.
+    pub(super) fn is_enclosing(&mut self, current: &Rc<Iterate<Dyadic>>) -> bool {
+        self.choose(current);
+        self.enclosing.is_some()
+    }
+
+    /// Chooses the cheaper finish, at the first iterate.
+    fn choose(&mut self, current: &Rc<Iterate<Dyadic>>) {
+        if !self.has_chosen && !current.is_origin() {
+            self.has_chosen = true;
+            if self.is_enclosure_cheaper(current) {
+                self.enclosing = Some(self.start_enclosing(None));
+                self.first = Some(Rc::clone(current));
+            }
+        }
     }
 
     fn is_enclosure_cheaper(&self, first: &Iterate<Dyadic>) -> bool {

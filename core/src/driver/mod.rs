@@ -11,6 +11,7 @@ mod auxiliary;
 mod boosts;
 mod diagnosis;
 mod finishes;
+mod ladder;
 mod nearby;
 mod single;
 mod warning;

@@ -9,13 +9,14 @@ use num_traits::Zero;
 use super::Boosts;
 use super::diagnosis::Diagnosis;
 use super::finishes::{Finished, Finishes};
+use super::ladder::{Ladder, Reach};
 use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
 use crate::kkt::Kkt;
 use crate::problem::Problem;
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
-use crate::refine::{Phase, Settings, Stop};
+use crate::refine::{Finish, Phase, Settings, Stop};
 use crate::scalar::{Dyadic, Integer};
 
 /// What came of solving one problem.
@@ -41,11 +42,23 @@ pub(super) fn solve<'a>(
         return Solved { solution, stop: Stop::Exact, has_struggled: false };
     }
     let kkt = Kkt::new(problem);
+    let ladder = Ladder::new(problem, &kkt);
+    if boosts.only_pivots {
+        let undecided = |stop: Stop| (Solution::undecided(stop.to_string()), stop);
+        let (solution, stop) = match ladder.pivot_cold(context) {
+            Ok(Some(finished)) => finished,
+            Ok(None) => undecided(Stop::Stalled("exact pivoting would pass the memory limit".into())),
+            Err(stop) => undecided(stop),
+        };
+        return Solved { solution, stop, has_struggled: false };
+    }
     let mut driver = Driver {
         problem,
         kkt: &kkt,
         settings,
         refinement: boosts.start(&kkt, settings, context),
+        ladder: boosts.may_pivot.then_some(ladder),
+        iterates: 0,
         boosts,
         finishes: Finishes::new(problem, &kkt, settings, convexity),
         diagnosis: if settings.diagnose { Diagnosis::Open } else { Diagnosis::Cleared },
@@ -90,6 +103,10 @@ struct Driver<'a, 'b> {
     refinement: Refinement<'a, Dyadic>,
     boosts: &'a mut Boosts<'b>,
     finishes: Finishes<'a>,
+    /// Exact pivoting, as long as it is allowed and has not been run to its end in vain.
+    ladder: Option<Ladder<'a>>,
+    /// The number of iterates so far.
+    iterates: u32,
     diagnosis: Diagnosis,
     /// Whether a diagnosis has been tried since the last boost.
     has_diagnosed: bool,
@@ -102,6 +119,7 @@ impl Driver<'_, '_> {
     fn advance(&mut self, context: &mut Context<'_>) -> ControlFlow<Ending> {
         match self.refinement.run(context) {
             Pause::NewIterate { is_in_doubt } => {
+                self.iterates += 1;
                 if is_in_doubt {
                     self.diagnose(context)?;
                 }
@@ -111,13 +129,18 @@ impl Driver<'_, '_> {
             Pause::Stop(stop) if self.refinement.has_faltered(&stop) => {
                 self.diagnose(context)?;
                 let may_go_on = stop != Stop::RefinementLimit;
+                if may_go_on && self.wants_verdict() {
+                    self.pivot(Reach::Brief, context)?;
+                }
                 if may_go_on && self.boosts.apply_next(&mut self.refinement, self.settings, context) {
                     self.has_diagnosed = false;
-                    self.finish(context)
-                } else {
-                    end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
-                    Break(Ending::Stop(stop))
+                    return self.finish(context);
                 }
+                end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
+                if may_go_on {
+                    self.pivot(Reach::ToTheEnd, context)?;
+                }
+                Break(Ending::Stop(stop))
             }
             Pause::Stop(Stop::RefinementLimit) => {
                 end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
@@ -129,11 +152,29 @@ impl Driver<'_, '_> {
 
     /// Tries to leap from the current iterate to a proof.
     fn finish(&mut self, context: &mut Context<'_>) -> ControlFlow<Ending> {
-        let current = &self.refinement.current;
-        if current.is_exact() {
+        if self.refinement.current.is_exact() {
             return Break(Ending::Stop(Stop::Exact));
         }
-        end_on(self.finishes.attempt(current, self.has_struggled, context))
+        let is_due = self.ladder.as_ref().is_some_and(|ladder| ladder.is_due(self.iterates));
+        if is_due && self.wants_verdict() && !self.finishes.is_enclosing(&self.refinement.current) {
+            self.pivot(Reach::ToTheEnd, context)?;
+        }
+        end_on(self.finishes.attempt(&self.refinement.current, self.has_struggled, context))
+    }
+
+    /// Whether the solve aims at a proof. One that only refines leaves pivoting to the very last.
+    fn wants_verdict(&self) -> bool {
+        self.settings.finish != Finish::Never
+    }
+
+    /// Runs the exact active-set method, if it is allowed.
+    fn pivot(&mut self, reach: Reach, context: &mut Context<'_>) -> ControlFlow<Ending> {
+        let Some(ladder) = &self.ladder else { return Continue(()) };
+        end_on(ladder.pivot(&self.refinement.best(), reach, context))?;
+        if matches!(reach, Reach::ToTheEnd) {
+            self.ladder = None;
+        }
+        Continue(())
     }
 
     /// Tests for infeasibility and unboundedness, once between two boosts.
@@ -143,6 +184,9 @@ impl Driver<'_, '_> {
         }
         self.has_diagnosed = true;
         self.has_struggled = true;
+        if self.wants_verdict() && self.ladder.as_ref().is_some_and(|ladder| ladder.is_small) {
+            self.pivot(Reach::ToTheEnd, context)?;
+        }
         let verdict = self.diagnosis.advance(self.problem, context);
         end_on(verdict.map(|verdict| verdict.map(|solution| (solution, Stop::Exact))))
     }

@@ -35,8 +35,10 @@ pub(super) fn assess(
     boosts: &mut Boosts<'_>,
     context: &mut Context<'_>,
 ) -> Option<Rounding> {
-    let direction = solved.solution.direction();
-    let sign = sign(problem, solved, size);
+    let mut sign = sign(problem, solved, size);
+    // A ray that curves down only slightly needs the same test as any such direction.
+    let curved_ray = sign.take_if(|sign| matches!(sign, Rounding::Nonconvex(_))).and(solved.solution.ray());
+    let direction = solved.solution.direction().or(curved_ray);
     if direction.is_none() && sign.is_none() {
         return None;
     }
@@ -71,8 +73,11 @@ pub(super) fn sign(problem: &Problem, solved: &Solved, size: Wide) -> Option<Rou
     if violation > size {
         return None;
     }
-    let is_stuck =
-        solved.has_struggled && !violation.is_zero() && !matches!(solved.stop, Stop::OverBudget(_));
+    let sizes = solution.violations()?.map(|size| Wide::from(size));
+    let is_stuck = sizes.primal >= sizes.dual
+        && solved.has_struggled
+        && !violation.is_zero()
+        && !matches!(solved.stop, Stop::OverBudget(_));
     signs::sign(problem, solution, size).or(is_stuck.then_some(Rounding::Stalled(violation)))
 }
 

@@ -145,6 +145,11 @@ impl<'a> Elimination<'a> {
         self.pivots.len()
     }
 
+    /// Returns the equations outside the subsystem.
+    pub(crate) fn dependent_equations(&self) -> &[usize] {
+        &self.dependent
+    }
+
     /// Tells whether an unknown belongs to the subsystem.
     pub(crate) fn is_pivot(&self, unknown: usize) -> bool {
         self.positions[unknown] != NONE

@@ -14,4 +14,7 @@ pub enum Boost {
     /// The same oracle from the origin instead, under the strategy with which the solve began. A
     /// poor iterate can be a worse start than none.
     Restart,
+    /// The exact active-set method, from the best face. It cannot stall, so it belongs last. Wherever
+    /// it is listed, it is also tried earlier if that is expected to be cheaper than the other boosts.
+    ExactPivoting,
 }

@@ -142,6 +142,8 @@ pub enum Phase {
     Rounding,
     /// Proving bounds on the optimal value.
     Enclosure,
+    /// Running the exact active-set method.
+    Pivoting,
 }
 
 named!(Phase);
@@ -156,6 +158,9 @@ pub struct Record {
     pub stop: Stop,
     /// The wall time spent in each phase.
     pub phase_seconds: std::collections::BTreeMap<Phase, f64>,
+    /// The pivots of the exact active-set method, in exact arithmetic.
+    #[serde(default)]
+    pub pivots: u64,
 }
 
 impl Record {
@@ -229,6 +234,14 @@ pub enum Event<'a> {
     Boost(&'a Boost),
     /// Rounding may decide the answer, so the rounds that follow refine a nearby problem.
     Nearby,
+    /// The exact active-set method has run.
+    #[non_exhaustive]
+    Pivoted {
+        /// Its pivots in exact arithmetic.
+        pivots: u64,
+        /// Whether it has found a verdict.
+        has_verdict: bool,
+    },
     /// The exact answer is long, so an enclosure has been proved first. A limit will not lose it.
     #[non_exhaustive]
     Enclosed {

@@ -9,6 +9,7 @@ use super::record::{Event, Observer, Phase, Record, Round, Stop};
 pub(crate) struct Recorder<'a> {
     observers: Vec<Box<dyn Observer + 'a>>,
     rounds: Vec<Round>,
+    pivots: u64,
     start: Instant,
     phase: Phase,
     phase_start: Instant,
@@ -23,6 +24,7 @@ impl<'a> Recorder<'a> {
         let mut recorder = Self {
             observers,
             rounds: Vec::new(),
+            pivots: 0,
             start,
             phase: Phase::Setup,
             phase_start: start,
@@ -58,6 +60,17 @@ impl<'a> Recorder<'a> {
         Duration::from_secs_f64(self.phase_seconds.get(&Phase::Oracle).copied().unwrap_or(0.0))
     }
 
+    /// The iterations that oracles have taken so far.
+    pub(crate) fn oracle_iterations(&self) -> u64 {
+        self.rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
+    }
+
+    pub(crate) fn count_pivots(&mut self, pivots: u64) {
+        if !self.is_muted {
+            self.pivots += pivots;
+        }
+    }
+
     pub(crate) fn record(&mut self, round: Round) {
         self.notify(Event::Round(&round));
         if !self.is_muted {
@@ -67,7 +80,7 @@ impl<'a> Recorder<'a> {
 
     pub(crate) fn close(mut self, stop: Stop) -> Record {
         self.book_time();
-        Record { rounds: self.rounds, stop, phase_seconds: self.phase_seconds }
+        Record { rounds: self.rounds, stop, phase_seconds: self.phase_seconds, pivots: self.pivots }
     }
 
     fn book_time(&mut self) {

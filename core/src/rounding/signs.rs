@@ -24,7 +24,11 @@ pub(crate) fn sign(problem: &Problem, solution: &Solution, size: Wide) -> Option
         return (margin <= size).then_some(Rounding::Infeasible(margin));
     }
     if let Some(ray) = solution.ray() {
-        let slope = relative_slope(problem, ray);
+        let curvature = relative_curvature(problem, ray);
+        if !curvature.is_zero() {
+            return (curvature <= size).then_some(Rounding::Nonconvex(curvature));
+        }
+        let slope = relative_slope(problem, point, ray);
         return (slope <= size).then_some(Rounding::Unbounded(slope));
     }
     Sensitivity::new(problem, solution, size)?.sign()
@@ -52,13 +56,19 @@ fn infeasibility_margin(problem: &Problem, conflict: &[Limit], y: &[Integer]) ->
     rounded(&excess) / terms
 }
 
-/// `|cᵀd| / Σ |cⱼdⱼ|` for the ray `d`.
-fn relative_slope(problem: &Problem, ray: &[Integer]) -> Wide {
-    let (costs, _) = Rational::clear_denominators(&problem.cost.iter().collect::<Vec<_>>());
-    let ray: Vec<Dyadic> = ray.iter().map(Dyadic::from).collect();
-    let terms: Wide =
-        costs.iter().zip(&ray).map(|(cost, step)| (cost.to_wide() * step.to_wide()).abs()).sum();
-    Dyadic::dot(costs.iter().zip(&ray)).to_wide().abs() / terms
+/// `|(Qx + c)ᵀd|` for the ray `d`, relative to the terms `|(Qd)ⱼxⱼ|` and `|cⱼdⱼ|`.
+fn relative_slope(problem: &Problem, point: &Point, ray: &[Integer]) -> Wide {
+    let (hessian, mut slope, mut terms) = (problem.hessian.mirrored(), Sum::zero(), Wide::ZERO);
+    for (j, cost) in problem.cost.iter().enumerate() {
+        let bend = Sum::zero().plus(hessian.column(j).map(|(i, &entry)| (i, entry)), ray);
+        let step = &ray[j] * &point.denominator;
+        slope.add(&bend.numerator, &bend.denominator, &point.x[j]);
+        slope.add(cost.numer(), cost.denom(), &step);
+        terms = terms
+            + (rounded(&bend) * Wide::from(&point.x[j])).abs()
+            + size_of(cost) * Wide::from(&step).abs();
+    }
+    rounded(&slope).abs() / terms
 }
 
 /// `|dᵀQd| / dᵀd`, relative to the largest entry of `Q`.
@@ -73,6 +83,9 @@ pub(crate) fn relative_curvature(problem: &Problem, direction: &[Integer]) -> Wi
     }
     let (entries, denominator) = Rational::clear_denominators(&entries);
     let curvature = Dyadic::dot(entries.iter().zip(&products)).to_wide().abs() / denominator.to_wide();
+    if curvature.is_zero() {
+        return curvature;
+    }
     curvature / Dyadic::dot(d.iter().zip(&d)).to_wide() / largest(problem.hessian.values())
 }
 

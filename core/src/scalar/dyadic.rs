@@ -3,6 +3,7 @@
 //! Every float is a binary fraction and every scale factor a power of two, so the iterates stay in
 //! this ring. It has no gcds, and it sums a row's products in place, without allocating.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
 
 use ibig::{IBig, UBig};
@@ -79,10 +80,36 @@ impl Dyadic {
         Integer(if self.negative { -size } else { size })
     }
 
+    /// Compares the value with zero.
+    pub(crate) fn sign(&self) -> Ordering {
+        match (self.is_zero(), self.negative) {
+            (true, _) => Ordering::Equal,
+            (_, true) => Ordering::Less,
+            _ => Ordering::Greater,
+        }
+    }
+
+    /// Returns `⌊log₂|self|⌋`, unless the value is zero.
+    #[inline]
+    pub(crate) fn log2_floor(&self) -> Option<i64> {
+        self.limbs.last().map(|top| i64::from(self.end()) * 64 - 1 - i64::from(top.leading_zeros()))
+    }
+
+    /// Returns the value cut to its leading words, which rounds it towards zero.
+    pub(crate) fn leading_words(&self, count: usize) -> Self {
+        let dropped = self.limbs.len().saturating_sub(count);
+        Self::from_limbs(&self.limbs[dropped..], self.position + dropped as i32, self.negative)
+    }
+
+    /// Returns `self·2^exponent`.
+    pub(crate) fn times_power_of_two(self, exponent: i64) -> Self {
+        self * Self::from_wide(Wide::power_of_two(exponent))
+    }
+
     /// Returns the nearest multiple of `2^exponent`.
     pub(crate) fn rounded_to(&self, exponent: i64) -> Self {
         let multiple = (self.to_integer(1 - exponent) + Integer::one()) >> 1;
-        Self::from(&multiple) * Self::from_wide(Wide::power_of_two(exponent))
+        Self::from(&multiple).times_power_of_two(exponent)
     }
 
     fn end(&self) -> i32 {

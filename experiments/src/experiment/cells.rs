@@ -8,7 +8,7 @@ use qprefine::scalar::Precision;
 use sha2::{Digest, Sha256};
 
 use super::sources::{Source, named_files};
-use super::{Experiment, Solver, Variant};
+use super::{EXACT_ACTIVE_SET, Experiment, Solver, Variant};
 use crate::error::Error;
 
 /// One run to be made.
@@ -26,6 +26,7 @@ impl Solver {
             Self::Spec(spec) => spec.to_string(),
             Self::Own(name, _) => name.clone(),
             Self::Automatic => "auto".into(),
+            Self::ExactActiveSet => EXACT_ACTIVE_SET.into(),
         }
     }
 }

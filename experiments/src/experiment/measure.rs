@@ -37,6 +37,7 @@ impl Cell {
             Solver::Spec(spec) => Some(spec.create(self.precision)?),
             Solver::Own(_, make) => Some(make()),
             Solver::Automatic => None,
+            Solver::ExactActiveSet => return Ok(Refiner::exact_active_set()),
         };
         run.oracle_version = oracle.as_ref().map(|oracle| oracle.info().version);
         let refiner = oracle.map_or_else(qprefine_oracles::refiner, Refiner::from);

@@ -23,6 +23,9 @@ use sources::Source;
 type Make<T> = Arc<dyn Fn() -> T + Send + Sync>;
 type Metric = Box<dyn Fn(&Problem, &Outcome) -> f64 + Send + Sync>;
 
+/// The name by which users ask for exact pivoting in an oracle's place.
+pub const EXACT_ACTIVE_SET: &str = "exact-active-set";
+
 /// The bytes in so many GiB.
 pub fn gibibytes(amount: f64) -> u64 {
     (amount * f64::from(1 << 30)) as u64
@@ -67,6 +70,8 @@ enum Solver {
     Own(String, Make<AnyOracle>),
     /// The default solve, with its polisher and boosts.
     Automatic,
+    /// The exact active-set method, without an oracle.
+    ExactActiveSet,
 }
 
 /// A grid of problems × oracles × precisions × variants.
@@ -162,9 +167,13 @@ impl Experiment {
 
     /// Adds oracles by [specification](OracleSpec). The name `auto` is the default solve's
     /// oracle with its polisher and boosts, under the variant's settings like any other.
+    /// `exact-active-set` is the exact method alone.
     pub fn oracles(mut self, specs: impl IntoIterator<Item: Into<OracleSpec>>) -> Self {
-        let solver =
-            |spec: OracleSpec| if spec == "auto".into() { Solver::Automatic } else { Solver::Spec(spec) };
+        let solver = |spec: OracleSpec| match spec.to_string().as_str() {
+            "auto" => Solver::Automatic,
+            EXACT_ACTIVE_SET => Solver::ExactActiveSet,
+            _ => Solver::Spec(spec),
+        };
         self.solvers.extend(specs.into_iter().map(Into::into).map(solver));
         self
     }

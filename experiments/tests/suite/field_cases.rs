@@ -47,11 +47,12 @@ fn folder_with(file: &str) -> tempfile::TempDir {
 
 #[test]
 fn rounded_data_gets_a_warning_and_a_nearby_answer() {
-    check_rows("rounded-covariance.qps", "rounded-nnls-unbounded.qps");
-    check_rows("rounded-transport.lp", "rounded-dependent-row.qps");
-    check_row(&["rounded-nnls-4.qps", "--nearby", "nearby-optimal", "~0", "-", ""]);
-    let plain = run(folder_with("rounded-nnls-4.qps").path(), "solve rounded-nnls-4.qps");
-    assert!(plain.err.contains("--nearby"), "{}", plain.err);
+    check_rows("rounded-covariance.qps", "rounded-dependent-row.qps");
+}
+
+#[test]
+fn problems_that_stall_every_float_oracle_have_their_verdict() {
+    check_rows("empty-row-3e-11.qps", "code-bound-64-4.lp");
 }
 
 /// Checks the table from the first row of the file `first` to the last row of the file `last`.

@@ -7,6 +7,7 @@ mod enclosures;
 mod enumeration;
 mod experiments;
 mod field_cases;
+mod hard;
 mod mock;
 mod paper;
 mod planted;

@@ -16,7 +16,7 @@ use crate::output::print;
 /// The shift of the geometric means, in seconds, as in the paper.
 const SHIFT: f64 = 0.01;
 
-const PHASES: [Phase; 9] = [
+const PHASES: [Phase; 10] = [
     Phase::Setup,
     Phase::Oracle,
     Phase::Residuals,
@@ -26,6 +26,7 @@ const PHASES: [Phase; 9] = [
     Phase::Convexity,
     Phase::Enclosure,
     Phase::Rounding,
+    Phase::Pivoting,
 ];
 
 #[derive(clap::Args)]

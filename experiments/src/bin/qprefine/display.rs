@@ -206,6 +206,7 @@ pub(crate) fn json(problem: &Problem, outcome: &Outcome, read_seconds: f64) -> V
         "backsteps": record.backsteps(),
         "resolves": record.resolves(),
         "oracle_iterations": record.oracle_iterations(),
+        "pivots": record.pivots,
         "seconds": {
             "read": read_seconds,
             "oracle": record.oracle_seconds(),

@@ -6,7 +6,7 @@ use qprefine::refine::{Boost, Finish, Preset};
 use qprefine::scalar::{Precision, Wide};
 use qprefine::scaling::ScalingKind;
 use qprefine::{Rational, Refiner, Settings};
-use qprefine_experiments::__private::gibibytes;
+use qprefine_experiments::__private::{EXACT_ACTIVE_SET, gibibytes};
 use qprefine_experiments::OracleSpec;
 
 use crate::oracles::isolated;
@@ -17,7 +17,7 @@ use crate::values::{
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub(crate) struct Method {
-    /// The float solver: interior-point, dense-active-set, sparse-active-set, clarabel, python:NAME, or any plugin's name or path [default: auto]
+    /// The float solver: interior-point, dense-active-set, sparse-active-set, exact-active-set, clarabel, python:NAME, or any plugin's name or path [default: auto]
     #[arg(long, value_name = "SPEC")]
     oracle: Option<OracleSpec>,
     /// An option of the oracle; may be repeated
@@ -103,6 +103,11 @@ impl Method {
             Some(_) => "dense-active-set",
             None => "interior-point",
         };
+        if self.oracle == Some(EXACT_ACTIVE_SET.into()) {
+            let has_float = self.precision.is_some() || !self.options.is_empty() || self.isolate;
+            ensure!(!has_float, "`{EXACT_ACTIVE_SET}` has no float, no options and no process of its own");
+            return Ok(Refiner::exact_active_set().settings(self.settings()));
+        }
         let named = self.oracle.clone().filter(|spec| *spec != "auto".into());
         ensure!(named.is_some() || !self.isolate, "--isolate takes one oracle, not `auto`");
         let spec = named.clone().unwrap_or_else(|| default.into());

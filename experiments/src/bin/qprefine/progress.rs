@@ -99,6 +99,10 @@ impl Observer for Progress {
                     Settings::DIGITS,
                 ));
             }
+            Event::Pivoted { pivots, has_verdict, .. } => {
+                let outcome = if has_verdict { "a verdict" } else { "no verdict" };
+                self.line(format!("exact active-set method: {outcome} after {pivots} pivots"));
+            }
             Event::Nearby => {
                 self.heading.clear();
                 self.line("rounding may decide the answer: solving a nearby problem".into());
