@@ -4,6 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+/// A solve that has run out of time may take this much more to check and explain what it has.
+const GRACE: Duration = Duration::from_millis(250);
+
+/// And this much for each entry of the problem, which is ample unless the fractions are very long.
+const GRACE_PER_ENTRY: Duration = Duration::from_micros(20);
+
 /// Why a computation was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
@@ -30,6 +36,13 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+
+    /// The budget for a last check of a problem with so many entries. No interrupt cuts that short.
+    pub(crate) fn with_grace(&self, entries: usize) -> Self {
+        let grace = GRACE + GRACE_PER_ENTRY.mul_f64(entries as f64);
+        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + grace));
+        Self { deadline, interrupt: None, memory: self.memory }
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {

@@ -49,13 +49,22 @@ pub fn polisher() -> AnyOracle {
     AnyOracle::new(SparseActiveSet::<f64>::default())
 }
 
+/// With at most this many variables and rows together, the dense oracle takes about 0.1 s or less.
+const CHEAP_WHEN_DENSE: usize = 250;
+
 /// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
 /// double-double, the active-set oracles, and exact pivoting.
 pub fn boosts() -> Vec<Boost> {
     vec![
+        Boost::Afresh {
+            oracle: AnyOracle::new(DenseActiveSet::<DoubleDouble>::default()),
+            largest: CHEAP_WHEN_DENSE,
+        },
         Boost::Scaling(ScalingKind::Equilibrated),
-        Boost::Oracle(AnyOracle::new(InteriorPoint::<DoubleDouble>::default())),
-        Boost::Restart,
+        Boost::Afresh {
+            oracle: AnyOracle::new(InteriorPoint::<DoubleDouble>::default()),
+            largest: usize::MAX,
+        },
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
         Boost::Restart,
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),

@@ -4,6 +4,8 @@
 //! sparse matrix type. Every quantity is kept times the point's denominator `d`, so that the long
 //! numbers are only ever multiplied by the problem's short ones.
 
+use std::convert::Infallible;
+
 use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 
@@ -139,6 +141,17 @@ pub(super) fn measure_each(
     point: &Point,
     observe: &mut Observe<'_>,
 ) -> (Violations<Rational>, Rational) {
+    let Ok(measures) = measure_polling(problem, point, observe, &|| Ok::<(), Infallible>(()));
+    measures
+}
+
+/// Does what [`measure_each`] does, unless `poll` fails, which is called before each constraint.
+pub(super) fn measure_polling<E>(
+    problem: &Problem,
+    point: &Point,
+    observe: &mut Observe<'_>,
+    poll: &dyn Fn() -> Result<(), E>,
+) -> Result<(Violations<Rational>, Rational), E> {
     let Point { x, y, denominator: d } = point;
     let zero = Sum::zero;
     let violations = Violations { primal: zero(), dual: zero(), complementarity: zero() };
@@ -146,11 +159,13 @@ pub(super) fn measure_each(
 
     let rows = problem.matrix.transposed();
     for (i, sides) in problem.row_bounds.iter().enumerate() {
+        poll()?;
         let activity = zero().plus(rows.column(i).map(|(j, &a)| (j, a)), x);
         sums.add_constraint(activity, Sum::of(y[i].clone()), sides, observe);
     }
     let hessian = problem.hessian.mirrored();
     for (j, bounds) in problem.variable_bounds.iter().enumerate() {
+        poll()?;
         // z = Qx − (Aᵀy − c).
         let reduced_cost = zero().plus(problem.matrix.column(j), y).minus_side(&problem.cost[j], d).negated();
         let reduced_cost = reduced_cost.plus(hessian.column(j).map(|(i, &q)| (i, q)), x);
@@ -170,5 +185,5 @@ pub(super) fn measure_each(
     };
     let Violations { primal, dual, complementarity } = violations;
     let complementarity = complementarity.over(&(d * d));
-    (Violations { primal: primal.over(d), dual: dual.over(d), complementarity }, objective)
+    Ok((Violations { primal: primal.over(d), dual: dual.over(d), complementarity }, objective))
 }

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::convexity::{self, ConvexityWitness, Curvature, Verdict};
 use super::enclosure::{CheckedEnclosure, Enclosure, EnclosureWitness};
-use super::kkt::measure;
+use super::kkt::{measure, measure_polling};
 use super::rays::{self, Limit};
 use super::{Nearby, Point, Rejection, Violations};
+use crate::budget::{Budget, Halt};
 use crate::name::named;
 use crate::problem::Problem;
 use crate::scalar::{Integer, Rational};
@@ -86,6 +87,15 @@ impl Solution {
     pub(crate) fn at(problem: &Problem, point: Point) -> Self {
         let (violations, objective) = measure(problem, &point);
         Self::new(Proof::Measured { point, violations, objective })
+    }
+
+    /// The same as [`at`](Self::at), unless the check outlasts the budget and its grace.
+    pub(crate) fn at_within(problem: &Problem, point: Point, budget: &Budget) -> Result<Self, Halt> {
+        let entries = problem.matrix.values().len() + problem.hessian.values().len() + problem.variables();
+        let budget = budget.with_grace(entries);
+        let (violations, objective) =
+            measure_polling(problem, &point, &mut |_, _, _| {}, &|| budget.check())?;
+        Ok(Self::new(Proof::Measured { point, violations, objective }))
     }
 
     pub(crate) fn infeasible(problem: &Problem, y: Vec<Integer>) -> Option<Self> {

@@ -10,11 +10,16 @@ use crate::refine::{Boost, Event, Settings, Task};
 use crate::scalar::Ring;
 use crate::scaling::ScalingStrategy;
 
+/// With at most this many variables and rows together, a fresh start costs next to nothing.
+const SMALL_CONSTRAINTS: usize = 250;
+
 /// The boosts of a solve, and the user's own scaling strategy, which none of them replaces.
 pub(crate) struct Boosts<'a> {
     /// A boost that has brought in its oracle holds the one that it has replaced.
     all: Vec<Boost>,
     made: usize,
+    /// The number of variables and rows of the problem in hand.
+    constraints: usize,
     /// The user's strategy, until the refinement takes it.
     own_strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     has_own_strategy: bool,
@@ -32,7 +37,15 @@ impl<'a> Boosts<'a> {
         }
         let may_pivot = boosts.iter().any(|boost| matches!(boost, Boost::ExactPivoting));
         boosts.retain(|boost| !matches!(boost, Boost::ExactPivoting));
-        Self { may_pivot, only_pivots: false, all: boosts, made: 0, own_strategy, has_own_strategy }
+        Self {
+            may_pivot,
+            only_pivots: false,
+            all: boosts,
+            made: 0,
+            constraints: 0,
+            own_strategy,
+            has_own_strategy,
+        }
     }
 
     /// A refinement with the first oracle and every boost left. Only the first one that is started
@@ -47,11 +60,16 @@ impl<'a> Boosts<'a> {
         'a: 'k,
     {
         for boost in self.all[..self.made].iter_mut().rev() {
-            if let Boost::Oracle(replaced) = boost {
-                context.oracle.exchange(replaced);
+            match boost {
+                Boost::Oracle(replaced) => context.oracle.exchange(replaced),
+                Boost::Afresh { oracle, largest } if self.constraints <= *largest => {
+                    context.oracle.exchange(oracle)
+                }
+                _ => {}
             }
         }
         self.made = 0;
+        self.constraints = kkt.constraints();
         context.oracle.forget();
         context.polisher.iter_mut().for_each(|polisher| polisher.forget());
         let strategy = self.own_strategy.take().unwrap_or_else(|| settings.scaling.strategy());
@@ -65,27 +83,38 @@ impl<'a> Boosts<'a> {
         settings: &Settings,
         context: &mut Context<'_>,
     ) -> bool {
-        let Some(boost) = self.all.get_mut(self.made) else { return false };
-        self.made += 1;
+        let Some(next) = self.next() else { return false };
+        self.made = next + 1;
+        let boost = &mut self.all[next];
         context.recorder.notify(Event::Boost(boost));
-        let mut start = refinement.best();
         match boost {
-            Boost::Oracle(oracle) => context.oracle.exchange(oracle),
+            Boost::Oracle(oracle) | Boost::Afresh { oracle, .. } => context.oracle.exchange(oracle),
             Boost::Scaling(kind) => refinement.strategy = kind.strategy(),
-            Boost::ExactPivoting => {}
-            Boost::Restart => {
-                start = Rc::clone(&refinement.origin);
-                if !self.has_own_strategy {
-                    refinement.strategy = settings.scaling.strategy();
-                }
-            }
+            Boost::Restart | Boost::ExactPivoting => {}
         }
+        let is_restart = matches!(boost, Boost::Restart | Boost::Afresh { .. });
+        if is_restart && !self.has_own_strategy {
+            refinement.strategy = settings.scaling.strategy();
+        }
+        let start = if is_restart { Rc::clone(&refinement.origin) } else { refinement.best() };
         refinement.resume_from(start, self.pace());
         true
     }
 
-    /// An oracle is given up sooner while something else is left to try.
+    /// The index of the next boost that applies to the problem.
+    fn next(&self) -> Option<usize> {
+        (self.made..self.all.len()).find(|&k| match self.all[k] {
+            Boost::Afresh { largest, .. } => self.constraints <= largest,
+            _ => true,
+        })
+    }
+
+    /// An oracle is given up the sooner, the cheaper the next means is.
     fn pace(&self) -> Pace {
-        if self.made == self.all.len() && !self.may_pivot { Pace::PATIENT } else { Pace::BRISK }
+        match self.next().map(|next| &self.all[next]) {
+            Some(Boost::Afresh { .. }) if self.constraints <= SMALL_CONSTRAINTS => Pace::HASTY,
+            None if !self.may_pivot => Pace::PATIENT,
+            _ => Pace::BRISK,
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Decides when exact pivoting is the cheapest rung of the ladder.
 //!
-//! A pivot costs a few exact solves. In a small problem that is no more than a call of the oracle,
-//! so pivoting takes over at the first trouble. In a large one it is tried whenever an oracle is
-//! given up, for a number of pivots in step with the oracles' work so far, in case the face is
-//! nearly right. When nothing else is left, it runs to the end.
+//! A pivot costs a few exact solves. In a tiny problem that is no more than a call of the oracle,
+//! so pivoting takes over at the first trouble. In a larger one it is tried whenever an oracle is
+//! given up, for as much work as the oracles have had so far, in case the face is nearly right.
+//! When nothing else is left, it runs to the end.
 
 use super::finishes::Finished;
 use crate::kkt::Kkt;
@@ -16,20 +16,20 @@ use crate::refine::iterate::Iterate;
 use crate::refine::{Event, Phase, Stop};
 use crate::scalar::Dyadic;
 
-/// A problem is small if its KKT systems have at most this order.
-const SMALL_ORDER: usize = 160;
+/// A problem is tiny if its KKT systems have at most this order.
+const TINY_ORDER: usize = 80;
 
 /// With answers of this many bits, one wrong guess at the face costs more than rounded pivoting to the right one.
 const LONG_ANSWER_BITS: f64 = 20_000.0;
 
-/// A small problem is in trouble once this many iterates have not led to a verdict.
-const SMALL_ROUNDS: u32 = 3;
+/// A tiny problem is in trouble once this many iterates have not led to a verdict.
+const TINY_ROUNDS: u32 = 3;
 
-/// A large one is after this many, even if they keep gaining.
+/// A larger one is after this many, even if they keep gaining.
 const MOST_ROUNDS: u32 = 100;
 
-/// An exact solve takes about as long as this many iterations of an oracle, for each 1,000 bits of its answer.
-const ITERATIONS_PER_KILOBIT: f64 = 1.0;
+/// Hadamard's bound on the length of an answer is seldom too high by more than this factor.
+const BOUND_EXCESS: f64 = 16.0;
 
 /// How many pivots an attempt may take.
 #[derive(Clone, Copy)]
@@ -42,18 +42,18 @@ pub(super) enum Reach {
 pub(super) struct Ladder<'a> {
     problem: &'a Problem,
     kkt: &'a Kkt<Dyadic>,
-    pub(super) is_small: bool,
+    pub(super) is_tiny: bool,
 }
 
 impl<'a> Ladder<'a> {
     pub(super) fn new(problem: &'a Problem, kkt: &'a Kkt<Dyadic>) -> Self {
-        Self { problem, kkt, is_small: pivoting::order(kkt) <= SMALL_ORDER }
+        Self { problem, kkt, is_tiny: pivoting::order(kkt) <= TINY_ORDER }
     }
 
     /// Whether pivoting is due in place of the exact finish, at the iterate with this number.
     pub(super) fn is_due(&self, iterates: u32) -> bool {
-        if self.is_small {
-            iterates > SMALL_ROUNDS || pivoting::answer_bits(self.kkt) > LONG_ANSWER_BITS
+        if self.is_tiny {
+            iterates > TINY_ROUNDS || pivoting::answer_bits(self.kkt) > LONG_ANSWER_BITS
         } else {
             iterates > MOST_ROUNDS
         }
@@ -66,25 +66,22 @@ impl<'a> Ladder<'a> {
         reach: Reach,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
-        let most_pivots = match reach {
-            Reach::ToTheEnd => u64::MAX,
-            Reach::Brief => {
-                let cost = ITERATIONS_PER_KILOBIT * pivoting::answer_bits(self.kkt).max(1e3) / 1e3;
-                (context.recorder.oracle_iterations() as f64 / cost) as u64
-            }
+        let most_work = match reach {
+            Reach::ToTheEnd => f64::INFINITY,
+            Reach::Brief => context.recorder.oracle_iterations() as f64,
         };
-        if most_pivots == 0 {
+        if most_work < pivoting::pivot_work(pivoting::answer_bits(self.kkt) / BOUND_EXCESS) {
             return Ok(None);
         }
         let guess =
             best.scaling().map(|scaling| FaceGuess::new(&best.residuals, scaling, &self.kkt.is_equality));
         let start = guess.as_ref().map(|guess| (&guess.strict, &best.point[..]));
-        self.run(&Plan { start, may_round: true, most_pivots }, context)
+        self.run(&Plan { start, may_round: matches!(reach, Reach::ToTheEnd), most_work }, context)
     }
 
     /// Pivots from a cold start, in exact arithmetic alone.
     pub(super) fn pivot_cold(&self, context: &mut Context<'_>) -> Result<Option<Finished>, Stop> {
-        self.run(&Plan { start: None, may_round: false, most_pivots: u64::MAX }, context)
+        self.run(&Plan { start: None, may_round: false, most_work: f64::INFINITY }, context)
     }
 
     fn run(&self, plan: &Plan<'_>, context: &mut Context<'_>) -> Result<Option<Finished>, Stop> {

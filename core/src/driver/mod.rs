@@ -17,7 +17,6 @@ mod single;
 mod warning;
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 pub(crate) use self::boosts::Boosts;
 use self::single::Solved;
@@ -32,9 +31,6 @@ use crate::refine::iterate::Iterate;
 use crate::refine::{Phase, Settings, Stop};
 use crate::rounding::Rounding;
 use crate::scalar::Ring;
-
-/// A solve that has run out of time may take this much more to find that rounding is to blame.
-const GRACE: Duration = Duration::from_millis(250);
 
 /// The most variables in `Q` for which one factorisation, which cannot be cut short, fits the grace.
 const GRACE_VARIABLES: usize = 1500;
@@ -70,15 +66,11 @@ pub(crate) fn prove(
 fn convexity_budget(problem: &Problem, solved: &Solved, budget: &Budget) -> Option<Budget> {
     let quadratic_variables = problem.hessian.starts().windows(2).filter(|span| span[0] < span[1]).count();
     let is_quick = quadratic_variables <= GRACE_VARIABLES;
-    let with_grace = || {
-        let deadline = budget.deadline.map(|deadline| deadline.max(Instant::now() + GRACE));
-        Budget { deadline, ..budget.clone() }
-    };
     match solved.stop {
         _ if solved.solution.convexity() != Convexity::Unproved => None,
         Stop::Exact if !solved.solution.is_exact() => None,
         Stop::Tolerance | Stop::Interrupted => None,
-        _ if is_quick => Some(with_grace()),
+        _ if is_quick => Some(Budget { interrupt: budget.interrupt.clone(), ..budget.with_grace(0) }),
         Stop::Exact | Stop::Stalled(_) => Some(budget.clone()),
         _ => solved.has_struggled.then(|| budget.clone()),
     }

@@ -44,7 +44,6 @@ pub(super) fn solve<'a>(
     let kkt = Kkt::new(problem);
     let ladder = Ladder::new(problem, &kkt);
     if boosts.only_pivots {
-        let undecided = |stop: Stop| (Solution::undecided(stop.to_string()), stop);
         let (solution, stop) = match ladder.pivot_cold(context) {
             Ok(Some(finished)) => finished,
             Ok(None) => undecided(Stop::Stalled("exact pivoting would pass the memory limit".into())),
@@ -69,7 +68,7 @@ pub(super) fn solve<'a>(
         match driver.advance(context) {
             Continue(()) => {}
             Break(Ending::Finished(finished)) => break *finished,
-            Break(Ending::Stop(stop)) => break (driver.verify_best(&stop, context), stop),
+            Break(Ending::Stop(stop)) => break driver.verify_best(stop, context),
         }
     };
     if solution.objective().is_some() {
@@ -127,8 +126,8 @@ impl Driver<'_, '_> {
             }
             Pause::Doubt => self.diagnose(context),
             Pause::Stop(stop) if self.refinement.has_faltered(&stop) => {
-                self.diagnose(context)?;
                 let may_go_on = stop != Stop::RefinementLimit;
+                self.diagnose(context)?;
                 if may_go_on && self.wants_verdict() {
                     self.pivot(Reach::Brief, context)?;
                 }
@@ -184,7 +183,7 @@ impl Driver<'_, '_> {
         }
         self.has_diagnosed = true;
         self.has_struggled = true;
-        if self.wants_verdict() && self.ladder.as_ref().is_some_and(|ladder| ladder.is_small) {
+        if self.wants_verdict() && self.ladder.as_ref().is_some_and(|ladder| ladder.is_tiny) {
             self.pivot(Reach::ToTheEnd, context)?;
         }
         let verdict = self.diagnosis.advance(self.problem, context);
@@ -192,18 +191,24 @@ impl Driver<'_, '_> {
     }
 
     /// The enclosure that is in hand, or else what the best iterate proves.
-    fn verify_best(&mut self, stop: &Stop, context: &mut Context<'_>) -> Solution {
-        if !matches!(stop, Stop::Exact | Stop::Tolerance)
-            && let Some(enclosed) = self.finishes.enclosed.take()
-        {
-            return enclosed;
+    fn verify_best(&mut self, stop: Stop, context: &mut Context<'_>) -> Finished {
+        let is_reached = matches!(stop, Stop::Exact | Stop::Tolerance);
+        if !is_reached && let Some(enclosed) = self.finishes.enclosed.take() {
+            return (enclosed, stop);
         }
         context.recorder.enter(Phase::Verification);
         let best = self.refinement.best();
-        if best.is_origin() && !matches!(stop, Stop::Exact | Stop::Tolerance) {
-            Solution::undecided(stop.to_string())
-        } else {
-            Solution::at(self.problem, self.kkt.to_point(&best.point))
+        if best.is_origin() && !is_reached {
+            return undecided(stop);
+        }
+        match Solution::at_within(self.problem, self.kkt.to_point(&best.point), &context.budget) {
+            Ok(solution) => (solution, stop),
+            Err(halt) => undecided(halt.into()),
         }
     }
+}
+
+/// The end of a solve that has proved nothing.
+fn undecided(stop: Stop) -> Finished {
+    (Solution::undecided(stop.to_string()), stop)
 }

@@ -216,7 +216,7 @@ impl<'a> ExactFinish<'a> {
             Err(unsolved) => return Err(unsolved),
         };
         recorder.enter(Phase::Verification);
-        let solution = Solution::at(self.problem, self.kkt.fractions_to_point(fractions));
+        let solution = Solution::at_within(self.problem, self.kkt.fractions_to_point(fractions), budget)?;
         if !solution.is_exact()
             && let Some(point) = solution.point()
         {

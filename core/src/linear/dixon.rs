@@ -7,25 +7,23 @@
 use std::ops::Range;
 
 use num_integer::Integer as _;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
 use super::factors::Factors;
 use super::field::PRIME_BITS;
+use super::long::{LongEquation, LongResidual};
 use super::rows::Rows;
 use crate::scalar::Integer;
 
 /// The bound on an equation's absolute sum, and on its right-hand side, that keeps `|r| < p²`.
 const WORD_LIMIT: u128 = 1 << (2 * PRIME_BITS - 2);
-/// Longer coefficients are cut into layers of this many bits, of which
-/// 2³² times a digit add up without overflow.
-const LAYER_BITS: usize = 127 - 32 - PRIME_BITS;
 
 /// A system's coefficients in machine words.
 pub(super) struct Words {
     /// The equations, of which the long ones are left empty.
     short: Rows<i128>,
-    /// The position of each long equation, and its layers, highest first.
-    long: Vec<(usize, Rows<i64>)>,
+    /// The long equations, with their positions.
+    long: Vec<(usize, LongEquation)>,
 }
 
 impl Words {
@@ -38,7 +36,7 @@ impl Words {
             row.extend(system.row(i).map(|(j, value)| (j, to_word(value).unwrap_or(i128::MAX))));
             if row.iter().fold(0, |sum, entry| entry.1.unsigned_abs().saturating_add(sum)) > WORD_LIMIT {
                 row.clear();
-                words.long.push((i, layers(system.row(i))));
+                words.long.push((i, LongEquation::new(system.row(i))));
             }
             words.short.push(row.iter().copied());
         }
@@ -50,20 +48,6 @@ fn to_word(value: &Integer) -> Option<i128> {
     value.to_i64().map(i128::from).or_else(|| i128::try_from(&value.0).ok())
 }
 
-fn layers<'a>(row: impl Iterator<Item = (usize, &'a Integer)> + Clone) -> Rows<i64> {
-    let count = row.clone().map(|(_, value)| value.bits().div_ceil(LAYER_BITS)).max().unwrap_or(0);
-    let pieces: Vec<_> = row
-        .flat_map(|(j, value)| {
-            let (size, sign) = (value.magnitude(), if value.is_negative() { -1 } else { 1 });
-            (0..size.bit_len().div_ceil(LAYER_BITS)).map(move |layer| {
-                let bits = (0..LAYER_BITS).map(|bit| i64::from(size.bit(layer * LAYER_BITS + bit)) << bit);
-                (count - 1 - layer, j, sign * bits.sum::<i64>())
-            })
-        })
-        .collect();
-    Rows::gather(count, pieces.iter().copied())
-}
-
 /// The lifting of one independent block.
 pub(super) struct Lifting<'a> {
     factors: &'a Factors,
@@ -73,14 +57,17 @@ pub(super) struct Lifting<'a> {
     residuals: Vec<i128>,
     /// What is left of each long right-hand side. It enters a digit at a time.
     pending: Vec<(usize, Integer)>,
-    /// The position, layers and residual of each long equation.
-    long: Vec<(usize, &'a Rows<i64>, Integer)>,
+    /// The position and residual of each long equation.
+    long: Vec<(usize, LongResidual<'a>)>,
 }
 
 impl<'a> Lifting<'a> {
     pub(super) fn new(factors: &'a Factors, words: &'a Words, block: Range<usize>, rhs: &[&Integer]) -> Self {
         let [from, to] = [block.start, block.end].map(|end| words.long.partition_point(|long| long.0 < end));
-        let long = words.long[from..to].iter().map(|(i, layers)| (*i, layers, rhs[*i].clone())).collect();
+        let long = words.long[from..to]
+            .iter()
+            .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i])))
+            .collect();
         let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
         for i in block.clone().filter(|&i| words.short.row(i).len() > 0) {
             match to_word(rhs[i]).filter(|word| word.unsigned_abs() <= WORD_LIMIT) {
@@ -93,7 +80,7 @@ impl<'a> Lifting<'a> {
 
     /// Returns the rough cost of a step, in products of words.
     pub(super) fn work(&self) -> usize {
-        let long = self.long.iter().map(|(_, layers, _)| layers.count(0..layers.len()) + 64 * layers.len());
+        let long = self.long.iter().map(|(_, residual)| residual.work());
         self.factors.work(self.block.clone())
             + self.words.short.count(self.block.clone())
             + long.sum::<usize>()
@@ -109,8 +96,8 @@ impl<'a> Lifting<'a> {
             self.residuals[*i - first] += i128::from(digit.to_i64().unwrap_or_default());
             !rest.is_zero()
         });
-        for (i, _, residual) in &self.long {
-            self.residuals[i - first] = field.of_integer(residual).into();
+        for (i, residual) in &self.long {
+            self.residuals[i - first] = residual.residue(field);
         }
 
         self.factors.solve(self.block.clone(), &self.residuals, digits);
@@ -119,12 +106,6 @@ impl<'a> Lifting<'a> {
             let terms = self.words.short.row(i).map(|(j, a)| a.wrapping_mul(digits[j].into()));
             *residual = field.divide_exactly(terms.fold(*residual, i128::wrapping_sub));
         }
-        for (_, layers, residual) in &mut self.long {
-            let layer =
-                |k| layers.row(k).map(|(j, &a)| i128::from(a) * i128::from(digits[j] as i64)).sum::<i128>();
-            let sum = (0..layers.len())
-                .fold(Integer::zero(), |sum, k| (sum << LAYER_BITS) + Integer::from(layer(k)));
-            *residual = (&*residual - sum) / &prime;
-        }
+        self.long.iter_mut().for_each(|(_, residual)| residual.update(field, digits));
     }
 }

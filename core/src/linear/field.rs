@@ -27,7 +27,7 @@ impl Field {
     /// Returns the field of the `index`-th prime below `2^PRIME_BITS`.
     pub(super) fn nth(index: usize) -> Self {
         // The first few are listed, as finding one costs more than solving a small system.
-        const OFFSETS: [u64; 4] = [93, 107, 173, 179];
+        const OFFSETS: [u64; 10] = [93, 107, 173, 179, 257, 279, 369, 395, 399, 453];
         let listed = index.min(OFFSETS.len() - 1);
         (listed..index).fold(Self::new((1 << PRIME_BITS) - OFFSETS[listed]), |field, _| field.next())
     }
@@ -130,7 +130,7 @@ impl Field {
     }
 
     #[inline]
-    fn of_word(self, value: i64) -> u64 {
+    pub(super) fn of_word(self, value: i64) -> u64 {
         let size = value.unsigned_abs();
         let size = if size < self.prime { size } else { size % self.prime };
         if value < 0 { self.neg(size) } else { size }
@@ -168,7 +168,8 @@ mod tests {
     #[test]
     fn lists_the_primes_in_order() {
         let mut field = Field::new((1 << PRIME_BITS) + 1);
-        for (index, offset) in [93, 107, 173, 179, 257, 279].into_iter().enumerate() {
+        for (index, offset) in [93, 107, 173, 179, 257, 279, 369, 395, 399, 453, 557].into_iter().enumerate()
+        {
             field = field.next();
             assert_eq!([field.prime, Field::nth(index).prime], [(1 << PRIME_BITS) - offset; 2]);
         }

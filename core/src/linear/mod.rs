@@ -15,6 +15,7 @@ mod dixon;
 mod estimate;
 mod factors;
 mod field;
+mod long;
 mod markowitz;
 mod numerators;
 mod products;

@@ -34,6 +34,7 @@ pub(super) struct Basis<'a> {
     pub(super) arithmetic: &'a dyn Arithmetic,
     system: &'a System,
     factors: Factors<'a>,
+    budget: &'a Budget,
 }
 
 impl<'a> Basis<'a> {
@@ -45,7 +46,7 @@ impl<'a> Basis<'a> {
         budget: &'a Budget,
     ) -> Result<Option<Self>, Unsolved> {
         let factors = arithmetic.factorise(&system.equations, budget)?;
-        Ok(factors.map(|factors| Self { kkt, arithmetic, system, factors }))
+        Ok(factors.map(|factors| Self { kkt, arithmetic, system, factors, budget }))
     }
 
     /// The point at which the set's constraints have their values, and which is stationary for `costs`.
@@ -79,8 +80,11 @@ impl<'a> Basis<'a> {
     /// Completes `known`, which is zero at the unknowns, so that each equation plus its constant is zero.
     fn solve(&self, mut known: Vec<Dyadic>, constants: &[Dyadic]) -> Result<Quotient, Unsolved> {
         let one = Dyadic::one();
-        let rhs: Vec<Dyadic> =
-            self.system.members.iter().map(|&k| -self.form(k, &known, (&constants[k], &one))).collect();
+        let mut rhs = Vec::with_capacity(self.system.members.len());
+        for &k in &self.system.members {
+            self.budget.check()?;
+            rhs.push(-self.form(k, &known, (&constants[k], &one)));
+        }
         let Quotient { values, weight } = (self.factors)(&rhs)?;
         known.iter_mut().for_each(|value| *value = Dyadic::dot([(&*value, &weight)].into_iter()));
         self.system.members.iter().zip(values).for_each(|(&k, value)| known[k] = value);

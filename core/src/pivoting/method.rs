@@ -17,6 +17,7 @@ use num_traits::Zero;
 
 use super::arithmetic::{Arithmetic, Quotient};
 use super::basis::{Basis, Move, unit_towards};
+use super::pivot_work;
 use super::ratio::{Block, Ratio, first_block};
 use super::start::Start;
 use super::working_set::{Place, WorkingSet};
@@ -41,7 +42,7 @@ pub(super) enum Outcome {
 
 /// Why the method has no outcome.
 pub(super) enum Unfinished {
-    PivotLimit,
+    WorkLimit,
     /// A working set is singular. In exact arithmetic, that cannot happen after a start at a vertex.
     Singular,
     Unsolved(Unsolved),
@@ -58,7 +59,7 @@ pub(super) struct Method<'a> {
     kkt: &'a Kkt<Dyadic>,
     arithmetic: &'a dyn Arithmetic,
     budget: &'a Budget,
-    most_pivots: u64,
+    work_left: f64,
     pub(super) pivots: u64,
     /// The number of the latest moves in a row that had no length.
     degenerate_moves: u32,
@@ -70,7 +71,7 @@ impl<'a> Method<'a> {
     pub(super) fn new(
         kkt: &'a Kkt<Dyadic>,
         arithmetic: &'a dyn Arithmetic,
-        most_pivots: u64,
+        most_work: f64,
         budget: &'a Budget,
     ) -> Self {
         let norm = |k: usize| {
@@ -82,7 +83,7 @@ impl<'a> Method<'a> {
             }
         };
         let norms = (0..kkt.constraints()).map(norm).collect();
-        Self { kkt, arithmetic, budget, most_pivots, pivots: 0, degenerate_moves: 0, norms }
+        Self { kkt, arithmetic, budget, work_left: most_work, pivots: 0, degenerate_moves: 0, norms }
     }
 
     /// Runs from `start`, and leaves there the last working set at which a move began.
@@ -131,7 +132,7 @@ impl<'a> Method<'a> {
             // The sum of the violations is bounded below, so some side stops the move.
             let block =
                 self.block(&basis, set, moving, &point, &direction, &violated).ok_or(Unfinished::Singular)?;
-            self.count_pivot(block.ratio.room.is_zero())?;
+            self.count_pivot(&point, block.ratio.room.is_zero())?;
             set.0[moving.constraint] = None;
             set.0[block.constraint] = Some(Place::On(block.side));
         }
@@ -179,11 +180,11 @@ impl<'a> Method<'a> {
                 |minimum: &Ratio, block: &Block| minimum.compare(&block.ratio, self.arithmetic).is_le();
             match (to_minimum, block) {
                 (Some(minimum), block) if block.as_ref().is_none_or(|block| is_before(&minimum, block)) => {
-                    self.count_pivot(false)?;
+                    self.count_pivot(&point, false)?;
                     set.0[moving.constraint] = None;
                 }
                 (_, Some(block)) => {
-                    self.count_pivot(block.ratio.room.is_zero())?;
+                    self.count_pivot(&point, block.ratio.room.is_zero())?;
                     let is_exchange = block.constraint == moving.constraint || set.is_vertex(kkt);
                     if is_exchange {
                         set.0[moving.constraint] = None;
@@ -206,10 +207,11 @@ impl<'a> Method<'a> {
         }
     }
 
-    fn count_pivot(&mut self, is_degenerate: bool) -> Result<(), Unfinished> {
+    fn count_pivot(&mut self, point: &Quotient, is_degenerate: bool) -> Result<(), Unfinished> {
         self.budget.check().map_err(Unsolved::from)?;
-        if self.pivots == self.most_pivots {
-            return Err(Unfinished::PivotLimit);
+        self.work_left -= pivot_work(point.weight.to_wide().log2());
+        if self.work_left < 0.0 {
+            return Err(Unfinished::WorkLimit);
         }
         self.pivots += 1;
         self.degenerate_moves = if is_degenerate { self.degenerate_moves.saturating_add(1) } else { 0 };

@@ -40,7 +40,7 @@ const LEAST_SAVING: f64 = 16.0;
 const MOST_DENSE_ORDER: usize = 400;
 
 /// A rounded pass, which may cycle, ends after this many pivots for each constraint.
-const PIVOTS_PER_CONSTRAINT: u64 = 4;
+const PIVOTS_PER_CONSTRAINT: f64 = 4.0;
 
 /// How the method is to run.
 pub(crate) struct Plan<'a> {
@@ -48,15 +48,21 @@ pub(crate) struct Plan<'a> {
     pub(crate) start: Option<(&'a Face, &'a [Dyadic])>,
     /// Whether rounded passes may come first.
     pub(crate) may_round: bool,
-    /// The most exact pivots.
-    pub(crate) most_pivots: u64,
+    /// The most work of the exact pivots, in the units of [`pivot_work`].
+    pub(crate) most_work: f64,
 }
 
 /// What the method has found, and the exact pivots that it took.
 pub(crate) struct Pivoted {
-    /// The verified verdict, or `None` after the most pivots.
+    /// The verified verdict, or `None` after the most work.
     pub(crate) solution: Result<Option<Solution>, Unsolved>,
     pub(crate) pivots: u64,
+}
+
+/// About how many iterations of an interior-point oracle take as long as one pivot whose point has
+/// so many bits: a few for the factorisation, and one for each thousand bits that are lifted.
+pub(crate) fn pivot_work(bits: f64) -> f64 {
+    3.0 + bits / 1000.0
 }
 
 /// The largest order of a working set's KKT system.
@@ -75,11 +81,11 @@ pub(crate) fn answer_bits(kkt: &Kkt<Dyadic>) -> f64 {
 
 /// Pivots to a verdict on a problem none of whose sides cross.
 pub(crate) fn solve(problem: &Problem, kkt: &Kkt<Dyadic>, plan: &Plan<'_>, budget: &Budget) -> Pivoted {
-    let mut method = Method::new(kkt, &Exact, plan.most_pivots, budget);
+    let mut method = Method::new(kkt, &Exact, plan.most_work, budget);
     let outcome = first_start(kkt, plan, budget).and_then(|mut start| match method.run(&mut start) {
         Ok(outcome) => Ok(Some(outcome)),
         Err(Unfinished::Unsolved(unsolved)) => Err(unsolved),
-        Err(Unfinished::PivotLimit | Unfinished::Singular) => Ok(None),
+        Err(Unfinished::WorkLimit | Unfinished::Singular) => Ok(None),
     });
     let solution = outcome.map(|outcome| outcome.and_then(|outcome| verified(problem, kkt, outcome)));
     Pivoted { solution, pivots: method.pivots }
@@ -96,9 +102,9 @@ fn first_start(kkt: &Kkt<Dyadic>, plan: &Plan<'_>, budget: &Budget) -> Result<St
     }
     let (exact_bits, mut words) = (answer_bits(kkt), FIRST_WORDS);
     while LEAST_SAVING * 64.0 * words as f64 <= exact_bits {
-        let most_pivots = PIVOTS_PER_CONSTRAINT * kkt.constraints() as u64;
+        let most_work = pivot_work(0.0) * PIVOTS_PER_CONSTRAINT * kkt.constraints() as f64;
         let rounded = Rounded::new(words);
-        let mut method = Method::new(kkt, &rounded, most_pivots, budget);
+        let mut method = Method::new(kkt, &rounded, most_work, budget);
         match method.run(&mut start) {
             Err(Unfinished::Unsolved(Unsolved::Halted(halt))) => return Err(halt.into()),
             // More precision has changed nothing, so the working set is most likely right.

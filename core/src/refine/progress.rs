@@ -15,13 +15,18 @@ const BLOCKING_BITS: i64 = 10;
 pub(crate) struct Pace {
     bits: i64,
     calls: u32,
+    /// Once the problem is in doubt, the calls may take only this many times the first one's iterations.
+    solves: u64,
 }
 
 impl Pace {
-    /// The pace while a boost is left. The calls leave room for the window to widen a few times.
-    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6 };
+    /// The pace while the next boost costs no more than a call or two.
+    pub(crate) const HASTY: Self = Self { bits: 7, calls: 2, solves: u64::MAX };
+    /// The pace while a boost is left. The calls leave room for the window to widen a few times, and the
+    /// solves cost about as much as one in double-double.
+    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6, solves: 6 };
     /// The pace when there is no other means.
-    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16 };
+    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16, solves: u64::MAX };
 }
 
 /// Counts the calls since the largest violation last fell by the pace's bits.
@@ -31,11 +36,23 @@ pub(super) struct Progress {
     level: Wide,
     /// The number of calls since the last progress.
     idle_calls: u32,
+    /// The iterations of those calls.
+    idle_iterations: u64,
+    /// The iterations of the first call that took any.
+    first_iterations: u64,
 }
 
 impl Progress {
     pub(super) fn new(pace: Pace, violation: Wide) -> Self {
-        Self { pace, level: violation, idle_calls: 0 }
+        Self { pace, level: violation, idle_calls: 0, idle_iterations: 0, first_iterations: 0 }
+    }
+
+    /// Counts the iterations of a call, before its outcome is counted.
+    pub(super) fn count_iterations(&mut self, iterations: u64) {
+        self.idle_iterations = self.idle_iterations.saturating_add(iterations);
+        if self.first_iterations == 0 {
+            self.first_iterations = iterations;
+        }
     }
 
     /// Counts a call of the oracle, with the largest violation that it led to if it had an answer.
@@ -53,7 +70,7 @@ impl Progress {
 
     /// Measures further progress from this violation.
     pub(super) fn reset(&mut self, violation: Wide) {
-        *self = Self::new(self.pace, violation);
+        (self.level, self.idle_calls, self.idle_iterations) = (violation, 0, 0);
     }
 
     /// Whether the last call made no progress.
@@ -63,7 +80,9 @@ impl Progress {
 
     /// Why the oracle should be given up, if it has fallen behind the pace.
     pub(super) fn stall(&self) -> Option<String> {
-        let is_behind = self.idle_calls >= self.pace.calls;
+        let is_costly = self.idle_iterations > self.first_iterations.saturating_mul(self.pace.solves);
+        let is_behind =
+            self.idle_calls >= self.pace.calls || (is_costly && self.idle_calls >= DOUBTFUL_CALLS);
         is_behind.then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
     }
 

@@ -164,6 +164,9 @@ impl<'a, R> Safeguards<'a, R> {
         report: CallReport,
         context: &mut Context<'_>,
     ) -> bool {
+        if plan.attempt != Attempt::Polish {
+            self.progress.count_iterations(report.iterations);
+        }
         let verdict = self.judge(current, next, plan.attempt, report.claim);
         let is_accepted = verdict.is_ok();
         if next.violations.max() < self.best.violations.max() || (self.best.is_origin() && is_accepted) {

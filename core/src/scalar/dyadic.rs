@@ -10,7 +10,11 @@ use ibig::{IBig, UBig};
 use num_traits::{One, Signed, Zero};
 use smallvec::{SmallVec, smallvec};
 
+use super::gcd::{from_limbs, limbs};
 use super::{Integer, Ring, Wide};
+
+/// From this many limbs in both factors, ibig's fast products beat the schoolbook's.
+const LONG_LIMBS: usize = 24;
 
 /// An exact binary fraction of any length.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -122,9 +126,7 @@ impl From<&Integer> for Dyadic {
         if let Ok(small) = i128::try_from(&value.0) {
             return Self::from_i128(small);
         }
-        let limb = |bytes: &[u8]| bytes.iter().rev().fold(0, |limb, &byte| limb << 8 | u64::from(byte));
-        let limbs: Vec<u64> = value.magnitude().to_le_bytes().chunks(8).map(limb).collect();
-        Self::from_limbs(&limbs, 0, value.is_negative())
+        Self::from_limbs(&limbs(&value.magnitude()), 0, value.is_negative())
     }
 }
 
@@ -164,6 +166,9 @@ impl Ring for Dyadic {
             // With all bits set, `(x ^ sign) - sign` negates `x` without a branch.
             let sign: i128 = if a.negative == b.negative { 0 } else { -1 };
             let first = (a.position + b.position - start) as usize;
+            if a.limbs.len().min(b.limbs.len()) >= LONG_LIMBS {
+                return add_long_product(&mut columns[first..], &a.limbs, &b.limbs, sign);
+            }
             for (i, &left) in a.limbs.iter().enumerate() {
                 for (j, &right) in b.limbs.iter().enumerate() {
                     let product = u128::from(left) * u128::from(right);
@@ -184,6 +189,13 @@ impl Ring for Dyadic {
             .collect();
         Self::from_limbs(&limbs, start, negative)
     }
+}
+
+/// Adds the limbs of a product to the columns of a sum. `sign` has all bits set for a subtraction.
+#[inline(never)]
+fn add_long_product(columns: &mut [i128], a: &[u64], b: &[u64], sign: i128) {
+    let product = limbs(&(from_limbs(a) * from_limbs(b)));
+    columns.iter_mut().zip(product).for_each(|(column, limb)| *column += (i128::from(limb) ^ sign) - sign);
 }
 
 impl Zero for Dyadic {
@@ -239,7 +251,7 @@ mod tests {
     fn dot_products_agree_with_big_integers() {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         let mut random = || {
-            let limbs: Vec<u64> = (0..rng.random_range(0..4))
+            let limbs: Vec<u64> = (0..[0, 1, 2, 3, LONG_LIMBS + 2][rng.random_range(0..5)])
                 .map(|_| [0, 1, u64::MAX, rng.random()][rng.random_range(0..4)])
                 .collect();
             Dyadic::from_limbs(&limbs, rng.random_range(-3..3), rng.random())

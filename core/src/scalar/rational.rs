@@ -2,7 +2,7 @@
 
 use num_integer::Integer as _;
 use num_rational::{BigRational, Ratio};
-use num_traits::{One, ToPrimitive};
+use num_traits::{One, ToPrimitive, Zero};
 
 use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
 
@@ -33,7 +33,8 @@ impl Scalar for Rational {
 /// Returns the least common multiple of the denominators.
 pub(crate) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
     values.into_iter().map(Ratio::denom).fold(Integer::one(), |common, denominator| {
-        if common.is_multiple_of(denominator) { common } else { common.lcm(denominator) }
+        let remainder = &common % denominator;
+        if remainder.is_zero() { common } else { common * (denominator / remainder.gcd(denominator)) }
     })
 }
 

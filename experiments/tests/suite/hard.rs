@@ -219,3 +219,19 @@ fn all_of_3000_have_the_right_verdict() {
     times.sort_by(f64::total_cmp);
     println!("median {:.3} s, 95% within {:.3} s, slowest {:.1} s", times[1500], times[2849], times[2999]);
 }
+
+#[test]
+fn long_coefficients_of_either_sign_are_lifted_exactly() {
+    let mut maker = Maker { rng: ChaCha8Rng::seed_from_u64(0), n: 4 };
+    for spread in [20, 60, 300] {
+        // The only feasible point of four independent equations is planted.
+        let x: Vector = maker.vector(spread).iter().map(|entry| entry / Integer::from(7)).collect();
+        let mut builder = Problem::builder(4);
+        for i in 0..4 {
+            let mut row = maker.vector(spread);
+            row[i] = power(spread + 2) * Integer::from(if i % 2 == 0 { 1 } else { -1 });
+            builder = builder.row(&row, dot(&row, &x), dot(&row, &x));
+        }
+        assert_eq!(Refiner::exact_active_set().solve(&builder.build().unwrap()).unwrap().solution.x(), x);
+    }
+}

@@ -170,3 +170,14 @@ fn files_with_witnesses_and_digits_open_whole() {
     assert!(old.len() == 2 && old.iter().all(|cell| cell.0.digits == Some(20)));
     assert_eq!(new, old);
 }
+
+#[test]
+fn files_with_exact_pivots_open_whole() {
+    let grid = Experiment::from_toml(sample("spec-1-pivots/grid.toml")).unwrap().in_process();
+    let cell =
+        |run: &Run| (run.oracle.clone(), run.fraction.clone(), run.record.as_ref().unwrap().pivots > 0);
+    let [old, new] = [Results::load(sample("results-1-pivots")), grid.run(tempdir().unwrap().path())]
+        .map(|results| results.unwrap().runs().iter().map(cell).collect::<Vec<_>>());
+    assert_eq!(old, [("exact-active-set".into(), Some("6882/749075".into()), true)]);
+    assert_eq!(new, old);
+}

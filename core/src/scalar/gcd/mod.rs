@@ -223,7 +223,8 @@ impl Pair {
     }
 }
 
-fn limbs(value: &UBig) -> Vec<u64> {
+/// Returns the digits in base 2⁶⁴, lowest first.
+pub(crate) fn limbs(value: &UBig) -> Vec<u64> {
     let mut bytes = value.to_le_bytes();
     bytes.resize(bytes.len().next_multiple_of(8), 0);
     bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect()

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use qprefine::oracle::{AnyOracle, OracleError};
 use qprefine::scalar::Precision;
+use qprefine_experiments::__private::EXACT_ACTIVE_SET;
 use qprefine_experiments::__private::printable;
 use qprefine_experiments::OracleSpec;
 use qprefine_plugin::conformance::{self, Verdict};
@@ -91,6 +92,13 @@ fn list() -> Result<bool> {
             Err(error) => print(printable(&format!("{name:<18} unusable: {error}")))?,
         }
     }
+    line([
+        EXACT_ACTIVE_SET,
+        env!("CARGO_PKG_VERSION"),
+        "none",
+        "exact pivoting, without refinement",
+        "linked",
+    ])?;
     Ok(true)
 }
 

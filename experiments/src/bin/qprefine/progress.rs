@@ -84,7 +84,7 @@ impl Observer for Progress {
                 self.spinner.set_message(phase.to_string());
             }
             Event::Round(round) => self.show(round),
-            Event::Boost(Boost::Oracle(oracle)) => {
+            Event::Boost(Boost::Oracle(oracle) | Boost::Afresh { oracle, .. }) => {
                 self.line(format!("rounds have stopped gaining: changing to {oracle:?}"))
             }
             Event::Boost(Boost::Scaling(kind)) => {
