@@ -156,9 +156,13 @@ def rays() -> None:
         problem = in_sense(sign, "ray", "G r", {"a": "-1", "b": "0", "c": "-9", "d": "1"}, rest, "c c 1")
         endless = solved(problem, "unbounded")
         endless.rejects({"x": {}}, {"ray": {}}, {"ray": {"a": "1", "b": "2"}}, {"ray": {"c": "1"}}, {"ray": {"d": "1"}})
-        curved = solved(in_sense(sign, "curved", "G r", {"a": "1", "b": "0"}, "a r 1; RHS, rhs r 2", "a a -1"), "unbounded")
+        curved = solved(
+            in_sense(sign, "curved", "G r", {"a": "1", "b": "0"}, "a r 1; RHS, rhs r 2", "a a -1"), "unbounded"
+        )
         curved.rejects({"ray": {"b": "1"}}, {"ray": {"a": "-1"}})
-        straight = solved(in_sense(sign, "straight", "E r", {"a": "0", "b": "0"}, "a r 1; RHS, rhs r 1", "a b -1"), "unbounded")
+        straight = solved(
+            in_sense(sign, "straight", "E r", {"a": "0", "b": "0"}, "a r 1; RHS, rhs r 1", "a b -1"), "unbounded"
+        )
         straight.rejects({"x": {}}, {"ray": {"a": "1"}})
 
 
