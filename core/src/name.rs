@@ -6,7 +6,7 @@ use serde::de::value::{Error, StrDeserializer};
 /// Some text is not among the names that it could be. The message lists them.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct UnknownName(String);
+pub struct UnknownName(pub(crate) String);
 
 pub(crate) fn parse<T: DeserializeOwned>(name: &str, kind: &str) -> Result<T, UnknownName> {
     T::deserialize(StrDeserializer::<Error>::new(name))
@@ -42,7 +42,12 @@ mod tests {
     fn a_name_is_padded_and_parsed_and_a_wrong_one_gets_the_choices() {
         assert_eq!(format!("{:>6}", Precision::F64x2), " f64x2");
         assert_eq!("f64x2".parse(), Ok(Precision::F64x2));
-        let error = "f16".parse::<Precision>().unwrap_err().to_string();
-        assert_eq!(error, "unknown precision `f16`, expected one of `f32`, `f64`, `f64x2`");
+        assert_eq!("p200".parse(), Ok(Precision::P200));
+        assert!(["p", "p+9", "p09", "p4097"].iter().all(|name| name.parse::<Precision>().is_err()));
+        let error = "p7".parse::<Precision>().unwrap_err().to_string();
+        assert_eq!(
+            error,
+            "unknown precision `p7`, expected one of `f16`, `bf16`, `f32`, `f64`, `f64x2`, or `p8` to `p4096`"
+        );
     }
 }

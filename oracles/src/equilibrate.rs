@@ -8,6 +8,7 @@ use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
 use crate::linear::{column_dot, same_pattern, size};
+use crate::tolerance::epsilon;
 
 /// Each pass halves the logarithm of the imbalance, so these cover the range of `f64`.
 const MAX_PASSES: usize = 10;
@@ -83,7 +84,7 @@ impl<F: Float> Equilibrated<F> {
         if was_finite && is_finite(&answer.x) && is_finite(&answer.y) {
             Ok(answer)
         } else {
-            Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::PRECISION)))
+            Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::precision())))
         }
     }
 
@@ -138,7 +139,7 @@ fn factors<F: Float>(hessian: &SparseMatrix<F>, matrix: &SparseMatrix<F>) -> (Ve
     // A slack can take any scale, so its entry must not hide how small the rest of its row is.
     let is_slack = |j: usize| matrix.column(j).len() == 1 && hessian.column(j).len() == 0;
     // A factor and its square stay far inside the float's range.
-    let limit = F::PRECISION.epsilon().max(f64::EPSILON).recip();
+    let limit = epsilon(F::precision()).max(f64::EPSILON).recip();
     let (mut columns, mut rows) = (vec![1.0; n], vec![1.0; m]);
     let (mut column_norms, mut row_norms) = (vec![0.0; n], vec![0.0; m]);
     for _ in 0..MAX_PASSES {

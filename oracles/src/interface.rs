@@ -1,10 +1,19 @@
 //! What the three solvers share as oracles: the trait's implementation, and the check of a request.
 
 use qprefine::oracle::{OracleError, Request};
+use qprefine::scalar::{BigFloat, Float};
+
+/// Marks a further [`Float`] for this crate's oracles: `impl OpenFloat for Yours {}` is all it takes.
+///
+/// The oracles are then compiled for it in your crate. For `f32`, `f64` and double-double, which
+/// factorise with faer, they are compiled here.
+pub trait OpenFloat: Float {}
+
+impl OpenFloat for BigFloat {}
 
 /// Implements `Oracle` and `Debug` for a solver with a field `options`, by its module's `solve`.
 ///
-/// There is one implementation per float, not a generic one: the method and faer are then compiled
+/// Each of faer's floats has an implementation of its own: the method and faer are then compiled
 /// here, once, instead of in every dependent crate, and no trait of faer appears in a public bound.
 macro_rules! implement_oracle {
     ($solver:ident, $name:expr, working_set: $working_set:expr) => {
@@ -14,10 +23,13 @@ macro_rules! implement_oracle {
             }
         }
 
-        implement_oracle!($solver, $name, $working_set, [f32, f64, qprefine::scalar::DoubleDouble]);
+        implement_oracle!($solver, $name, $working_set, f32);
+        implement_oracle!($solver, $name, $working_set, f64);
+        implement_oracle!($solver, $name, $working_set, qprefine::scalar::DoubleDouble);
+        implement_oracle!($solver, $name, $working_set, F, F: crate::OpenFloat);
     };
-    ($solver:ident, $name:expr, $working_set:expr, [$($float:ty),*]) => {$(
-        impl Oracle<$float> for $solver<$float> {
+    ($solver:ident, $name:expr, $working_set:expr, $float:ty $(, $generic:ident: $bound:path)?) => {
+        impl$(<$generic: $bound>)? Oracle<$float> for $solver<$float> {
             fn info(&self) -> qprefine::oracle::Info {
                 let mut info = qprefine::oracle::Info::new($name, env!("CARGO_PKG_VERSION"));
                 (info.working_set, info.hot_start, info.reliable_mode) = ($working_set, $working_set, true);
@@ -33,7 +45,7 @@ macro_rules! implement_oracle {
                 self.options.set(key, value)
             }
         }
-    )*};
+    };
 }
 
 pub(crate) use implement_oracle;

@@ -1,7 +1,7 @@
 //! Floating-point QP solvers for qprefine.
 //!
-//! Each is an [`Oracle`](qprefine::oracle::Oracle) in `f32`, `f64` and
-//! [`DoubleDouble`]. Name its type, or look it up with [`builtin`].
+//! Each is an [`Oracle`](qprefine::oracle::Oracle) in `f32`, `f64`, [`DoubleDouble`], [`BigFloat`]
+//! and any [`OpenFloat`] of yours. Name its type, or look it up with [`builtin`].
 
 #![forbid(unsafe_code)]
 
@@ -16,14 +16,16 @@ mod options;
 mod prepared;
 mod rays;
 mod sparse_active_set;
+mod tolerance;
 
 use qprefine::oracle::AnyOracle;
 use qprefine::refine::Boost;
-use qprefine::scalar::{DoubleDouble, Exact, Precision};
+use qprefine::scalar::{BigFloat, DoubleDouble, Exact, Precision};
 use qprefine::scaling::ScalingKind;
 use qprefine::{Problem, Refiner, Solution};
 
 pub use dense_active_set::DenseActiveSet;
+pub use interface::OpenFloat;
 pub use interior_point::InteriorPoint;
 pub use sparse_active_set::SparseActiveSet;
 
@@ -53,7 +55,7 @@ pub fn polisher() -> AnyOracle {
 const CHEAP_WHEN_DENSE: usize = 250;
 
 /// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
-/// double-double, the active-set oracles, and exact pivoting.
+/// double-double, the active-set oracles, 256 bits, and exact pivoting.
 pub fn boosts() -> Vec<Boost> {
     vec![
         Boost::Afresh {
@@ -68,6 +70,9 @@ pub fn boosts() -> Vec<Boost> {
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
         Boost::Restart,
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),
+        Boost::Oracle(BigFloat::with_precision(Precision::P256, || {
+            AnyOracle::new(InteriorPoint::<BigFloat>::default())
+        })),
         Boost::ExactPivoting,
     ]
 }
@@ -83,7 +88,9 @@ pub fn builtin(name: &str, precision: Precision) -> Option<AnyOracle> {
                 Precision::F32 => Some(AnyOracle::new($oracle::<f32>::default())),
                 Precision::F64 => Some(AnyOracle::new($oracle::<f64>::default())),
                 Precision::F64x2 => Some(AnyOracle::new($oracle::<DoubleDouble>::default())),
-                _ => None,
+                _ => Some(BigFloat::with_precision(precision, || {
+                    AnyOracle::new($oracle::<BigFloat>::default())
+                })),
             }
         };
     }

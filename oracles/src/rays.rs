@@ -8,10 +8,11 @@ use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
 use crate::linear::{column_dot, norm, size};
+use crate::tolerance::epsilon;
 
 /// The share of a sum's terms that must survive cancellation: half of the digits.
 fn margin<F: Float>() -> f64 {
-    F::PRECISION.epsilon().sqrt()
+    epsilon(F::precision()).sqrt()
 }
 
 /// Whether `vᵀb > vᵀAx` for every `x` within the bounds (Farkas).

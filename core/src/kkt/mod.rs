@@ -36,6 +36,8 @@ pub(crate) struct Kkt<R> {
     pub(crate) is_equality: Vec<bool>,
     /// The factor by which each column, with its constant or sides, was multiplied.
     pub(crate) factors: Vec<Wide>,
+    /// The same factors, without rounding.
+    pub(crate) exact_factors: Vec<R>,
 }
 
 impl<R: Ring> Kkt<R> {
@@ -54,6 +56,7 @@ impl<R: Ring> Kkt<R> {
             coefficients: SparseMatrix::zeros(n + m, 0),
             costs: Vec::with_capacity(n),
             factors: Vec::with_capacity(n + m),
+            exact_factors: Vec::with_capacity(n + m),
         };
         kkt.push_reduced_costs(problem);
         kkt.push_activities(problem);
@@ -78,6 +81,7 @@ impl<R: Ring> Kkt<R> {
             self.coefficients.push_column(unknowns.zip(numerators).map(signed));
             self.costs.push(oriented(sense, cost) * self.unit.clone());
             self.factors.push(factor.to_wide());
+            self.exact_factors.push(factor);
         }
     }
 
@@ -92,6 +96,7 @@ impl<R: Ring> Kkt<R> {
             self.coefficients.push_column(rows.column(i).map(|(j, _)| j).zip(numerators.by_ref()));
             self.sides.push(sides.map(|_| numerators.next().unwrap_or_else(R::zero) * self.unit.clone()));
             self.factors.push(factor.to_wide());
+            self.exact_factors.push(factor);
         }
     }
 

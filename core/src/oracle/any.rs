@@ -2,8 +2,8 @@
 
 use std::any::Any;
 
-use super::{Answer, Info, Oracle, OracleError, Qp, Request};
-use crate::scalar::{DoubleDouble, Float, Precision};
+use super::{Answer, Info, OpenOracle, Oracle, OracleError, Qp, Request};
+use crate::scalar::{Digits, DoubleDouble, Float, Precision};
 
 /// An oracle of any precision.
 #[non_exhaustive]
@@ -14,17 +14,18 @@ pub enum AnyOracle {
     F64(Box<dyn Oracle<f64>>),
     /// One that computes in double-double.
     F64x2(Box<dyn Oracle<DoubleDouble>>),
+    /// One that computes in any other float.
+    Open(OpenOracle),
 }
 
 impl AnyOracle {
     /// Wraps an oracle.
     pub fn new<F: Float>(oracle: impl Oracle<F> + 'static) -> Self {
-        let oracle: Box<dyn Any> = Box::new(Box::new(oracle) as Box<dyn Oracle<F>>);
-        match F::PRECISION {
-            Precision::F32 => Self::F32(downcast(oracle)),
-            Precision::F64 => Self::F64(downcast(oracle)),
-            Precision::F64x2 => Self::F64x2(downcast(oracle)),
-        }
+        let mut oracle: Option<Box<dyn Oracle<F>>> = Some(Box::new(oracle));
+        let native = (take(&mut oracle).map(Self::F32))
+            .or_else(|| take(&mut oracle).map(Self::F64))
+            .or_else(|| take(&mut oracle).map(Self::F64x2));
+        native.or(oracle.map(|oracle| Self::Open(OpenOracle::new(oracle)))).expect("it is taken or left")
     }
 
     /// The float in which it computes.
@@ -33,6 +34,7 @@ impl AnyOracle {
             Self::F32(_) => Precision::F32,
             Self::F64(_) => Precision::F64,
             Self::F64x2(_) => Precision::F64x2,
+            Self::Open(open) => open.precision,
         }
     }
 
@@ -42,6 +44,7 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.info(),
             Self::F64(oracle) => oracle.info(),
             Self::F64x2(oracle) => oracle.info(),
+            Self::Open(open) => open.oracle.info(),
         }
     }
 
@@ -51,6 +54,10 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
             Self::F64(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
             Self::F64x2(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
+            Self::Open(open) => {
+                let answer = open.solve(&qp.map(|&value| Digits::from_float(value)), request)?;
+                Ok(answer.map(|value| value.to_float()))
+            }
         }
     }
 
@@ -60,6 +67,7 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.set_option(key, value),
             Self::F64(oracle) => oracle.set_option(key, value),
             Self::F64x2(oracle) => oracle.set_option(key, value),
+            Self::Open(open) => open.oracle.set_option(key, value),
         }
     }
 }
@@ -70,7 +78,7 @@ impl std::fmt::Debug for AnyOracle {
     }
 }
 
-/// Recovers the type of an oracle in `F`.
-fn downcast<F: Float>(oracle: Box<dyn Any>) -> Box<dyn Oracle<F>> {
-    *oracle.downcast().expect("`Float` is sealed, and each of its types has a precision of its own")
+/// Takes the oracle out of `slot`, if its float is `F`.
+fn take<F: Float>(slot: &mut dyn Any) -> Option<Box<dyn Oracle<F>>> {
+    slot.downcast_mut::<Option<Box<dyn Oracle<F>>>>()?.take()
 }

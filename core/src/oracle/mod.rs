@@ -4,6 +4,7 @@
 //! says is believed: its answer is measured exactly, and its status is a hint.
 
 mod any;
+mod open;
 mod qp;
 
 use std::time::Duration;
@@ -11,10 +12,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use any::AnyOracle;
+pub use open::OpenOracle;
 pub use qp::Qp;
 
 use crate::name::named;
-use crate::scalar::Float;
+use crate::scalar::{Float, convert};
 
 /// A floating-point QP solver that computes in `F`.
 pub trait Oracle<F: Float>: Send {
@@ -173,16 +175,18 @@ impl<F> Answer<F> {
     pub fn new(claim: Claim, x: Vec<F>, y: Vec<F>, iterations: u64) -> Self {
         Self { claim, x, y, iterations, working_set: None, solver_time: None }
     }
+
+    pub(crate) fn map<G>(self, convert: impl Fn(F) -> G) -> Answer<G> {
+        let Self { claim, x, y, iterations, working_set, solver_time } = self;
+        let [x, y] = [x, y].map(|values| values.into_iter().map(&convert).collect());
+        Answer { claim, x, y, iterations, working_set, solver_time }
+    }
 }
 
 impl<F: Float> Answer<F> {
     /// The same answer, rounded to another float.
     pub fn convert<G: Float>(self) -> Answer<G> {
-        let convert = |values: Vec<F>| {
-            values.into_iter().map(|value| G::from_double_double(value.to_double_double())).collect()
-        };
-        let Self { claim, x, y, iterations, working_set, solver_time } = self;
-        Answer { claim, x: convert(x), y: convert(y), iterations, working_set, solver_time }
+        self.map(convert)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The standard form in which oracles receive problems.
 
 use super::OracleError;
-use crate::scalar::Float;
+use crate::scalar::{Float, convert};
 use crate::sparse::SparseMatrix;
 
 /// The problem `min ½xᵀQx + cᵀx` subject to `Ax = b` and `l ≤ x ≤ u`, in floats.
@@ -68,8 +68,13 @@ impl<F: Float> Qp<F> {
 
     /// The same problem, rounded to another float.
     pub fn convert<G: Float>(&self) -> Qp<G> {
-        let convert = |value: &F| G::from_double_double(value.to_double_double());
-        let vector = |values: &[F]| values.iter().map(convert).collect();
+        self.map(|&value| convert(value))
+    }
+}
+
+impl<F> Qp<F> {
+    pub(crate) fn map<G>(&self, convert: impl Fn(&F) -> G) -> Qp<G> {
+        let vector = |values: &[F]| values.iter().map(&convert).collect();
         Qp {
             hessian: self.hessian.map(|_, _, value| convert(value)),
             cost: vector(&self.cost),

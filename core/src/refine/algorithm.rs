@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::call::{CallPlan, CallReport, RefinedProblem, RefinedSolution};
 use super::context::Context;
+use super::full;
 use super::iterate::{Correction, Iterate, Step};
 use super::progress::Pace;
 use super::record::{Phase, Stop, Task};
@@ -18,7 +19,7 @@ use super::standard::StandardForm;
 use crate::certificate::Violations;
 use crate::kkt::{Kkt, Residual, Residuals, is_within};
 use crate::oracle::Activity;
-use crate::scalar::{Ring, Wide};
+use crate::scalar::{Dyadic, Ring, Wide, transfer};
 use crate::scaling::{Scaling, ScalingStrategy, Situation};
 
 /// Why [`Refinement::run`] has returned. Except after a stop, running it again goes on from there.
@@ -123,8 +124,13 @@ impl<'a, R: Ring> Refinement<'a, R> {
             };
 
             // Lines 13–15: the oracle solves the refined problem P^Δ, in floats, for (x*, y*).
-            let refined =
-                RefinedProblem { standard: &self.standard, current: &self.current.residuals, plan: &plan };
+            let in_full = &|bits| full::refined(self.kkt, &self.standard, &self.current, &plan, bits);
+            let refined = RefinedProblem {
+                standard: &self.standard,
+                current: &self.current.residuals,
+                plan: &plan,
+                in_full,
+            };
             match context.solve(&refined) {
                 // Line 16: (x_{k+1}, y_{k+1}) = (x_k, y_k) + (x*, y*)/Δ_k.
                 (Ok(answer), report) => {
@@ -233,11 +239,13 @@ fn violations(residuals: &Residuals) -> Violations<Wide> {
 
 /// The division in line 16: `(x*, y*)/Δ`. Each entry has a scale of its own, a power of two.
 fn divide_by_scale(answer: RefinedSolution, scaling: &Scaling) -> Correction {
-    let RefinedSolution { x, y, basis, is_at_edge } = answer;
+    let RefinedSolution { x, y, full, basis, is_at_edge } = answer;
     let n = x.len();
-    let primal = x.into_iter().enumerate().map(|(j, value)| value.shifted(-scaling.primal(j)));
-    let dual = y.into_iter().enumerate().map(|(i, value)| value.shifted(-scaling.dual(n + i)));
-    Correction { step: primal.chain(dual).collect(), basis, is_at_edge }
+    let shift = |k: usize| if k < n { -scaling.primal(k) } else { -scaling.dual(k) };
+    let step = x.into_iter().chain(y).enumerate().map(|(k, value)| value.shifted(shift(k))).collect();
+    let shifted = |(k, value): (usize, Dyadic)| value.times_power_of_two(shift(k));
+    let full_step = full.map(|full| full.into_iter().enumerate().map(shifted).collect());
+    Correction { step, full_step, basis, is_at_edge }
 }
 
 /// The sum in line 16, in `R`. A variable that is fixed, or nonbasic, is put exactly on its bound.
@@ -256,8 +264,12 @@ fn update<R: Ring>(kkt: &Kkt<R>, point: &[R], correction: &Correction) -> Vec<R>
         {
             next.push(bound);
         } else {
+            let step = match &correction.full_step {
+                Some(full_step) => transfer(&full_step[k], u32::MAX),
+                None => R::from_wide(step),
+            };
             // old + step, where a point counts in `kkt.unit`.
-            next.push(R::dot([(old, &one), (&R::from_wide(step), &kkt.unit)].into_iter()));
+            next.push(R::dot([(old, &one), (&step, &kkt.unit)].into_iter()));
         }
     }
     next

@@ -8,8 +8,10 @@ use super::standard::StandardForm;
 use super::window::Window;
 use crate::budget::Budget;
 use crate::kkt::{Residual, Residuals};
-use crate::oracle::{Activity, Answer, AnyOracle, Claim, Effort, Info, Oracle, OracleError, Request, Reuse};
-use crate::scalar::{Float, Precision, Wide};
+use crate::oracle::{
+    Activity, Answer, AnyOracle, Claim, Effort, Info, OpenOracle, Oracle, OracleError, Qp, Request, Reuse,
+};
+use crate::scalar::{Digits, Dyadic, Float, Precision, Ring, Wide};
 use crate::scaling::Scaling;
 
 /// How one call is to be made.
@@ -30,12 +32,16 @@ pub(super) struct RefinedProblem<'a> {
     /// The residuals of the current iterate.
     pub(super) current: &'a Residuals,
     pub(super) plan: &'a CallPlan,
+    /// Computes the problem to a given number of bits.
+    pub(super) in_full: &'a dyn Fn(u32) -> Qp<Digits>,
 }
 
 /// An oracle's well-formed answer to a refined problem: the paper's `(x*, y*)`, without slacks.
 pub(super) struct RefinedSolution {
     pub(super) x: Vec<Wide>,
     pub(super) y: Vec<Wide>,
+    /// `x` and then `y` with all their digits, if the oracle's float may have more than `Wide`.
+    pub(super) full: Option<Vec<Dyadic>>,
     /// The place of each constraint in the oracle's basis. The window's edge counts as no bound.
     pub(super) basis: Option<Vec<Activity>>,
     /// Whether the step ends at the window's edge.
@@ -97,6 +103,7 @@ impl HotOracle {
             AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
             AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
             AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
+            AnyOracle::Open(oracle) => refined.solve_in_full(oracle, reuse, budget, &mut report),
         };
         // An oracle that broke down is not asked to build on what it kept.
         self.last_scaling = report.claim.is_some().then(|| refined.plan.scaling.clone());
@@ -112,8 +119,42 @@ impl RefinedProblem<'_> {
         budget: &Budget,
         report: &mut CallReport,
     ) -> Result<RefinedSolution, OracleError> {
-        let CallPlan { attempt, scaling, window, basis, iteration_limit, .. } = self.plan;
-        let qp = self.standard.refined::<F>(self.current, scaling, *window);
+        let qp = self.standard.refined::<F>(self.current, &self.plan.scaling, self.plan.window);
+        let answer = self.call(|request| oracle.solve(&qp, request), reuse, budget, report)?;
+        self.checked(answer.map(Wide::from_float))
+    }
+
+    fn solve_in_full(
+        &self,
+        oracle: &mut OpenOracle,
+        reuse: Reuse,
+        budget: &Budget,
+        report: &mut CallReport,
+    ) -> Result<RefinedSolution, OracleError> {
+        let qp = (self.in_full)(oracle.precision.bits());
+        let answer = self.call(|request| oracle.solve(&qp, request), reuse, budget, report)?;
+        let variables = answer.x.iter().take(self.standard.matrix.columns());
+        let full = variables.chain(&answer.y).map(|value| match value {
+            Digits::Finite(value) => Some(value.clone()),
+            Digits::Special(_) => None,
+        });
+        let full = full.collect();
+        let rounded = answer.map(|value| match value {
+            Digits::Finite(value) => value.to_wide(),
+            Digits::Special(_) => Wide::INFINITY,
+        });
+        Ok(RefinedSolution { full, ..self.checked(rounded)? })
+    }
+
+    /// Makes the request, has `solve` answer it, and reports what that took.
+    fn call<T>(
+        &self,
+        solve: impl FnOnce(&Request<'_>) -> Result<Answer<T>, OracleError>,
+        reuse: Reuse,
+        budget: &Budget,
+        report: &mut CallReport,
+    ) -> Result<Answer<T>, OracleError> {
+        let CallPlan { attempt, basis, iteration_limit, .. } = self.plan;
         let working_set: Option<Vec<Activity>> =
             basis.as_ref().map(|basis| self.standard.columns.iter().map(|&k| basis[k]).collect());
         let interrupted = || budget.check().is_err();
@@ -126,7 +167,7 @@ impl RefinedProblem<'_> {
             interrupt: Some(&interrupted),
         };
         let start = Instant::now();
-        let answer = catch_unwind(AssertUnwindSafe(|| oracle.solve(&qp, &request)))
+        let answer = catch_unwind(AssertUnwindSafe(|| solve(&request)))
             .unwrap_or_else(|_| Err(OracleError::Failed("the oracle panicked".into())));
         report.time = start.elapsed();
         let answer = answer?;
@@ -135,11 +176,11 @@ impl RefinedProblem<'_> {
         if let Some(solver_time) = answer.solver_time {
             report.time = report.time.min(solver_time);
         }
-        self.checked(&answer)
+        Ok(answer)
     }
 
     /// The answer, if it has the right shape and is finite.
-    fn checked<F: Float>(&self, answer: &Answer<F>) -> Result<RefinedSolution, OracleError> {
+    fn checked(&self, answer: Answer<Wide>) -> Result<RefinedSolution, OracleError> {
         let (n, m, width) =
             (self.standard.matrix.columns(), self.standard.matrix.rows(), self.standard.columns.len());
         let places = answer.working_set.as_ref().map_or(width, Vec::len);
@@ -151,11 +192,11 @@ impl RefinedProblem<'_> {
         }
         let mut steps = self.standard.columns.iter().zip(&answer.x);
         Ok(RefinedSolution {
-            x: answer.x[..n].iter().map(|&value| Wide::from_float(value)).collect(),
-            y: answer.y.iter().map(|&value| Wide::from_float(value)).collect(),
+            x: answer.x[..n].to_vec(),
+            y: answer.y,
+            full: None,
             basis: answer.working_set.as_deref().map(|set| self.basis(set)),
-            is_at_edge: steps
-                .any(|(&k, &step)| self.plan.window.stops(self.scaled(k), Wide::from_float(step))),
+            is_at_edge: steps.any(|(&k, &step)| self.plan.window.stops(self.scaled(k), step)),
         })
     }
 

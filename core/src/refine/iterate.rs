@@ -4,7 +4,7 @@ use super::call::CallPlan;
 use crate::certificate::Violations;
 use crate::kkt::Residuals;
 use crate::oracle::Activity;
-use crate::scalar::Wide;
+use crate::scalar::{Dyadic, Wide};
 use crate::scaling::{Call, Scaling};
 
 /// An iterate `(x_k, y_k)` with all that is known of it.
@@ -21,6 +21,8 @@ pub(crate) struct Iterate<R> {
 pub(super) struct Correction {
     /// The changes of `x`, then those of `y`.
     pub(super) step: Vec<Wide>,
+    /// The same with all their digits, if the oracle's float may have more than `Wide`.
+    pub(super) full_step: Option<Vec<Dyadic>>,
     /// The place of each constraint in the oracle's basis, if it has one.
     pub(super) basis: Option<Vec<Activity>>,
     /// Whether the step ends at the window's edge.

@@ -9,6 +9,7 @@ mod boost;
 pub(crate) mod call;
 pub(crate) mod context;
 pub(crate) mod face;
+mod full;
 pub(crate) mod iterate;
 mod polish;
 mod preset;

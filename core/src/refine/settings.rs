@@ -80,8 +80,8 @@ pub struct Settings {
     pub max_backsteps: u32,
     /// The most by which the scale factor grows in one round: the paper's `α`.
     pub max_scale_growth: Wide,
-    /// The size to which scaled bounds and costs are clamped at first, or a thirty-second of that
-    /// for an oracle in `f32`. Infinity turns the window off.
+    /// The size to which scaled bounds and costs are clamped at first. It is narrower for an oracle
+    /// with few bits: a thirty-second in `f32`. Infinity turns the window off.
     pub window: Wide,
     /// The limit on wall time, in seconds.
     pub time_limit: Option<f64>,

@@ -14,8 +14,17 @@ const STEP_BITS: i64 = 7;
 /// Beside numbers that are larger still, a residual of 1 would drown in the rounding of `f64`.
 const MAX_WIDENED_BITS: i64 = 4 * STEP_BITS;
 
-/// In `f32` the window has half as many bits as the default one.
-const F32_NARROWING_BITS: i64 = 5;
+/// A float with fewer bits than this gets a narrower window.
+const AMPLE_BITS: i64 = 44;
+
+/// The window loses one bit for so many that the float lacks.
+const BITS_PER_NARROWING: i64 = 4;
+
+/// A float widens the window by one more step at a time for each so many of its bits.
+const BITS_PER_STEP: u32 = 64;
+
+/// With more steps at a time, the window's square would near the end of the range of `f64`.
+const MAX_STEPS_AT_A_TIME: u32 = 8;
 
 /// A step this close to the window's edge was stopped by it.
 const EDGE: f64 = 0.99;
@@ -37,10 +46,16 @@ impl Window {
     }
 
     /// The window for an oracle in this precision. Many solvers' errors are relative to the largest
-    /// number that they see, and in `f32` the usual window would leave them no digit to gain.
+    /// number that they see, and with few bits the usual window would leave them no digit to gain.
+    /// With many bits they have digits to spare, and it widens faster and farther.
     pub(crate) fn fitted(self, precision: Precision) -> Self {
-        let narrower = self.narrowest.shifted(-F32_NARROWING_BITS).max(self.narrowest.min(Wide::from(2.0)));
-        if precision == Precision::F32 { Self { narrowest: narrower, ..self } } else { self }
+        let lacking = (AMPLE_BITS - i64::from(precision.bits())).max(0);
+        let narrower = self.narrowest.shifted(-lacking / BITS_PER_NARROWING);
+        let steps = (precision.bits() / BITS_PER_STEP).clamp(1, MAX_STEPS_AT_A_TIME);
+        Self {
+            narrowest: narrower.max(self.narrowest.min(Wide::from(2.0))),
+            widened_bits: self.widened_bits * i64::from(steps),
+        }
     }
 
     pub(crate) fn is_finite(self) -> bool {

@@ -27,7 +27,7 @@ pub struct Dyadic {
 }
 
 impl Dyadic {
-    fn from_limbs(limbs: &[u64], position: i32, negative: bool) -> Self {
+    pub(super) fn from_limbs(limbs: &[u64], position: i32, negative: bool) -> Self {
         let Some(first) = limbs.iter().position(|&limb| limb != 0) else {
             return Self::default();
         };
@@ -118,6 +118,64 @@ impl Dyadic {
 
     fn end(&self) -> i32 {
         self.position + self.limbs.len() as i32
+    }
+}
+
+/// What floats of many digits are made of.
+impl Dyadic {
+    /// Returns the value `mantissa·2^exponent`.
+    pub fn new(mantissa: &Integer, exponent: i64) -> Self {
+        Self::from(mantissa).times_power_of_two(exponent)
+    }
+
+    /// Returns the `(m, e)` for which `m·2^e` is nearest to the value, with `|m| ≤ 2^bits`.
+    pub fn to_bits(&self, bits: u32) -> (Integer, i64) {
+        let exponent = self.exponent() + 1 - i64::from(bits);
+        (self.rounded_to_even(exponent).to_integer(-exponent), exponent)
+    }
+
+    /// Returns the limbs, the position of the first, and whether the value is negative.
+    pub(super) fn digits(&self) -> (&[u64], i32, bool) {
+        (&self.limbs, self.position, self.negative)
+    }
+
+    /// Returns `⌊log₂|self|⌋`, or 0 for zero.
+    pub(crate) fn exponent(&self) -> i64 {
+        self.log2_floor().unwrap_or(0)
+    }
+
+    /// Returns the nearest multiple of `2^exponent`, and the even one of two that are as near.
+    pub(super) fn rounded_to_even(&self, exponent: i64) -> Self {
+        let Ok(dropped @ 1..) = usize::try_from(exponent - i64::from(self.position) * 64) else {
+            return self.clone();
+        };
+        let limb = |k: usize| self.limbs.get(k).copied().unwrap_or(0);
+        let bit = |k: usize| limb(k / 64) >> (k % 64) & 1 == 1;
+        let is_above_half = (limb(0).trailing_zeros() as usize) < dropped - 1;
+        let rounds_up = bit(dropped - 1) && (is_above_half || bit(dropped));
+        let mut kept: SmallVec<[u64; 20]> =
+            SmallVec::from_slice(self.limbs.get(dropped / 64..).unwrap_or(&[]));
+        kept.push(0);
+        kept[0] &= u64::MAX << (dropped % 64);
+        let mut carry = u64::from(rounds_up) << (dropped % 64);
+        for limb in &mut kept {
+            let (sum, overflows) = limb.overflowing_add(carry);
+            (*limb, carry) = (sum, overflows.into());
+        }
+        Self::from_limbs(&kept, self.position + (dropped / 64) as i32, self.negative)
+    }
+
+    /// Returns a value that rounds to `bits` or fewer just as the quotient does. The divisor is not zero.
+    pub(crate) fn divided(&self, divisor: &Self, bits: u32) -> Self {
+        let below = -64 * i64::from(divisor.position);
+        let enough = i64::from(bits) + 2 + divisor.exponent() + below - self.exponent();
+        let above = enough.max(-64 * i64::from(self.position));
+        let (numerator, denominator) =
+            (self.to_integer(above).magnitude(), divisor.to_integer(below).magnitude());
+        let (quotient, remainder) = ibig::ops::DivRem::div_rem(numerator, denominator);
+        // One more bit tells whether anything was cut off.
+        let size = Integer::from((quotient << 1) + UBig::from(!remainder.is_zero()));
+        Self::new(&if self.negative == divisor.negative { size } else { -size }, below - above - 1)
     }
 }
 

@@ -4,56 +4,21 @@ use std::fmt::Debug;
 use std::ops::{AddAssign, DivAssign, MulAssign, Neg, SubAssign};
 
 use num_traits::{Num, One};
-use serde::{Deserialize, Serialize};
 
-use super::{Rational, Ring, Scalar, Wide};
-use crate::name::named;
+use super::{Dyadic, Precision, Rational, Ring, Scalar, Wide};
 
 /// An unevaluated sum of two `f64`, the larger first: about 31 digits, with the range of `f64`.
 ///
 /// Arithmetic on an infinite value gives NaN, so test with [`Float::is_finite`] first.
 pub type DoubleDouble = faer::fx128;
 
-/// Names a [`Float`] type at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Precision {
-    /// `f32`.
-    F32,
-    /// `f64`.
-    F64,
-    /// [`DoubleDouble`].
-    F64x2,
-}
-
-impl Precision {
-    /// The distance from 1 to the next larger number.
-    #[inline]
-    pub fn epsilon(self) -> f64 {
-        match self {
-            Self::F32 => f32::EPSILON.into(),
-            Self::F64 => f64::EPSILON,
-            Self::F64x2 => f64::EPSILON * f64::EPSILON,
-        }
-    }
-}
-
-named!(Precision, "precision");
-
-/// No other crate can name this trait, so none can implement [`Float`].
-pub trait Sealed {}
-
-impl Sealed for f32 {}
-impl Sealed for f64 {}
-impl Sealed for DoubleDouble {}
-
-/// The type in which an oracle computes: `f32`, `f64` or [`DoubleDouble`].
+/// The type in which an oracle computes: `f32`, `f64`, [`DoubleDouble`], [`BigFloat`](super::BigFloat)
+/// or your own.
 ///
-/// The trait is sealed because each such type also has a layout in the plugin ABI.
+/// Your type's precision is one like `Precision::P200`, unless it has just the digits and range of
+/// another variant. Its infinities must compare as they should, and `∞ − ∞` must not be finite.
 pub trait Float:
-    Sealed
-    + Copy
+    Copy
     + Debug
     + PartialOrd
     + Num
@@ -73,11 +38,43 @@ pub trait Float:
     /// Positive infinity, which marks an absent bound.
     const INFINITY: Self;
 
-    /// The value nearest to `value`.
-    fn from_double_double(value: DoubleDouble) -> Self;
+    /// The precision in which this type computes now. Only a type that chooses it at run time overrides this.
+    #[inline]
+    fn precision() -> Precision {
+        Self::PRECISION
+    }
 
-    /// The same value, exactly.
-    fn to_double_double(self) -> DoubleDouble;
+    /// The value nearest to `value`, which is infinite if it overflows.
+    fn from_dyadic(value: &Dyadic) -> Self;
+
+    /// The same value, exactly. It is asked only of a finite number.
+    fn to_dyadic(self) -> Dyadic;
+
+    /// The value nearest to `value`.
+    fn from_double_double(value: DoubleDouble) -> Self {
+        if value.0.is_finite() {
+            Self::from_dyadic(&Dyadic::from_wide(Wide::from_float(value)))
+        } else if value.0.is_nan() {
+            Self::INFINITY + -Self::INFINITY
+        } else if value.0 > 0.0 {
+            Self::INFINITY
+        } else {
+            -Self::INFINITY
+        }
+    }
+
+    /// The nearest double-double, which for `f32` and `f64` is the same value.
+    fn to_double_double(self) -> DoubleDouble {
+        if self.is_finite() {
+            self.to_dyadic().to_wide().to_float()
+        } else if self == Self::INFINITY {
+            f64::INFINITY.into()
+        } else if self == -Self::INFINITY {
+            f64::NEG_INFINITY.into()
+        } else {
+            f64::NAN.into()
+        }
+    }
 
     /// The square root.
     fn sqrt(self) -> Self;
@@ -97,8 +94,7 @@ pub trait Float:
     /// Whether the value is neither infinite nor NaN.
     #[inline]
     fn is_finite(self) -> bool {
-        let value = self.to_double_double();
-        value.0.is_finite() && value.1.is_finite()
+        -Self::INFINITY < self && self < Self::INFINITY
     }
 
     /// The absolute value.
@@ -120,12 +116,33 @@ pub trait Float:
     }
 }
 
+/// The methods of a float that a double-double holds.
+macro_rules! by_double_double {
+    () => {
+        fn from_dyadic(value: &Dyadic) -> Self {
+            value.to_wide().to_float()
+        }
+
+        fn to_dyadic(self) -> Dyadic {
+            Dyadic::from_wide(Wide::from_float(self))
+        }
+
+        #[inline]
+        fn is_finite(self) -> bool {
+            let value = self.to_double_double();
+            value.0.is_finite() && value.1.is_finite()
+        }
+    };
+}
+
 macro_rules! native_float {
     ($float:ty, $precision:ident) => {
         impl Float for $float {
             const PRECISION: Precision = Precision::$precision;
             const EPSILON: Self = <$float>::EPSILON;
             const INFINITY: Self = <$float>::INFINITY;
+
+            by_double_double!();
 
             #[inline]
             fn from_double_double(value: DoubleDouble) -> Self {
@@ -157,6 +174,8 @@ impl Float for DoubleDouble {
     const PRECISION: Precision = Precision::F64x2;
     const EPSILON: Self = DoubleDouble::EPSILON;
     const INFINITY: Self = DoubleDouble::INFINITY;
+
+    by_double_double!();
 
     #[inline]
     fn from_double_double(value: DoubleDouble) -> Self {

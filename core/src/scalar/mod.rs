@@ -3,14 +3,18 @@
 //! The two families are separate because they have separate jobs. A problem is stated, and its
 //! residuals are measured, in a `Scalar`; only an [`Exact`] one yields proofs. An oracle computes
 //! in a `Float`. Values pass from one family to the other as [`Wide`] floats, which neither
-//! overflow nor underflow however far the refinement has zoomed in.
+//! overflow nor underflow however far the refinement has zoomed in. A float with more digits than
+//! those passes them as [`Dyadic`] fractions.
 
+mod big_float;
 pub(crate) mod decimal;
+mod digits;
 mod dyadic;
 mod float;
 pub(crate) mod gcd;
 mod integer;
 mod order;
+mod precision;
 mod rational;
 mod wide;
 
@@ -19,11 +23,14 @@ use std::ops::Neg;
 
 use num_traits::{Num, One, Zero};
 
+pub use big_float::BigFloat;
 pub use decimal::{NumberError, parse_rational, to_decimal, to_decimal_above, to_exact_text};
+pub(crate) use digits::{Digits, convert, transfer};
 pub use dyadic::Dyadic;
-pub use float::{DoubleDouble, Float, Precision};
+pub use float::{DoubleDouble, Float};
 pub use integer::Integer;
 pub(crate) use order::compare;
+pub use precision::Precision;
 pub use rational::Rational;
 pub(crate) use rational::common_denominator;
 pub use wide::Wide;

@@ -7,7 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{DoubleDouble, Float, Integer, Rational};
+use super::{DoubleDouble, Dyadic, Float, Integer, Rational, Ring};
 
 /// A double-double with an exponent of its own, which holds 1e-5000 as easily as 1.
 ///
@@ -34,9 +34,12 @@ impl Wide {
         Self { mantissa: DoubleDouble::ONE, exponent }
     }
 
-    /// Returns the same value as a float, exactly. NaN counts as infinite.
+    /// Returns the value of a float, exactly if a double-double has its digits. NaN counts as infinite.
     #[inline]
     pub fn from_float<F: Float>(value: F) -> Self {
+        if const { !F::PRECISION.fits_double_double() } && value.is_finite() {
+            return value.to_dyadic().to_wide();
+        }
         let value = value.to_double_double();
         if value.0.is_normal() && value.0.abs() < f64::MAX / 4.0 && value.1.is_finite() {
             let exponent = ((value.0.to_bits() >> 52) & 0x7ff) as i64 - 1023;
@@ -76,6 +79,9 @@ impl Wide {
     /// Returns the nearest float, which may be zero or infinite.
     #[inline]
     pub fn to_float<F: Float>(self) -> F {
+        if const { !F::PRECISION.fits_double_double() } && self.is_finite() {
+            return F::from_dyadic(&Dyadic::from_wide(self));
+        }
         let exponent = self.exponent.clamp(-2000, 2000);
         let half = times(self.mantissa, power_of_two(exponent / 2));
         let value = times(half, power_of_two(exponent - exponent / 2));

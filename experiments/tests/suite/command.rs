@@ -94,7 +94,7 @@ fn bad_input_is_exit_status_2_with_its_place_and_cause() {
         ("solve p.qps --solution nowhere/s.json", &["nowhere"]),
         ("solve p.qps --isolate", &["--oracle"]),
         ("solve p.qps --isolate --oracle auto", &["auto"]),
-        ("solve p.qps --precision f16", &["f16", "f64x2"]),
+        ("solve p.qps --precision p7", &["p7", "f64x2", "p8"]),
         ("verify - -", &["only one"]),
         ("verify p.qps p.qps", &["line 1"]),
     ] {

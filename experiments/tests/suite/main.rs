@@ -12,6 +12,7 @@ mod mock;
 mod paper;
 mod planted;
 mod plugins;
+mod precisions;
 mod refinement;
 mod rounded;
 mod scale;

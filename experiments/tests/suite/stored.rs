@@ -181,3 +181,14 @@ fn files_with_exact_pivots_open_whole() {
     assert_eq!(old, [("exact-active-set".into(), Some("6882/749075".into()), true)]);
     assert_eq!(new, old);
 }
+
+#[test]
+fn files_with_further_precisions_open_whole() {
+    let grid = Experiment::from_toml(sample("spec-1-precisions/grid.toml")).unwrap().in_process();
+    let cell = |run: &Run| (run.precision, run.record.as_ref().unwrap().rounds[0].precision);
+    for results in [Results::load(sample("results-1-precisions")), grid.run(tempdir().unwrap().path())] {
+        let expected =
+            [Precision::F16, Precision::Bf16, Precision::P200].map(|precision| (Some(precision), precision));
+        assert_eq!(results.unwrap().runs().iter().map(cell).collect::<Vec<_>>(), expected);
+    }
+}

@@ -11,6 +11,7 @@ use super::cholesky::Cholesky;
 use super::inverse::{Indexed, Inverse};
 use super::model::Model;
 use crate::linear::{add_multiple, column_dot, dot, largest, norm, size};
+use crate::tolerance::epsilon;
 
 /// A larger entry of `B⁻¹S` is made a pivot, since `ZᵀQZ` squares the condition of `Z`.
 const MAX_GROWTH: f64 = 64.0;
@@ -70,7 +71,7 @@ impl<F: Float> Factors<F> {
         let mut open: Vec<usize> = (0..factors.basic.len()).filter(|&i| !wanted[n + i]).collect();
         // Short columns first keep the inverse sparse, and large pivots first keep it small.
         waiting.sort_by_key(|&j| model.matrix.column(j).len());
-        for threshold in [0.15, 0.4, 0.7].map(|power| F::PRECISION.epsilon().powf(power)) {
+        for threshold in [0.15, 0.4, 0.7].map(|power| epsilon(F::precision()).powf(power)) {
             waiting.retain(|&j| {
                 if open.is_empty() || is_spent() {
                     return true;

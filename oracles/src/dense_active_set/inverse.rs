@@ -6,6 +6,7 @@
 use qprefine::scalar::Float;
 
 use crate::linear::{dot, largest, size};
+use crate::tolerance::epsilon;
 
 /// A difference within this many roundings of zero is zero. That keeps the zeros of `B⁻¹` exact,
 /// so that they are skipped and never taken for pivots.
@@ -55,7 +56,7 @@ impl<F: Float> Indexed<F> {
 #[inline]
 fn sum<F: Float>(a: F, b: F) -> F {
     let sum = a + b;
-    if size(sum) < CANCELLATION * F::EPSILON.to_f64() * size(a) { F::zero() } else { sum }
+    if size(sum) < CANCELLATION * epsilon(F::precision()) * size(a) { F::zero() } else { sum }
 }
 
 fn accumulate<F: Float>(target: &mut [F], factor: F, vector: &[F]) {

@@ -31,8 +31,8 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "dense-active-set";
 
-/// A dense active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or
-/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
+/// A dense active-set solver, and an [`Oracle`] for `F` = `f32`, `f64`,
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble) or any [`OpenFloat`](crate::OpenFloat).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its answers lie
 /// within the bounds and carry their working set. Given that set again with the same matrices, it keeps
@@ -119,7 +119,7 @@ fn solve<F: Float>(
         Factors::new(&model, &wanted, &is_out_of_time)
     });
 
-    let settings = oracle.options.settings(F::PRECISION, request.effort, n + m);
+    let settings = oracle.options.settings(F::precision(), request.effort, n + m);
     let iteration_limit = settings.max_iterations.min(request.iteration_limit.unwrap_or(u64::MAX));
     let counter = &mut oracle.factorisations;
     let homotopy =

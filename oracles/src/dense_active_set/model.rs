@@ -9,6 +9,7 @@ use qprefine::sparse::SparseMatrix;
 
 use crate::equilibrate::Equilibrated;
 use crate::linear::{column_dot, norm, size};
+use crate::tolerance::epsilon;
 
 pub(super) struct Model<F> {
     pub(super) equilibrated: Equilibrated<F>,
@@ -69,7 +70,7 @@ impl<F: Float> Model<F> {
             terms += size(entry) * sizes;
         }
         // The sum errs in proportion to its terms. The direction's own error enters squared.
-        let error = F::PRECISION.epsilon().powf(0.8);
+        let error = epsilon(F::precision()).powf(0.8);
         let scale = self.hessian_norm * norm(direction).powi(2);
         Curvature { value, noise: error * terms + error * error * scale, scale }
     }

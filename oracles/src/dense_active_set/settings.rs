@@ -4,6 +4,7 @@ use qprefine::oracle::Effort;
 use qprefine::scalar::Precision;
 
 use crate::options::{count, fraction, options};
+use crate::tolerance::epsilon;
 
 /// In MiB. Factors of this size take seconds per pivot, so more memory would seldom help.
 const DEFAULT_MEMORY_LIMIT: u64 = 4096;
@@ -45,7 +46,7 @@ impl Options {
 
     /// Fills in the defaults, for a problem with `size` variables and rows together.
     pub(super) fn settings(&self, precision: Precision, effort: Effort, size: usize) -> Settings {
-        let epsilon = precision.epsilon();
+        let epsilon = epsilon(precision);
         let is_reliable = effort == Effort::Reliable;
         // Refined solves are good to a few roundings of their terms; this allows some hundreds in f64.
         let tolerance = self.tolerance.unwrap_or(epsilon.powf(0.85));

@@ -5,6 +5,7 @@ use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
 use crate::linear::{norm, size};
+use crate::tolerance::epsilon;
 
 /// A first guess. Slacks are free; every other variable is as near to zero as its bounds allow.
 pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
@@ -27,7 +28,7 @@ pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
 /// right-hand side. A variable with a vast cost starts where that pushes it: once free, it could stay so
 /// at a degenerate vertex, and pass its cost on to the multipliers.
 pub(super) fn screen<F: Float>(problem: &Scaled<'_, F>, working_set: &[Activity]) -> Vec<Activity> {
-    let far = norm(&problem.rhs).max(1.0) / F::PRECISION.epsilon();
+    let far = norm(&problem.rhs).max(1.0) / epsilon(F::precision());
     let screened = |(j, &wish): (usize, &Activity)| match (wish, problem.room(j, F::zero())) {
         _ if size(problem.cost[j]) >= far * far => near_zero(problem, j),
         (Activity::Lower, (room, _)) | (Activity::Upper, (_, room)) if room >= far => Activity::Held,

@@ -12,6 +12,7 @@ use crate::conjugate_residuals::{ConjugateResiduals, System};
 use crate::equilibrate::{Equilibrated, Scaled};
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{clear, column_dot, weighted_norm};
+use crate::tolerance::huge;
 
 /// The weighted residual of a solution before and after its refinement.
 pub(super) struct SolveError {
@@ -58,8 +59,7 @@ impl<'a, F: Real> Kkt<'a, F> {
         let (variables, rows) = self.shift.split_at_mut(self.barrier.len());
         variables.iter_mut().zip(&self.barrier).for_each(|(shift, &theta)| *shift = theta + F::from_f64(rho));
         rows.fill(F::from_f64(-delta));
-        let epsilon = F::PRECISION.epsilon();
-        self.fixed.iter().for_each(|&j| variables[j] = F::from_f64(epsilon.powi(-3)));
+        self.fixed.iter().for_each(|&j| variables[j] = F::from_f64(huge(F::precision())));
         self.ldl.factorise(&self.shift, rho.min(delta))
     }
 

@@ -15,6 +15,7 @@ use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{column_dot, largest, size, weighted_norm};
 use crate::rays;
+use crate::tolerance::epsilon;
 
 /// The share of the present infeasibility that a linear solve may leave. Its errors are measured
 /// in this unit.
@@ -63,7 +64,11 @@ impl<'a, F: Real> Method<'a, F> {
             problem,
             settings,
             kkt,
-            regularisation: Regularisation::new(settings.regularisation, start.scale, F::PRECISION.epsilon()),
+            regularisation: Regularisation::new(
+                settings.regularisation,
+                start.scale,
+                epsilon(F::precision()),
+            ),
             start,
             short_steps: 0,
             point,
@@ -136,7 +141,7 @@ impl<'a, F: Real> Method<'a, F> {
         let is_enlarged = self.start.enlarge(self.problem, &self.bounds, &mut self.point);
         if is_enlarged {
             self.regularisation =
-                Regularisation::new(self.settings.regularisation, self.start.scale, F::PRECISION.epsilon());
+                Regularisation::new(self.settings.regularisation, self.start.scale, epsilon(F::precision()));
             self.short_steps = 0;
         }
         is_enlarged
@@ -145,7 +150,7 @@ impl<'a, F: Real> Method<'a, F> {
     /// Looks for a ray that excludes all solutions up to `ε^−strictness` times the point's size.
     fn divergence(&self, strictness: f64) -> Option<Claim> {
         let (problem, point) = (self.problem, &self.point);
-        let reach = F::PRECISION.epsilon().powf(-strictness);
+        let reach = epsilon(F::precision()).powf(-strictness);
         if self.residuals.error <= self.settings.acceptable {
             None
         } else if [&self.direction.y, &point.y]

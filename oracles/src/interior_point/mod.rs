@@ -33,8 +33,8 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "interior-point";
 
-/// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64` or
-/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
+/// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64`,
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble) or any [`OpenFloat`](crate::OpenFloat).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its
 /// answers lie within the bounds. Between calls it keeps the symbolic analysis while the sparsity
@@ -69,7 +69,7 @@ fn solve<F: Real>(
     qp.validate()?;
     let prepared = Prepared::new(qp, oracle.prepared.take())?;
     let Prepared { equilibrated, ldl } = oracle.prepared.insert(prepared);
-    let settings = oracle.options.settings(F::PRECISION, request.effort, ldl.cost_in_solves());
+    let settings = oracle.options.settings(F::precision(), request.effort, ldl.cost_in_solves());
     let problem = equilibrated.scale(qp);
     let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());
     let answer = Method::new(&problem, ldl, settings).run(&is_spent);

@@ -4,6 +4,7 @@ use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
 use crate::linear::add_multiple;
+use crate::tolerance::epsilon;
 
 /// A finite bound of a variable that is not fixed: `sign · (x − value) ≥ 0`.
 pub(super) struct Bound<F> {
@@ -92,7 +93,7 @@ impl<F: Float> Point<F> {
         const SHARE: f64 = 0.05;
         const LEAST_FRACTION: f64 = 0.9;
         // Any nearer to the boundary, and rounding could cross it. Step lengths are `f64`.
-        let most = 1.0 - F::PRECISION.epsilon().max(f64::EPSILON).sqrt();
+        let most = 1.0 - epsilon(F::precision()).max(f64::EPSILON).sqrt();
         let longest = self.longest_step(direction);
         let product = SHARE * self.mu_after(direction, longest);
         let length = |values: &[F], changes: &[F], partner: &dyn Fn(usize) -> f64| {

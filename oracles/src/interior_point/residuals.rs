@@ -5,10 +5,11 @@ use qprefine::scalar::Float;
 use super::point::{Bound, Pair, Point};
 use crate::equilibrate::Scaled;
 use crate::linear::{column_dot, dot, largest, size};
+use crate::tolerance::epsilon;
 
 /// The rounding error to expect of a sum whose terms' sizes add up to `magnitude`.
 pub(super) fn rounding<F: Float>(magnitude: f64) -> f64 {
-    4.0 * F::PRECISION.epsilon() * magnitude
+    4.0 * epsilon(F::precision()) * magnitude
 }
 
 /// The residuals of the optimality conditions at a point.

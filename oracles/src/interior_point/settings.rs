@@ -4,6 +4,7 @@ use qprefine::oracle::Effort;
 use qprefine::scalar::Precision;
 
 use crate::options::{count, fraction, options};
+use crate::tolerance::epsilon;
 
 /// Refinement steps keep two vectors each, and neither they nor correctors gain after this many.
 const MAX_EXTRA_SOLVES: u64 = 50;
@@ -37,7 +38,7 @@ pub(super) struct Settings {
 impl Options {
     /// Fills in the defaults, for a matrix whose factorisation costs `cost_in_solves` solves.
     pub(super) fn settings(&self, precision: Precision, effort: Effort, cost_in_solves: f64) -> Settings {
-        let epsilon = precision.epsilon();
+        let epsilon = epsilon(precision);
         let is_reliable = effort == Effort::Reliable;
         // The last quarter of the digits is lost to the condition of even a benign problem.
         let tolerance = self.tolerance.unwrap_or(epsilon.powf(0.75));

@@ -14,6 +14,7 @@ use super::settings::Settings;
 use crate::equilibrate::Scaled;
 use crate::ldl::Real;
 use crate::linear::{add_multiple, column_dot, largest, norm, size};
+use crate::tolerance::epsilon;
 
 /// How many times farther from the bounds to start again than the point has travelled, and the
 /// least growth of `μ` that makes starting again worth its cost.
@@ -103,7 +104,7 @@ fn estimate<F: Real>(
 
     // An estimate that vanishes beside the other says nothing, as when b = 0 or c = 0.
     let larger = primal.max(dual);
-    let floor = F::PRECISION.epsilon().powf(0.25) * larger;
+    let floor = epsilon(F::precision()).powf(0.25) * larger;
     let guess = if larger > 0.0 { larger.min(1.0).max(floor) } else { 1.0 };
     let usable = |size: f64| if size > floor { size } else { guess };
     Pair { primal: usable(primal), dual: usable(dual) }

@@ -1,39 +1,31 @@
-//! The sparse factorisation `P(K + Δ)Pᵀ = LDLᵀ` of a quasi-definite matrix, by faer.
+//! The sparse factorisation `P(K + Δ)Pᵀ = LDLᵀ` of a quasi-definite matrix.
 //!
 //! A matrix `[H Aᵀ; A −G]` with positive definite `H` and `G` has such factors for every
 //! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
+mod numeric;
 mod supernode;
 mod update;
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::Side;
+use faer::dyn_stack::MemBuffer;
+use faer::sparse::SymbolicSparseColMat;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw as Structure, SymmetricOrdering,
-    factorize_symbolic_cholesky, simplicial, supernodal,
+    factorize_symbolic_cholesky,
 };
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
-use faer::{Par, Side};
 use qprefine::oracle::OracleError;
-use qprefine::scalar::{Float, Precision};
 
 use crate::linear::{add_multiple, dot};
+use crate::tolerance::{epsilon, margin};
+pub(crate) use numeric::Real;
 use supernode::supernodes;
 pub(crate) use update::Updater;
 
 /// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
 const NOISE_MARGIN: f64 = 1e3;
-
-/// A float in which faer computes.
-pub(crate) trait Real: Float + faer::traits::RealField {
-    /// Whether factors may be supernodal. faer 0.24.4 has no blocked product in double-double, and
-    /// panics on a wide supernode. A branch on this constant also keeps that code from being compiled.
-    const HAS_SUPERNODES: bool = !matches!(Self::PRECISION, Precision::F64x2);
-}
-
-impl<F: Float + faer::traits::RealField> Real for F {}
 
 /// A pivot was infinite or NaN.
 #[derive(Debug)]
@@ -87,19 +79,11 @@ impl<F: Real> Ldl<F> {
             let (i, j) = (step[i] as usize, step[j] as usize);
             if (i < j) == is_simplicial { (i, j) } else { (j, i) }
         });
-        let (scratch, work) = match symbolic.raw() {
-            Structure::Simplicial(structure) => (
-                simplicial::factorize_simplicial_numeric_ldlt_scratch::<u32, F>(dimension),
-                structure.col_ptr().windows(2).map(|span| f64::from(span[1] - span[0]).powi(2) / 2.0).sum(),
-            ),
-            Structure::Supernodal(structure) => (
-                supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, F>(
-                    structure,
-                    Par::Seq,
-                    Default::default(),
-                ),
-                supernodes(structure).map(|node| node.work()).sum::<f64>(),
-            ),
+        let work = match symbolic.raw() {
+            Structure::Simplicial(structure) => {
+                structure.col_ptr().windows(2).map(|span| f64::from(span[1] - span[0]).powi(2) / 2.0).sum()
+            }
+            Structure::Supernodal(structure) => supernodes(structure).map(|node| node.work()).sum::<f64>(),
         };
         let mut factors = Vec::new();
         factors.try_reserve_exact(symbolic.len_val()).map_err(|_| too_large())?;
@@ -113,7 +97,7 @@ impl<F: Real> Ldl<F> {
             places,
             cost_in_solves: work / (2 * factors.len() + 1) as f64,
             factors,
-            scratch: MemBuffer::try_new(scratch).map_err(|_| too_large())?,
+            scratch: MemBuffer::try_new(F::scratch(&symbolic)).map_err(|_| too_large())?,
             diagonal: zeros.clone(),
             inverse_pivots: zeros.clone(),
             permuted: zeros.clone(),
@@ -141,46 +125,11 @@ impl<F: Real> Ldl<F> {
     /// In exact arithmetic no pivot is smaller than that. One that is, or has the wrong sign, has
     /// drowned in the rounding of terms as large as `1/least`, and is replaced.
     pub(crate) fn factorise(&mut self, shift: &[F], least: f64) -> Result<(), Breakdown> {
-        let substitute = NOISE_MARGIN * least.max(F::PRECISION.epsilon() / least);
+        let substitute = margin(NOISE_MARGIN, F::precision()) * least.max(epsilon(F::precision()) / least);
         for (k, &row) in self.order.iter().enumerate() {
             self.values[self.pattern.col_ptr()[k] as usize] = self.diagonal[k] + shift[row as usize];
         }
-        let matrix = SparseColMatRef::new(self.pattern.as_ref(), &self.values);
-        let repair = LdltRegularization {
-            dynamic_regularization_signs: Some(&self.signs),
-            dynamic_regularization_delta: F::from_f64(substitute),
-            dynamic_regularization_epsilon: F::from_f64(least / 2.0),
-        };
-        let (factors, stack) = (&mut self.factors, MemStack::new(&mut self.scratch));
-        let outcome = match self.symbolic.raw() {
-            Structure::Simplicial(structure) => {
-                let outcome =
-                    simplicial::factorize_simplicial_numeric_ldlt(factors, matrix, repair, structure, stack);
-                for (inverse, &start) in self.inverse_pivots.iter_mut().zip(structure.col_ptr()) {
-                    *inverse = F::one() / factors[start as usize];
-                }
-                outcome
-            }
-            Structure::Supernodal(structure) if F::HAS_SUPERNODES => {
-                let outcome = supernodal::factorize_supernodal_numeric_ldlt(
-                    factors,
-                    matrix,
-                    repair,
-                    structure,
-                    Par::Seq,
-                    stack,
-                    Default::default(),
-                );
-                for node in supernodes(structure) {
-                    for k in 0..node.width {
-                        self.inverse_pivots[node.first + k] = F::one() / node.column(factors, k)[k];
-                    }
-                }
-                outcome
-            }
-            Structure::Supernodal(_) => unreachable!("the analysis was told to form no supernodes"),
-        };
-        outcome.map(drop).map_err(|_| Breakdown)
+        F::eliminate(self, F::from_f64(least / 2.0), F::from_f64(substitute))
     }
 
     /// Overwrites `vector` with `(K + Δ)⁻¹ vector`.

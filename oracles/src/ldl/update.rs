@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::supernode::supernodes;
 use super::{Breakdown, Ldl, Real, Structure};
 use crate::linear::size;
+use crate::tolerance::epsilon;
 
 /// How many times faster dense blocks multiply than an update's indexed loop.
 const BLOCK_SPEEDUP: f64 = 8.0;
@@ -107,7 +108,7 @@ impl<F: Real> Updater<F> {
         old: F,
         new: F,
     ) -> Result<(), Breakdown> {
-        let least_share = F::PRECISION.epsilon().powf(0.75);
+        let least_share = epsilon(F::precision()).powf(0.75);
         let (first, mut weight) = (self.steps[row], new - old);
         self.spike[first] = F::one();
         let mut next = Some(first);

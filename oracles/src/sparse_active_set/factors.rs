@@ -5,6 +5,7 @@
 
 use super::weights::Weights;
 use crate::ldl::{Breakdown, Ldl, Real, Updater};
+use crate::tolerance::epsilon;
 
 /// The factors, and the shift that they stand for. They outlive a solve.
 pub(super) struct Factors<F> {
@@ -28,7 +29,7 @@ pub(super) struct Work {
 
 impl<F: Real> Factors<F> {
     pub(super) fn new(ldl: &Ldl<F>) -> Self {
-        let (stable_product, settled) = (F::PRECISION.epsilon(), Weights::both(1.0));
+        let (stable_product, settled) = (epsilon(F::precision()), Weights::both(1.0));
         Self { updater: Updater::new(ldl), shift: Vec::new(), age: 0, stable_product, settled }
     }
 

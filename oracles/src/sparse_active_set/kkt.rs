@@ -18,6 +18,7 @@ use crate::conjugate_residuals::{ConjugateResiduals, System};
 use crate::equilibrate::Equilibrated;
 use crate::ldl::{Breakdown, Ldl, Real};
 use crate::linear::{clear, largest, norm, size, weighted_norm};
+use crate::tolerance::{epsilon, huge, margin};
 
 /// The factor by which the product of the factors' weights rises after they prove unstable.
 const CAUTION: f64 = 1e3;
@@ -113,13 +114,13 @@ impl<'a, F: Real> Kkt<'a, F> {
 
     /// Brings the factors to this working set, with the weights `model` or the least stable ones.
     fn factorise(&mut self, set: &[Activity], model: Weights) -> Result<(), Breakdown> {
-        let (n, epsilon) = (set.len(), F::PRECISION.epsilon());
+        let (n, epsilon) = (set.len(), epsilon(F::precision()));
         let (ratio, penalty) = match model {
-            Weights::NONE => (self.factors.settled, epsilon.powi(-3)),
+            Weights::NONE => (self.factors.settled, huge(F::precision())),
             _ => (model, model.dual.recip()),
         };
         let stable = ratio.with_product(self.factors.stable_product).at_least(model);
-        let stable = stable.at_least(Weights::both(LEAST_STABLE_WEIGHT * epsilon));
+        let stable = stable.at_least(Weights::both(margin(LEAST_STABLE_WEIGHT, F::precision()) * epsilon));
         for (shift, weights) in [(&mut self.shift, model), (&mut self.stable_shift, stable)] {
             let (free, active) = (F::from_f64(weights.primal), F::from_f64(weights.primal + penalty));
             (0..n).for_each(|j| shift[j] = if set[j] == Activity::Free { free } else { active });

@@ -13,6 +13,7 @@ use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Real};
 use crate::linear::{add_multiple, largest};
 use crate::rays::{shows_infeasible, shows_unbounded};
+use crate::tolerance::epsilon;
 
 /// A residual that a subproblem cuts by this factor needs no smaller weight, and one that it does
 /// not has its weight cut by the same.
@@ -149,7 +150,7 @@ impl<F: Real> Method<'_, F> {
     /// The centres of an unsolvable problem drift along a ray that shows why.
     fn divergence(&self, before: &Point<F>, after: &Point<F>) -> Option<Claim> {
         let (settings, n) = (self.settings, before.set.len());
-        let reach = F::PRECISION.epsilon().sqrt().recip();
+        let reach = epsilon(F::precision()).sqrt().recip();
         let drift = |k: usize| after.values[k] - before.values[k];
         if after.primal_error * settings.tolerance > settings.acceptable {
             let ray: Vec<F> = (n..after.values.len()).map(|k| -drift(k)).collect();

@@ -29,8 +29,8 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "sparse-active-set";
 
-/// A sparse active-set solver, and an [`Oracle`] for `F` = `f32`, `f64` or
-/// [`DoubleDouble`](qprefine::scalar::DoubleDouble).
+/// A sparse active-set solver, and an [`Oracle`] for `F` = `f32`, `f64`,
+/// [`DoubleDouble`](qprefine::scalar::DoubleDouble) or any [`OpenFloat`](crate::OpenFloat).
 ///
 /// It takes free and fixed variables, dependent rows, singular `Q` and linear programs. Its
 /// answers lie within the bounds and come with their working set, which need not be a vertex's.
@@ -93,7 +93,7 @@ fn solve<F: Real>(
         }
     };
     let Kept { prepared: Prepared { equilibrated, ldl }, factors } = oracle.kept.insert(kept);
-    let settings = &oracle.options.settings(F::PRECISION, request.effort, n);
+    let settings = &oracle.options.settings(F::precision(), request.effort, n);
     let mut problem = equilibrated.scale(qp);
     // A cost near the top of the float's range only holds its variable down, and does so unscaled too.
     for (scaled, &cost) in problem.cost.iter_mut().zip(&qp.cost).filter(|(cost, _)| !Float::is_finite(**cost))

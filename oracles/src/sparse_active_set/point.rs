@@ -8,6 +8,7 @@ use super::settings::Settings;
 use crate::equilibrate::Scaled;
 use crate::ldl::Real;
 use crate::linear::{largest, size};
+use crate::tolerance::epsilon;
 
 #[derive(Clone)]
 pub(super) struct Point<F> {
@@ -31,7 +32,7 @@ impl<F: Real> Point<F> {
         let (n, m) = problem.shape();
         // Beside a number this large, a solution of ordinary size would be lost to rounding.
         // So such a bound is no place to start, and such a cost overrules the given set.
-        let far = F::PRECISION.epsilon().recip();
+        let far = epsilon(F::precision()).recip();
         let place = |j: usize| {
             let ((below, above), cost) = (problem.room(j, F::zero()), problem.cost[j].to_f64());
             let guess = if cost > below.max(0.0) {

@@ -5,6 +5,7 @@ use qprefine::scalar::Precision;
 
 use super::weights::Weights;
 use crate::options::{count, fraction, options};
+use crate::tolerance::epsilon;
 
 /// Refinement steps keep two vectors each, and each is made orthogonal to all before it.
 const MAX_REFINEMENT_STEPS: u64 = 200;
@@ -42,7 +43,7 @@ pub(super) struct Settings {
 impl Options {
     /// Fills in the defaults, for a problem with this many variables.
     pub(super) fn settings(&self, precision: Precision, effort: Effort, variables: usize) -> Settings {
-        let epsilon = precision.epsilon();
+        let epsilon = epsilon(precision);
         let is_reliable = effort == Effort::Reliable;
         // The last fifth of the digits is lost to the condition of even a benign problem.
         let tolerance = self.tolerance.unwrap_or(epsilon.powf(0.8));

@@ -24,6 +24,7 @@ use super::weights::Weights;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Real};
 use crate::linear::{add_multiple, column_dot, norm, size};
+use crate::tolerance::epsilon;
 
 /// What came of a step.
 pub(super) enum Step {
@@ -93,7 +94,7 @@ impl<'a, F: Real> Subproblem<'a, F> {
             terms += sizes * size(direction[j]);
             square += size(direction[j]).powi(2);
         }
-        if bending + F::PRECISION.epsilon().powf(0.75) * terms < -0.5 * primal * square {
+        if bending + epsilon(F::precision()).powf(0.75) * terms < -0.5 * primal * square {
             return Ok(Step::Concave(-bending / square));
         }
         // The rows' equations give `AΔx` without the cancellation of a product.

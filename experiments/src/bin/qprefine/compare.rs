@@ -12,7 +12,7 @@ use qprefine_experiments::{Experiment, OracleSpec, Variant};
 
 use crate::output::{note, print};
 use crate::running::{Running, note_shortfalls};
-use crate::values::{PRECISIONS, one_of, parse_tolerance};
+use crate::values::{PrecisionParser, one_of, parse_tolerance};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -21,8 +21,8 @@ pub(crate) struct Args {
     /// The oracles to compare [default: our three]
     #[arg(long = "oracle", value_name = "SPEC", num_args = 1..)]
     oracles: Vec<OracleSpec>,
-    /// The precisions to run each in
-    #[arg(long = "precision", value_name = "PRECISION", num_args = 1.., value_parser = one_of(&PRECISIONS))]
+    /// The precisions to run each in: f16, bf16, f32, f64, f64x2, or pBITS from p8 to p4096
+    #[arg(long = "precision", value_name = "PRECISION", num_args = 1.., value_parser = PrecisionParser, hide_possible_values = true)]
     precisions: Vec<Precision>,
     /// The scaling strategies to run each under [default: common]
     #[arg(long = "scaling", value_name = "NAME", num_args = 1.., value_parser = one_of(ScalingKind::ALL))]

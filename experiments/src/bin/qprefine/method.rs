@@ -11,7 +11,7 @@ use qprefine_experiments::OracleSpec;
 
 use crate::oracles::isolated;
 use crate::values::{
-    PRECISIONS, one_of, parse_amount, parse_finish, parse_option, parse_size, parse_tolerance,
+    PrecisionParser, one_of, parse_amount, parse_finish, parse_option, parse_size, parse_tolerance,
 };
 
 #[derive(clap::Args)]
@@ -26,8 +26,8 @@ pub(crate) struct Method {
     /// Run the oracle in a child process, where a crash or a hang cannot end the solve
     #[arg(long, requires = "oracle")]
     isolate: bool,
-    /// The oracle's float; f64x2 is double-double
-    #[arg(long, value_parser = one_of(&PRECISIONS))]
+    /// The oracle's float: f16, bf16, f32, f64, f64x2 (double-double), or pBITS from p8 to p4096
+    #[arg(long, value_parser = PrecisionParser, hide_possible_values = true)]
     precision: Option<Precision>,
     /// The scaling strategy [default: adaptive]
     #[arg(long, value_name = "NAME", value_parser = one_of(ScalingKind::ALL))]

@@ -10,7 +10,9 @@ use qprefine_plugin::conformance::{self, Verdict};
 use qprefine_plugin::{Plugin, isolation};
 
 use crate::output::print;
-use crate::values::PRECISIONS;
+
+/// The precisions that a plugin can offer.
+const PRECISIONS: [Precision; 3] = [Precision::F32, Precision::F64, Precision::F64x2];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -67,7 +69,7 @@ fn in_each_precision(spec: &OracleSpec) -> Result<Vec<AnyOracle>> {
 
 fn list() -> Result<bool> {
     let line = |[name, version, precisions, abilities, source]: [&str; 5]| {
-        print(printable(&format!("{name:<18} {version:<8} {precisions:<14} {abilities:<37} {source}")))
+        print(printable(&format!("{name:<18} {version:<8} {precisions:<29} {abilities:<37} {source}")))
     };
     line(["name", "version", "precisions", "abilities", "from"])?;
     let linked = qprefine_oracles::BUILTIN.iter().map(|&name| (name.to_owned(), "linked".to_owned()));
@@ -78,8 +80,11 @@ fn list() -> Result<bool> {
         match in_each_precision(&name.as_str().into()) {
             Ok(oracles) => {
                 let info = oracles[0].info();
-                let precisions: Vec<String> =
+                let mut precisions: Vec<String> =
                     oracles.iter().map(|oracle| oracle.precision().to_string()).collect();
+                if qprefine_oracles::BUILTIN.contains(&name.as_str()) {
+                    precisions.push("f16 bf16 pBITS".into());
+                }
                 let abilities = [
                     (info.working_set, "working set"),
                     (info.hot_start, "hot start"),

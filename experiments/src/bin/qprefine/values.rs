@@ -1,16 +1,39 @@
 //! Parsers for the values of flags.
 
 use std::error::Error;
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Command};
 use num_traits::Signed;
 use qprefine::Rational;
 use qprefine::refine::Finish;
 use qprefine::scalar::{Precision, Wide, parse_rational};
 
-pub(crate) const PRECISIONS: [Precision; 3] = [Precision::F32, Precision::F64, Precision::F64x2];
+/// Parses any precision, and shows the usual ones to completion.
+#[derive(Clone)]
+pub(crate) struct PrecisionParser;
+
+impl TypedValueParser for PrecisionParser {
+    type Value = Precision;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<Precision, clap::Error> {
+        Precision::from_str.parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(
+            ["f16", "bf16", "f32", "f64", "f64x2", "p128", "p256"].into_iter().map(PossibleValue::new),
+        ))
+    }
+}
 
 /// Parses one of `choices` by its name, and shows them to the help and to completion.
 pub(crate) fn one_of<T>(choices: &[T]) -> impl TypedValueParser<Value = T> + use<T>

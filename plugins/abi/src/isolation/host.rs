@@ -34,7 +34,10 @@ pub fn spawn(mut command: Command) -> Result<AnyOracle, OracleError> {
     match precision {
         Precision::F32 => Ok(AnyOracle::new::<f32>(isolated)),
         Precision::F64 => Ok(AnyOracle::new::<f64>(isolated)),
-        _ => Ok(AnyOracle::new::<DoubleDouble>(isolated)),
+        Precision::F64x2 => Ok(AnyOracle::new::<DoubleDouble>(isolated)),
+        _ => Err(OracleError::Unsupported(format!(
+            "an oracle in {precision} cannot be isolated, only one in f32, f64 or f64x2"
+        ))),
     }
 }
 
