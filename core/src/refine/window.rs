@@ -20,6 +20,9 @@ const AMPLE_BITS: i64 = 44;
 /// The window loses one bit for so many that the float lacks.
 const BITS_PER_NARROWING: i64 = 4;
 
+/// A float with fewer bits than this widens the window by shorter steps, in proportion.
+const BITS_FOR_WHOLE_STEPS: u32 = 24;
+
 /// A float widens the window by one more step at a time for each so many of its bits.
 const BITS_PER_STEP: u32 = 64;
 
@@ -49,12 +52,14 @@ impl Window {
     /// number that they see, and with few bits the usual window would leave them no digit to gain.
     /// With many bits they have digits to spare, and it widens faster and farther.
     pub(crate) fn fitted(self, precision: Precision) -> Self {
-        let lacking = (AMPLE_BITS - i64::from(precision.bits())).max(0);
+        let bits = precision.bits();
+        let lacking = (AMPLE_BITS - i64::from(bits)).max(0);
         let narrower = self.narrowest.shifted(-lacking / BITS_PER_NARROWING);
-        let steps = (precision.bits() / BITS_PER_STEP).clamp(1, MAX_STEPS_AT_A_TIME);
+        let steps = (bits / BITS_PER_STEP).clamp(1, MAX_STEPS_AT_A_TIME);
+        let share = i64::from(steps * bits.min(BITS_FOR_WHOLE_STEPS));
         Self {
             narrowest: narrower.max(self.narrowest.min(Wide::from(2.0))),
-            widened_bits: self.widened_bits * i64::from(steps),
+            widened_bits: self.widened_bits * share / i64::from(BITS_FOR_WHOLE_STEPS),
         }
     }
 
