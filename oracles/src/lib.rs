@@ -55,7 +55,7 @@ pub fn polisher() -> AnyOracle {
 const CHEAP_WHEN_DENSE: usize = 250;
 
 /// What is tried, in order, when the interior-point oracle in `f64` stops gaining: rescaling,
-/// double-double, the active-set oracles, 256 bits, and exact pivoting.
+/// double-double, the active-set oracles, 512 bits, and exact pivoting.
 pub fn boosts() -> Vec<Boost> {
     vec![
         Boost::Afresh {
@@ -70,7 +70,7 @@ pub fn boosts() -> Vec<Boost> {
         Boost::Oracle(AnyOracle::new(DenseActiveSet::<DoubleDouble>::default())),
         Boost::Restart,
         Boost::Oracle(AnyOracle::new(SparseActiveSet::<DoubleDouble>::default())),
-        Boost::Oracle(BigFloat::with_precision(Precision::P256, || {
+        Boost::Oracle(BigFloat::with_precision(Precision::P512, || {
             AnyOracle::new(InteriorPoint::<BigFloat>::default())
         })),
         Boost::ExactPivoting,
