@@ -69,6 +69,7 @@ fn solve<F: Real>(
     qp.validate()?;
     let prepared = Prepared::new(qp, oracle.prepared.take())?;
     let Prepared { equilibrated, ldl } = oracle.prepared.insert(prepared);
+    ldl.deadline = request.time_limit.and_then(|limit| clock.checked_add(limit));
     let settings = oracle.options.settings(F::precision(), request.effort, ldl.cost_in_solves());
     let problem = equilibrated.scale(qp);
     let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());

@@ -8,6 +8,8 @@ mod numeric;
 mod supernode;
 mod update;
 
+use std::time::Instant;
+
 use faer::Side;
 use faer::dyn_stack::MemBuffer;
 use faer::sparse::SymbolicSparseColMat;
@@ -27,7 +29,7 @@ pub(crate) use update::Updater;
 /// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
 const NOISE_MARGIN: f64 = 1e3;
 
-/// A pivot was infinite or NaN.
+/// A pivot was infinite or NaN, or the deadline has passed.
 #[derive(Debug)]
 pub(crate) struct Breakdown;
 
@@ -49,6 +51,8 @@ pub(crate) struct Ldl<F> {
     inverse_pivots: Vec<F>,
     /// The multiplications of a factorisation over those of a solve.
     cost_in_solves: f64,
+    /// When a factorisation in an open float, which can take long, is given up.
+    pub(crate) deadline: Option<Instant>,
     scratch: MemBuffer,
     permuted: Vec<F>,
     gathered: Vec<F>,
@@ -85,6 +89,9 @@ impl<F: Real> Ldl<F> {
             }
             Structure::Supernodal(structure) => supernodes(structure).map(|node| node.work()).sum::<f64>(),
         };
+        if symbolic.len_val() > F::MAX_ENTRIES {
+            return Err(too_large());
+        }
         let mut factors = Vec::new();
         factors.try_reserve_exact(symbolic.len_val()).map_err(|_| too_large())?;
         factors.resize(symbolic.len_val(), F::zero());
@@ -97,6 +104,7 @@ impl<F: Real> Ldl<F> {
             places,
             cost_in_solves: work / (2 * factors.len() + 1) as f64,
             factors,
+            deadline: None,
             scratch: MemBuffer::try_new(F::scratch(&symbolic)).map_err(|_| too_large())?,
             diagonal: zeros.clone(),
             inverse_pivots: zeros.clone(),

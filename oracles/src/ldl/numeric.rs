@@ -1,5 +1,7 @@
 //! The numeric phase of the factorisation: by faer in its floats, and row by row in any other.
 
+use std::time::Instant;
+
 use faer::Par;
 use faer::dyn_stack::{MemStack, StackReq};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
@@ -17,6 +19,9 @@ pub(crate) trait Real: Float {
     /// Whether factors may be supernodal. faer 0.24.4 has no blocked product in double-double, and
     /// panics on a wide supernode. A branch on this constant also keeps that code from being compiled.
     const HAS_SUPERNODES: bool;
+
+    /// The most entries that the factors may have.
+    const MAX_ENTRIES: usize = usize::MAX;
 
     /// The working memory that [`eliminate`](Self::eliminate) needs.
     fn scratch(symbolic: &SymbolicCholesky<u32>) -> StackReq;
@@ -105,6 +110,9 @@ fn eliminate_by_faer<F: Real + RealField>(
 impl<F: OpenFloat> Real for F {
     const HAS_SUPERNODES: bool = false;
 
+    /// An open float can be so wide that a modest problem would fill the memory. These take 2 GiB.
+    const MAX_ENTRIES: usize = (2 << 30) / size_of::<F>();
+
     fn scratch(_: &SymbolicCholesky<u32>) -> StackReq {
         StackReq::EMPTY
     }
@@ -122,6 +130,9 @@ impl<F: OpenFloat> Real for F {
         }
         let mut row = vec![F::zero(); entries.len()];
         for (k, entries) in entries.iter().enumerate() {
+            if ldl.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Breakdown);
+            }
             for place in ldl.pattern.col_range(k) {
                 row[ldl.pattern.row_idx()[place] as usize] = ldl.values[place];
             }

@@ -93,6 +93,7 @@ fn solve<F: Real>(
         }
     };
     let Kept { prepared: Prepared { equilibrated, ldl }, factors } = oracle.kept.insert(kept);
+    ldl.deadline = request.time_limit.and_then(|limit| clock.checked_add(limit));
     let settings = &oracle.options.settings(F::precision(), request.effort, n);
     let mut problem = equilibrated.scale(qp);
     // A cost near the top of the float's range only holds its variable down, and does so unscaled too.
