@@ -67,8 +67,9 @@ pub mod certificate {
 }
 
 pub use certificate::{Solution, Status, verify};
+pub use driver::Traits;
 pub use name::UnknownName;
-pub use problem::{Bounds, Problem, Sense};
+pub use problem::{Bounds, Candidate, Problem, Sense};
 pub use refine::Settings;
 pub use refiner::{Approximation, Outcome, Refiner};
 pub use rounding::Rounding;

@@ -4,11 +4,10 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, deadline_after};
 use crate::certificate::{Solution, Status, Violations};
-use crate::driver::{self, Boosts, Proved};
+use crate::driver::{self, Boosts, Proved, Traits};
 use crate::kkt::{Kkt, is_within};
 use crate::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request};
 use crate::problem::Problem;
@@ -31,6 +30,8 @@ pub struct Outcome {
     /// How narrow the stated problem's verdict is, if a relative change of 1e-12 in its data would
     /// change the status or the objective's leading digits. See [`Settings::nearby`].
     pub rounding: Option<Rounding>,
+    /// Whether the optimum is unique or degenerate, if [`Refiner::traits`] has asked for that.
+    pub traits: Traits,
     tolerance: Wide,
 }
 
@@ -71,6 +72,7 @@ pub struct Refiner<'a> {
     polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
     only_pivots: bool,
+    traits_seconds: Option<f64>,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
@@ -84,6 +86,7 @@ impl From<AnyOracle> for Refiner<'_> {
             polisher: None,
             boosts: Vec::new(),
             only_pivots: false,
+            traits_seconds: None,
             settings: Settings::default(),
             strategy: None,
             observers: Vec::new(),
@@ -132,6 +135,12 @@ impl<'a> Refiner<'a> {
         self
     }
 
+    /// Also decides the [`Traits`] of an exact optimum, for at most so many seconds after the solve.
+    pub fn traits(mut self, seconds: f64) -> Self {
+        self.traits_seconds = Some(seconds);
+        self
+    }
+
     /// Adds an observer.
     pub fn observer(mut self, observer: impl Observer + 'a) -> Self {
         self.observers.push(Box::new(observer));
@@ -158,12 +167,16 @@ impl<'a> Refiner<'a> {
 
     /// The part of [`solve`](Self::solve) that is compiled once, and not in each crate that calls it.
     fn solve_rational(self, problem: &Problem) -> Result<Outcome, SettingsError> {
+        let traits_seconds = self.traits_seconds;
         let (settings, mut boosts, mut context) = self.begin()?;
         let Proved { solution, stop, rounding } =
             driver::prove(problem, &settings, &mut boosts, &mut context);
+        let traits = traits_seconds.map_or_else(Traits::default, |seconds| {
+            driver::traits(problem, &solution, seconds, &mut boosts, &mut context)
+        });
         // Small violations prove no digits.
         let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
-        Ok(Outcome { solution, rounding, record: context.recorder.close(stop), tolerance })
+        Ok(Outcome { solution, rounding, traits, record: context.recorder.close(stop), tolerance })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.
@@ -177,14 +190,15 @@ impl<'a> Refiner<'a> {
 
     /// Checks the settings, and starts the clock.
     fn begin(self) -> Result<(Settings, Boosts<'a>, Context<'a>), SettingsError> {
-        let Self { oracle, polisher, boosts, only_pivots, settings, strategy, observers, interrupt } = self;
+        let Self { oracle, polisher, boosts, only_pivots, settings, strategy, observers, interrupt, .. } =
+            self;
         settings.validate()?;
-        let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+
         let context = Context {
             oracle: HotOracle::new(oracle),
             polisher: polisher.map(HotOracle::new),
             budget: Budget {
-                deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
+                deadline: settings.time_limit.and_then(deadline_after),
                 interrupt,
                 memory: Some(settings.memory_limit),
             },

@@ -21,6 +21,7 @@ mod error;
 mod experiment;
 pub mod generate;
 mod header;
+mod judge;
 mod report;
 mod results;
 mod run;
@@ -30,6 +31,7 @@ mod text;
 
 pub use error::Error;
 pub use experiment::{Experiment, Variant};
+pub use judge::{Judgement, Reference, WrongShape};
 pub use results::Results;
 pub use run::Run;
 pub use spec::{OracleSpec, SpecError};

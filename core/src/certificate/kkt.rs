@@ -136,7 +136,7 @@ pub(super) fn measure(problem: &Problem, point: &Point) -> (Violations<Rational>
 type Observe<'a> = dyn FnMut(&Bounds, &Bounds<Sum>, &Sum) + 'a;
 
 /// Does what [`measure`] does, and shows each row and then each variable to `observe`.
-pub(super) fn measure_each(
+pub(crate) fn measure_each(
     problem: &Problem,
     point: &Point,
     observe: &mut Observe<'_>,

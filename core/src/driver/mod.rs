@@ -14,13 +14,15 @@ mod finishes;
 mod ladder;
 mod nearby;
 mod single;
+mod traits;
 mod warning;
 
 use std::rc::Rc;
 
 pub(crate) use self::boosts::Boosts;
 use self::single::Solved;
-use crate::budget::Budget;
+pub use self::traits::Traits;
+use crate::budget::{Budget, deadline_after};
 use crate::certificate::{Convexity, Solution};
 use crate::convexity;
 use crate::kkt::Kkt;
@@ -59,6 +61,23 @@ pub(crate) fn prove(
     }
     let rounding = warning::assess(problem, &solved, Settings::NEARBY.into(), boosts, context);
     Proved { solution: solved.solution, stop: solved.stop, rounding }
+}
+
+/// Decides the traits of a solution, on the side and for at most so many seconds.
+pub(crate) fn traits(
+    problem: &Problem,
+    solution: &Solution,
+    seconds: f64,
+    boosts: &mut Boosts<'_>,
+    context: &mut Context<'_>,
+) -> Traits {
+    let changed = solution.nearby().map(|nearby| nearby.apply(problem));
+    context.recorder.enter(Phase::Uniqueness);
+    context.budget.deadline = deadline_after(seconds);
+    context.recorder.is_muted = true;
+    let traits = traits::find(changed.as_ref().unwrap_or(problem), solution, boosts, context);
+    context.recorder.is_muted = false;
+    traits
 }
 
 /// The budget for deciding convexity, if that is worth knowing: it makes an exact point optimal, or

@@ -2,6 +2,7 @@
 
 mod fallback;
 mod finish;
+pub(crate) mod kernel;
 mod system;
 
 pub(crate) use fallback::is_fallback;

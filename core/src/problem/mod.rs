@@ -5,6 +5,7 @@
 //! ```
 
 mod builder;
+mod candidate;
 pub(crate) mod coefficients;
 mod error;
 mod number;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 use crate::scalar::{Exact, Rational, Scalar, compare};
 use crate::sparse::SparseMatrix;
 pub use builder::Builder;
+pub use candidate::Candidate;
 pub use error::{BuildError, Place};
 pub use number::Number;
 

@@ -144,6 +144,8 @@ pub enum Phase {
     Enclosure,
     /// Running the exact active-set method.
     Pivoting,
+    /// Deciding whether the optimum is unique or degenerate.
+    Uniqueness,
 }
 
 named!(Phase);
@@ -217,6 +219,13 @@ pub enum Event<'a> {
     Accepted {
         /// Which problem it refines.
         task: Task,
+        /// The call.
+        call: Call<'a>,
+    },
+    /// The oracle has answered the user's problem itself, in the first call. The call's `x` and `y`
+    /// are that answer, for minimising, whether it is accepted or not.
+    #[non_exhaustive]
+    FirstAnswer {
         /// The call.
         call: Call<'a>,
     },

@@ -65,6 +65,11 @@ impl<'a> Recorder<'a> {
         self.rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
     }
 
+    /// Whether no call of an oracle has been recorded yet.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rounds.is_empty()
+    }
+
     pub(crate) fn count_pivots(&mut self, pivots: u64) {
         if !self.is_muted {
             self.pivots += pivots;

@@ -169,6 +169,11 @@ impl<'a, R> Safeguards<'a, R> {
         }
         let verdict = self.judge(current, next, plan.attempt, report.claim);
         let is_accepted = verdict.is_ok();
+        if context.recorder.is_empty()
+            && let Some(call) = next.call()
+        {
+            context.recorder.notify(Event::FirstAnswer { call });
+        }
         if next.violations.max() < self.best.violations.max() || (self.best.is_origin() && is_accepted) {
             self.best = Rc::clone(next);
         }

@@ -22,6 +22,13 @@ pub(crate) struct ConvexityWitness {
     pub(super) blocks: Vec<BlockProof>,
 }
 
+impl ConvexityWitness {
+    /// Whether it proves `Q` semidefinite everywhere, and not just where the equalities hold.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.form == Construction::Whole
+    }
+}
+
 /// How a form comes from the problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
