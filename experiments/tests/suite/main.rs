@@ -17,6 +17,7 @@ mod refinement;
 mod rounded;
 mod scale;
 mod stored;
+mod traits;
 mod verdicts;
 mod verification;
 
