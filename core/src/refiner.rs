@@ -195,8 +195,9 @@ impl<'a> Refiner<'a> {
         settings.validate()?;
 
         let context = Context {
-            oracle: HotOracle::new(oracle),
-            polisher: polisher.map(HotOracle::new),
+            oracle: HotOracle::new(oracle, settings.hot_start),
+            // A polish is a hot start from a face, so a cold solve has none.
+            polisher: polisher.filter(|_| settings.hot_start).map(|polisher| HotOracle::new(polisher, true)),
             budget: Budget {
                 deadline: settings.time_limit.and_then(deadline_after),
                 interrupt,

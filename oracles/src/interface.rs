@@ -33,6 +33,7 @@ macro_rules! implement_oracle {
             fn info(&self) -> qprefine::oracle::Info {
                 let mut info = qprefine::oracle::Info::new($name, env!("CARGO_PKG_VERSION"));
                 (info.working_set, info.hot_start, info.reliable_mode) = ($working_set, $working_set, true);
+                info.options = self.options.effective(<$float as qprefine::scalar::Float>::precision());
                 info
             }
 

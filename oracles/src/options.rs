@@ -5,6 +5,8 @@ use std::str::FromStr;
 use qprefine::oracle::OracleError;
 
 /// Declares the struct `Options`, with a field for each key that `set` fills by the given reader.
+///
+/// The key `accuracy`, which every oracle has, sets `tolerance`, or with `default` unsets it.
 macro_rules! options {
     ($($key:ident: $type:ty = $read:ident($($limit:expr)?),)*) => {
         #[derive(Clone, Copy, Debug, Default)]
@@ -16,9 +18,17 @@ macro_rules! options {
             pub(super) fn set(&mut self, key: &str, value: &str) -> Result<(), qprefine::oracle::OracleError> {
                 match key {
                     $(stringify!($key) => self.$key = Some($read(key, value $(, $limit)?)?),)*
-                    _ => return Err($crate::options::unknown(key, &[$(stringify!($key)),*])),
+                    "accuracy" => self.tolerance = $crate::options::accuracy(key, value)?,
+                    _ => return Err($crate::options::unknown(key, &["accuracy", $(stringify!($key)),*])),
                 }
                 Ok(())
+            }
+
+            /// The tolerance, and each other option that is set. The rest depend on the problem.
+            pub(super) fn effective(mut self, precision: Precision) -> Vec<(String, String)> {
+                self.tolerance = Some(self.settings(precision, Effort::Fast, Default::default()).tolerance);
+                let all = [$(self.$key.map(|value| (stringify!($key).into(), format!("{value:?}")))),*];
+                all.into_iter().flatten().collect()
             }
         }
     };
@@ -29,6 +39,15 @@ pub(crate) use options;
 /// A number strictly between 0 and 1.
 pub(crate) fn fraction(key: &str, value: &str) -> Result<f64, OracleError> {
     parse(key, value, "a number between 0 and 1", |&number| 0.0 < number && number < 1.0)
+}
+
+/// A number strictly between 0 and 1, or `None` for `default`.
+pub(crate) fn accuracy(key: &str, value: &str) -> Result<Option<f64>, OracleError> {
+    if value == "default" {
+        return Ok(None);
+    }
+    parse(key, value, "`default` or a number between 0 and 1", |&number| 0.0 < number && number < 1.0)
+        .map(Some)
 }
 
 /// A whole number from 0 to `most`.

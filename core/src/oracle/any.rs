@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::{Answer, Info, OpenOracle, Oracle, OracleError, Qp, Request};
-use crate::scalar::{Digits, DoubleDouble, Float, Precision};
+use crate::scalar::{BigFloat, Digits, DoubleDouble, Float, Precision};
 
 /// An oracle of any precision.
 #[non_exhaustive]
@@ -44,7 +44,7 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.info(),
             Self::F64(oracle) => oracle.info(),
             Self::F64x2(oracle) => oracle.info(),
-            Self::Open(open) => open.oracle.info(),
+            Self::Open(open) => BigFloat::with_precision(open.precision, || open.oracle.info()),
         }
     }
 

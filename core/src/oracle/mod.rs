@@ -51,6 +51,12 @@ pub struct Info {
     pub hot_start: bool,
     /// It tries harder under [`Effort::Reliable`], so that a second attempt is worth making.
     pub reliable_mode: bool,
+    /// It takes inequality rows as they are stated, without slack variables.
+    #[serde(default)]
+    pub takes_rows: bool,
+    /// The options in effect for a first attempt, as keys and values. Any other is at the solver's default.
+    #[serde(default)]
+    pub options: Vec<(String, String)>,
 }
 
 impl Info {
@@ -62,6 +68,8 @@ impl Info {
             working_set: false,
             hot_start: false,
             reliable_mode: false,
+            takes_rows: false,
+            options: Vec::new(),
         }
     }
 }

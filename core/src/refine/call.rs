@@ -9,7 +9,7 @@ use super::window::Window;
 use crate::budget::Budget;
 use crate::kkt::{Residual, Residuals};
 use crate::oracle::{
-    Activity, Answer, AnyOracle, Claim, Effort, Info, OpenOracle, Oracle, OracleError, Qp, Request, Reuse,
+    Activity, Answer, AnyOracle, Claim, Effort, Info, OpenOracle, Oracle, OracleError, Qp, Request,
 };
 use crate::scalar::{Digits, Dyadic, Float, Precision, Ring, Wide};
 use crate::scaling::Scaling;
@@ -63,11 +63,13 @@ pub(crate) struct HotOracle {
     pub(super) info: Info,
     /// The scaling of the problem that the oracle saw last.
     last_scaling: Option<Scaling>,
+    /// Whether the oracle may be told what to reuse and where to start.
+    may_start_hot: bool,
 }
 
 impl HotOracle {
-    pub(crate) fn new(oracle: AnyOracle) -> Self {
-        Self { info: oracle.info(), oracle, last_scaling: None }
+    pub(crate) fn new(oracle: AnyOracle, may_start_hot: bool) -> Self {
+        Self { info: oracle.info(), oracle, last_scaling: None, may_start_hot }
     }
 
     /// Takes `other` as the oracle, and leaves the present one in its place.
@@ -88,10 +90,20 @@ impl HotOracle {
         refined: &RefinedProblem<'_>,
         budget: &Budget,
     ) -> (Result<RefinedSolution, OracleError>, CallReport) {
-        let reuse = match &self.last_scaling {
-            Some(last) => refined.standard.reuse(last, &refined.plan.scaling),
-            None => Reuse::Nothing,
-        };
+        let mut request = Request::default();
+        let working_set = refined.working_set();
+        if self.may_start_hot {
+            request.working_set = working_set.as_deref();
+            if let Some(last) = &self.last_scaling {
+                request.reuse = refined.standard.reuse(last, &refined.plan.scaling);
+            }
+        }
+        let interrupted = || budget.check().is_err();
+        request.effort =
+            if refined.plan.attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast };
+        request.iteration_limit = refined.plan.iteration_limit;
+        request.time_limit = budget.time_left();
+        request.interrupt = Some(&interrupted);
         let mut report = CallReport {
             oracle: self.info.name.clone(),
             precision: self.oracle.precision(),
@@ -100,10 +112,10 @@ impl HotOracle {
             time: Duration::ZERO,
         };
         let answer = match &mut self.oracle {
-            AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
-            AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
-            AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), reuse, budget, &mut report),
-            AnyOracle::Open(oracle) => refined.solve_in_full(oracle, reuse, budget, &mut report),
+            AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
+            AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
+            AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
+            AnyOracle::Open(oracle) => refined.solve_in_full(oracle, &request, &mut report),
         };
         // An oracle that broke down is not asked to build on what it kept.
         self.last_scaling = report.claim.is_some().then(|| refined.plan.scaling.clone());
@@ -115,24 +127,22 @@ impl RefinedProblem<'_> {
     fn solve<F: Float>(
         &self,
         oracle: &mut dyn Oracle<F>,
-        reuse: Reuse,
-        budget: &Budget,
+        request: &Request<'_>,
         report: &mut CallReport,
     ) -> Result<RefinedSolution, OracleError> {
         let qp = self.standard.refined::<F>(self.current, &self.plan.scaling, self.plan.window);
-        let answer = self.call(|request| oracle.solve(&qp, request), reuse, budget, report)?;
+        let answer = timed(|| oracle.solve(&qp, request), report)?;
         self.checked(answer.map(Wide::from_float))
     }
 
     fn solve_in_full(
         &self,
         oracle: &mut OpenOracle,
-        reuse: Reuse,
-        budget: &Budget,
+        request: &Request<'_>,
         report: &mut CallReport,
     ) -> Result<RefinedSolution, OracleError> {
         let qp = (self.in_full)(oracle.precision.bits());
-        let answer = self.call(|request| oracle.solve(&qp, request), reuse, budget, report)?;
+        let answer = timed(|| oracle.solve(&qp, request), report)?;
         let variables = answer.x.iter().take(self.standard.matrix.columns());
         let full = variables.chain(&answer.y).map(|value| match value {
             Digits::Finite(value) => Some(value.clone()),
@@ -146,37 +156,9 @@ impl RefinedProblem<'_> {
         Ok(RefinedSolution { full, ..self.checked(rounded)? })
     }
 
-    /// Makes the request, has `solve` answer it, and reports what that took.
-    fn call<T>(
-        &self,
-        solve: impl FnOnce(&Request<'_>) -> Result<Answer<T>, OracleError>,
-        reuse: Reuse,
-        budget: &Budget,
-        report: &mut CallReport,
-    ) -> Result<Answer<T>, OracleError> {
-        let CallPlan { attempt, basis, iteration_limit, .. } = self.plan;
-        let working_set: Option<Vec<Activity>> =
-            basis.as_ref().map(|basis| self.standard.columns.iter().map(|&k| basis[k]).collect());
-        let interrupted = || budget.check().is_err();
-        let request = Request {
-            reuse,
-            effort: if *attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast },
-            working_set: working_set.as_deref(),
-            iteration_limit: *iteration_limit,
-            time_limit: budget.time_left(),
-            interrupt: Some(&interrupted),
-        };
-        let start = Instant::now();
-        let answer = catch_unwind(AssertUnwindSafe(|| solve(&request)))
-            .unwrap_or_else(|_| Err(OracleError::Failed("the oracle panicked".into())));
-        report.time = start.elapsed();
-        let answer = answer?;
-        report.claim = Some(answer.claim);
-        report.iterations = answer.iterations;
-        if let Some(solver_time) = answer.solver_time {
-            report.time = report.time.min(solver_time);
-        }
-        Ok(answer)
+    /// The place of each column of the standard form in the basis to start from.
+    fn working_set(&self) -> Option<Vec<Activity>> {
+        self.plan.basis.as_ref().map(|basis| self.standard.columns.iter().map(|&k| basis[k]).collect())
     }
 
     /// The answer, if it has the right shape and is finite.
@@ -219,4 +201,22 @@ impl RefinedProblem<'_> {
         }
         basis
     }
+}
+
+/// Calls `solve`, and reports what that took.
+fn timed<T>(
+    solve: impl FnOnce() -> Result<Answer<T>, OracleError>,
+    report: &mut CallReport,
+) -> Result<Answer<T>, OracleError> {
+    let start = Instant::now();
+    let answer = catch_unwind(AssertUnwindSafe(solve))
+        .unwrap_or_else(|_| Err(OracleError::Failed("the oracle panicked".into())));
+    report.time = start.elapsed();
+    let answer = answer?;
+    report.claim = Some(answer.claim);
+    report.iterations = answer.iterations;
+    if let Some(solver_time) = answer.solver_time {
+        report.time = report.time.min(solver_time);
+    }
+    Ok(answer)
 }

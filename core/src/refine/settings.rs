@@ -94,6 +94,9 @@ pub struct Settings {
     /// Stop once this many digits of the optimal value are proved, exactly or by an enclosure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub digits: Option<u32>,
+    /// Whether an oracle may build on its last call. If not, it is given no reuse and no working set.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub hot_start: bool,
 }
 
 impl Default for Settings {
@@ -114,6 +117,7 @@ impl Default for Settings {
             memory_limit: 8 << 30,
             nearby: None,
             digits: None,
+            hot_start: true,
         }
     }
 }

@@ -26,6 +26,9 @@ pub(crate) struct Method {
     /// Run the oracle in a child process, where a crash or a hang cannot end the solve
     #[arg(long, requires = "oracle")]
     isolate: bool,
+    /// Start every call of the oracle cold, with nothing kept from the last
+    #[arg(long)]
+    cold: bool,
     /// The oracle's float: f16, bf16, f32, f64, f64x2 (double-double), or pBITS from p8 to p4096
     #[arg(long, value_parser = PrecisionParser, hide_possible_values = true)]
     precision: Option<Precision>,
@@ -94,6 +97,7 @@ impl Method {
         settings.window = self.window.map_or(settings.window, Into::into);
         settings.time_limit = self.time_limit;
         settings.nearby = self.nearby.size;
+        settings.hot_start = !self.cold;
         settings
     }
 
