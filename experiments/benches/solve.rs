@@ -5,9 +5,9 @@ use std::time::Duration;
 use criterion::{BenchmarkId, Criterion};
 use qprefine::refine::Phase;
 use qprefine::{Problem, Refiner, Settings};
-use qprefine_baseline::Baseline;
 use qprefine_experiments::generate::Planted;
 use qprefine_oracles::InteriorPoint;
+use qprefine_peers::Baseline;
 
 /// The time that `runs` solves spend in one phase, by their own records.
 fn time_in(phase: Phase, problem: &Problem, settings: &Settings, runs: u64) -> Duration {

@@ -7,9 +7,6 @@ use qprefine::oracle::AnyOracle;
 use qprefine::scalar::Precision;
 use qprefine_plugin::{Plugin, PluginError};
 
-/// The plugins that come with the project, which `cargo install` cannot install.
-const OUR_PLUGINS: [&str; 2] = ["clarabel", "python"];
-
 /// An oracle as users write it: `NAME`, `BRIDGE:SOLVER` or a plugin's path, then any `,key=value`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OracleSpec(String);
@@ -26,9 +23,18 @@ impl OracleSpec {
     /// A fresh oracle with its options set. Without a `precision` it takes `f64` if it has that.
     pub fn create(&self, precision: Option<Precision>) -> Result<AnyOracle, SpecError> {
         let (source, options) = self.parts();
-        let mut oracle = match qprefine_oracles::builtin(source, precision.unwrap_or(Precision::F64)) {
-            Some(oracle) => oracle,
-            None => {
+        let asked = precision.unwrap_or(Precision::F64);
+        let linked =
+            qprefine_oracles::builtin(source, asked).or_else(|| qprefine_peers::linked(source, asked));
+        let peer = qprefine_peers::LINKED.iter().find(|(name, _)| *name == source);
+        let mut oracle = match (linked, peer) {
+            (Some(oracle), _) => oracle,
+            (None, Some((_, offered))) => {
+                let offered: Vec<String> = offered.iter().map(Precision::to_string).collect();
+                return Err(self
+                    .error(format_args!("it does not compute in {asked}, only in {}", offered.join(", "))));
+            }
+            (None, None) => {
                 let plugin = self.plugin(source)?;
                 let usual = plugin.precisions().into_iter().max_by_key(|&offered| offered == Precision::F64);
                 plugin
@@ -63,8 +69,8 @@ impl OracleSpec {
     fn plugin(&self, source: &str) -> Result<Plugin, SpecError> {
         let plugin = if is_path(source) { Plugin::load(source) } else { Plugin::find(source) };
         plugin.map_err(|cause| match cause {
-            PluginError::NotFound { .. } if OUR_PLUGINS.contains(&source) => self.error(format_args!(
-                "{cause}; in a clone of qprefine, `cargo build --release -p qprefine-{source}` makes it"
+            PluginError::NotFound { .. } if source == "clarabel" => self.error(format_args!(
+                "{cause}; the feature `clarabel` of the crate qprefine-peers links it in"
             )),
             PluginError::NotFound { .. } => {
                 self.error(format_args!("{cause}; `qprefine oracles` lists what there is"))

@@ -2,7 +2,8 @@
 
 use std::any::Any;
 
-use super::{Answer, Info, OpenOracle, Oracle, OracleError, Qp, Request};
+use super::rows::with_slacks;
+use super::{Answer, Info, OpenOracle, Oracle, OracleError, Qp, Request, Rows};
 use crate::scalar::{BigFloat, Digits, DoubleDouble, Float, Precision};
 
 /// An oracle of any precision.
@@ -54,10 +55,30 @@ impl AnyOracle {
             Self::F32(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
             Self::F64(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
             Self::F64x2(oracle) => oracle.solve(&qp.convert(), request).map(Answer::convert),
-            Self::Open(open) => {
-                let answer = open.solve(&qp.map(|&value| Digits::from_float(value)), request)?;
-                Ok(answer.map(|value| value.to_float()))
+            Self::Open(open) => solve_open(open, qp, 0, request),
+        }
+    }
+
+    /// See [`Oracle::solve_rows`]. The problem is rounded to the oracle's float, and the answer to `F`.
+    pub fn solve_rows<F: Float>(
+        &mut self,
+        qp: &Qp<F>,
+        rows: &Rows<F>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        match self {
+            Self::F32(oracle) => {
+                oracle.solve_rows(&qp.convert(), &rows.convert(), request).map(Answer::convert)
             }
+            Self::F64(oracle) => {
+                oracle.solve_rows(&qp.convert(), &rows.convert(), request).map(Answer::convert)
+            }
+            Self::F64x2(oracle) => {
+                oracle.solve_rows(&qp.convert(), &rows.convert(), request).map(Answer::convert)
+            }
+            Self::Open(open) => with_slacks(qp, rows, request, &mut |qp, slacks, request| {
+                solve_open(open, qp, slacks, request)
+            }),
         }
     }
 
@@ -76,6 +97,16 @@ impl std::fmt::Debug for AnyOracle {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} in {}", self.info().name, self.precision())
     }
+}
+
+fn solve_open<F: Float>(
+    open: &mut OpenOracle,
+    qp: &Qp<F>,
+    slacks: usize,
+    request: &Request<'_>,
+) -> Result<Answer<F>, OracleError> {
+    let answer = open.solve(&qp.map(|&value| Digits::from_float(value)), slacks, request)?;
+    Ok(answer.map(|value| value.to_float()))
 }
 
 /// Takes the oracle out of `slot`, if its float is `F`.

@@ -6,6 +6,7 @@
 mod any;
 mod open;
 mod qp;
+mod rows;
 
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use any::AnyOracle;
 pub use open::OpenOracle;
 pub use qp::Qp;
+pub use rows::Rows;
 
 use crate::name::named;
 use crate::scalar::{Float, convert};
@@ -30,10 +32,41 @@ pub trait Oracle<F: Float>: Send {
     /// no point to offer.
     fn solve(&mut self, qp: &Qp<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError>;
 
+    /// Solves `qp` with the inequalities `rows` in place of `Ax = b`, so [`Qp::rhs`] only counts the rows.
+    ///
+    /// The refinement calls this instead of [`solve`](Self::solve) if [`Info::takes_rows`] is set.
+    /// A multiplier is nonnegative on its row's lower side and nonpositive on the upper. Working
+    /// sets have an entry per variable and then one per row. By default, each inequality gets a slack.
+    fn solve_rows(
+        &mut self,
+        qp: &Qp<F>,
+        rows: &Rows<F>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        rows::with_slacks(qp, rows, request, &mut |qp, _, request| self.solve(qp, request))
+    }
+
     /// Sets one of the solver's own options. An unknown key is an error.
     fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {
         let _ = value;
         Err(OracleError::BadOption(format!("unknown option `{key}`: this oracle has none")))
+    }
+}
+
+/// Solves a standard form whose last columns are so many `slacks`, without them if the oracle `takes_rows`.
+pub(crate) fn solve_standard<F: Float>(
+    oracle: &mut dyn Oracle<F>,
+    takes_rows: bool,
+    qp: &Qp<F>,
+    slacks: usize,
+    request: &Request<'_>,
+) -> Result<Answer<F>, OracleError> {
+    if takes_rows {
+        rows::without_slacks(qp, slacks, request, &mut |qp, rows, request| {
+            oracle.solve_rows(qp, rows, request)
+        })
+    } else {
+        oracle.solve(qp, request)
     }
 }
 
@@ -51,7 +84,7 @@ pub struct Info {
     pub hot_start: bool,
     /// It tries harder under [`Effort::Reliable`], so that a second attempt is worth making.
     pub reliable_mode: bool,
-    /// It takes inequality rows as they are stated, without slack variables.
+    /// It takes inequality rows as they are stated, through [`Oracle::solve_rows`].
     #[serde(default)]
     pub takes_rows: bool,
     /// The options in effect for a first attempt, as keys and values. Any other is at the solver's default.

@@ -2,7 +2,7 @@
 
 use num_traits::One;
 
-use super::{Answer, Info, Oracle, OracleError, Qp, Request};
+use super::{Answer, Info, Oracle, OracleError, Qp, Request, solve_standard};
 use crate::scalar::{BigFloat, Digits, Dyadic, Float, Precision};
 
 /// A number that overflows is put this many bits below the top of the range, to leave room for sums.
@@ -19,19 +19,26 @@ impl OpenOracle {
         Self { precision: F::precision(), oracle: Box::new(oracle) }
     }
 
+    /// Solves a standard form whose last columns are so many `slacks`.
     pub(crate) fn solve(
         &mut self,
         qp: &Qp<Digits>,
+        slacks: usize,
         request: &Request<'_>,
     ) -> Result<Answer<Digits>, OracleError> {
-        BigFloat::with_precision(self.precision, || self.oracle.solve(qp, request))
+        BigFloat::with_precision(self.precision, || self.oracle.solve(qp, slacks, request))
     }
 }
 
 /// [`Oracle`], without its type of float.
 pub(crate) trait Erased: Send {
     fn info(&self) -> Info;
-    fn solve(&mut self, qp: &Qp<Digits>, request: &Request<'_>) -> Result<Answer<Digits>, OracleError>;
+    fn solve(
+        &mut self,
+        qp: &Qp<Digits>,
+        slacks: usize,
+        request: &Request<'_>,
+    ) -> Result<Answer<Digits>, OracleError>;
     fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError>;
 }
 
@@ -40,7 +47,12 @@ impl<F: Float> Erased for Box<dyn Oracle<F>> {
         self.as_ref().info()
     }
 
-    fn solve(&mut self, qp: &Qp<Digits>, request: &Request<'_>) -> Result<Answer<Digits>, OracleError> {
+    fn solve(
+        &mut self,
+        qp: &Qp<Digits>,
+        slacks: usize,
+        request: &Request<'_>,
+    ) -> Result<Answer<Digits>, OracleError> {
         let mut rounded = qp.map(saturated::<F>);
         // A bound beyond the range is absent, unless it is the wrong side that overflows.
         for (bounds, exact, absent) in
@@ -56,7 +68,8 @@ impl<F: Float> Erased for Box<dyn Oracle<F>> {
         for (lower, upper) in rounded.lower.iter_mut().zip(&rounded.upper) {
             *lower = lower.min(*upper);
         }
-        Ok(self.as_mut().solve(&rounded, request)?.map(Digits::from_float))
+        let takes_rows = self.as_ref().info().takes_rows;
+        Ok(solve_standard(self.as_mut(), takes_rows, &rounded, slacks, request)?.map(Digits::from_float))
     }
 
     fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {

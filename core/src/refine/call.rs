@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::kkt::{Residual, Residuals};
 use crate::oracle::{
     Activity, Answer, AnyOracle, Claim, Effort, Info, OpenOracle, Oracle, OracleError, Qp, Request,
+    solve_standard,
 };
 use crate::scalar::{Digits, Dyadic, Float, Precision, Ring, Wide};
 use crate::scaling::Scaling;
@@ -111,10 +112,11 @@ impl HotOracle {
             iterations: 0,
             time: Duration::ZERO,
         };
+        let takes_rows = self.info.takes_rows;
         let answer = match &mut self.oracle {
-            AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
-            AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
-            AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), &request, &mut report),
+            AnyOracle::F32(oracle) => refined.solve(oracle.as_mut(), takes_rows, &request, &mut report),
+            AnyOracle::F64(oracle) => refined.solve(oracle.as_mut(), takes_rows, &request, &mut report),
+            AnyOracle::F64x2(oracle) => refined.solve(oracle.as_mut(), takes_rows, &request, &mut report),
             AnyOracle::Open(oracle) => refined.solve_in_full(oracle, &request, &mut report),
         };
         // An oracle that broke down is not asked to build on what it kept.
@@ -127,11 +129,13 @@ impl RefinedProblem<'_> {
     fn solve<F: Float>(
         &self,
         oracle: &mut dyn Oracle<F>,
+        takes_rows: bool,
         request: &Request<'_>,
         report: &mut CallReport,
     ) -> Result<RefinedSolution, OracleError> {
         let qp = self.standard.refined::<F>(self.current, &self.plan.scaling, self.plan.window);
-        let answer = timed(|| oracle.solve(&qp, request), report)?;
+        let answer =
+            timed(|| solve_standard(oracle, takes_rows, &qp, self.standard.slacks(), request), report)?;
         self.checked(answer.map(Wide::from_float))
     }
 
@@ -142,7 +146,7 @@ impl RefinedProblem<'_> {
         report: &mut CallReport,
     ) -> Result<RefinedSolution, OracleError> {
         let qp = (self.in_full)(oracle.precision.bits());
-        let answer = timed(|| oracle.solve(&qp, request), report)?;
+        let answer = timed(|| oracle.solve(&qp, self.standard.slacks(), request), report)?;
         let variables = answer.x.iter().take(self.standard.matrix.columns());
         let full = variables.chain(&answer.y).map(|value| match value {
             Digits::Finite(value) => Some(value.clone()),

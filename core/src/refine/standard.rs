@@ -40,6 +40,11 @@ impl StandardForm {
         Self { hessian, matrix, columns }
     }
 
+    /// The number of slack variables, which are the last columns.
+    pub(crate) fn slacks(&self) -> usize {
+        self.columns.len() - self.matrix.columns()
+    }
+
     /// The refined problem, seen through the window and rounded to floats.
     pub(crate) fn refined<F: Float>(
         &self,

@@ -55,6 +55,12 @@ fn problems_that_stall_every_float_oracle_have_their_verdict() {
     check_rows("empty-row-3e-11.qps", "code-bound-64-4.lp");
 }
 
+#[test]
+#[ignore = "needs qpsolvers and quadprog"]
+fn python_solvers_that_need_a_definite_hessian_get_no_slack() {
+    check_rows("one-inequality.lp", "one-inequality.lp");
+}
+
 /// Checks the table from the first row of the file `first` to the last row of the file `last`.
 fn check_rows(first: &str, last: &str) {
     let table = fs::read_to_string(cases().join("expected.tsv")).unwrap();

@@ -10,6 +10,7 @@ mod field_cases;
 mod hard;
 mod mock;
 mod paper;
+mod peers;
 mod planted;
 mod plugins;
 mod precisions;

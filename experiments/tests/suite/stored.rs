@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use qprefine::format::{ReadOptions, read_path, read_solution};
-use qprefine::oracle::{Activity, Claim, Effort, OracleError, Qp, Request, Reuse};
+use qprefine::oracle::{Activity, Claim, Effort, OracleError, Qp, Request, Reuse, Rows};
 use qprefine::scalar::Precision;
 use qprefine::sparse::SparseMatrix;
 use qprefine::{Problem, Refiner, Status, verify};
@@ -111,6 +111,33 @@ fn a_plugin_built_against_version_1_of_the_header_still_loads() {
         assert_eq!(answer.solver_time, Some(Duration::from_nanos(42)));
         assert_eq!(Refiner::from(oracle).solve(&boxed).unwrap().solution.x(), [number("1/30"), number("0")]);
     }
+}
+
+#[test]
+fn a_plugin_built_against_the_extension_for_rows_still_loads() {
+    let folder = compiled(sample("abi-1-rows/plugin.c").to_str().unwrap(), &["-Wall", "-Wextra", "-Werror"]);
+    let mut oracle = Plugin::load(folder.path().join("plugin.so")).unwrap().oracle(Precision::F64).unwrap();
+    assert!(oracle.info().takes_rows);
+    assert_eq!(oracle.info().options, [("accuracy".into(), "default".into()), ("rule".into(), "a=b".into())]);
+    let matrix = SparseMatrix::from_triplets(1, 1, vec![(0, 0, 1.0)]).unwrap();
+    let qp = Qp { hessian: matrix.clone(), cost: vec![0.0], matrix, rhs: vec![7.0], lower: vec![0.0], upper: vec![1.0] };
+    assert_eq!(oracle.solve(&qp, &Request::default()).unwrap().y, [7.0]);
+
+    let (mut rows, mut request) = (Rows::new(vec![2.0], vec![3.0]), Request::default());
+    rows.start = Some(vec![5.0]);
+    request.working_set = Some(&[Activity::Free, Activity::Upper]);
+    let answer = oracle.solve_rows(&qp, &rows, &request).unwrap();
+    assert_eq!((answer.x, answer.y), (vec![5.0], vec![23.0]));
+    assert_eq!(answer.working_set.as_deref(), request.working_set);
+    rows.upper.clear();
+    assert!(oracle.solve_rows(&qp, &rows, &request).is_err());
+}
+
+#[test]
+fn a_spec_with_cold_starts_keeps_its_meaning() {
+    let grid = Experiment::from_toml(sample("spec-1-cold/grid.toml")).unwrap().in_process();
+    let results = grid.run(tempdir().unwrap().path()).unwrap();
+    assert!(!results.runs()[0].settings.hot_start && results.runs()[0].reached);
 }
 
 #[test]

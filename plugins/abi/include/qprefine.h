@@ -154,9 +154,10 @@ typedef struct qprefine_answer {
 /* ---- The oracle ---- */
 
 enum {
-    QPREFINE_ABILITY_WORKING_SET = 1,  /* It answers through QPREFINE_EXT_WORKING_SET. */
-    QPREFINE_ABILITY_HOT_START = 2,    /* It gains from QPREFINE_EXT_HOT_START. */
-    QPREFINE_ABILITY_RELIABLE_MODE = 4 /* It tries harder under QPREFINE_EFFORT_RELIABLE. */
+    QPREFINE_ABILITY_WORKING_SET = 1,   /* It answers through QPREFINE_EXT_WORKING_SET. */
+    QPREFINE_ABILITY_HOT_START = 2,     /* It gains from QPREFINE_EXT_HOT_START. */
+    QPREFINE_ABILITY_RELIABLE_MODE = 4, /* It tries harder under QPREFINE_EFFORT_RELIABLE. */
+    QPREFINE_ABILITY_ROWS = 8           /* It asks for QPREFINE_EXT_ROWS in every solve. */
 };
 
 /* What an oracle says of itself. The host owns it. */
@@ -165,7 +166,12 @@ typedef struct qprefine_info {
     const qprefine_text *name;    /* Write the name by which users ask for it. Required. */
     const qprefine_text *version; /* Write the solver's version. */
     uint64_t abilities; /* A sum of QPREFINE_ABILITY_..., preset to 0. Unknown bits are ignored. */
+    /* Write the options in effect, each as `key=value` and a newline. An older host lacks this
+     * field, so test QPREFINE_HAS_OPTIONS(info) first. */
+    const qprefine_text *options;
 } qprefine_info;
+
+#define QPREFINE_HAS_OPTIONS(info) ((info)->size > offsetof(qprefine_info, options))
 
 /* A solver in one precision. A function that returns another status than QPREFINE_OK writes the
  * cause to `error`, and leaves its instance fit for further calls.
@@ -255,6 +261,17 @@ typedef struct qprefine_working_set {
     qprefine_activity *activities; /* One per variable. */
     uint32_t written;              /* Preset to 0. Set it to 1 after writing every activity. */
 } qprefine_working_set;
+
+/* A `const qprefine_rows *`: the rows are lower <= Ax <= upper, and the problem's `rhs` has no
+ * meaning. Only an oracle with QPREFINE_ABILITY_ROWS is offered it. If it is absent, as it is in
+ * an older host, the rows are Ax = b. If it is present, y is nonnegative on lower sides and
+ * nonpositive on upper ones, and both working sets have one more entry per row, at their end. */
+#define QPREFINE_EXT_ROWS "qprefine.rows/1"
+typedef struct qprefine_rows {
+    qprefine_input lower; /* With -INFINITY for none. */
+    qprefine_input upper; /* At least `lower`, with INFINITY for none. Equal in an equation. */
+    qprefine_input start; /* Null, or the y which, with x = 0, is the best point known. */
+} qprefine_rows;
 
 #ifdef __cplusplus
 }

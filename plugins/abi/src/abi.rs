@@ -15,6 +15,7 @@ pub(crate) const EXT_F32: &CStr = c"qprefine.f32/1";
 pub(crate) const EXT_F64X2: &CStr = c"qprefine.f64x2/1";
 pub(crate) const EXT_HOT_START: &CStr = c"qprefine.hot-start/1";
 pub(crate) const EXT_WORKING_SET: &CStr = c"qprefine.working-set/1";
+pub(crate) const EXT_ROWS: &CStr = c"qprefine.rows/1";
 
 pub(crate) const NONE: u64 = u64::MAX;
 
@@ -27,6 +28,7 @@ pub(crate) const BAD_OPTION: Status = 3;
 pub(crate) const ABILITY_WORKING_SET: u64 = 1;
 pub(crate) const ABILITY_HOT_START: u64 = 2;
 pub(crate) const ABILITY_RELIABLE_MODE: u64 = 4;
+pub(crate) const ABILITY_ROWS: u64 = 8;
 
 // Arrays of double-doubles cross as they are, so another crate's type must be `qprefine_f64x2`.
 const _: () = assert!(
@@ -91,6 +93,8 @@ pub(crate) struct Info {
     pub name: *const Text,
     pub version: *const Text,
     pub abilities: u64,
+    /// Absent in an older host.
+    pub options: *const Text,
 }
 
 pub(crate) type Create = unsafe extern "C" fn(*mut *mut c_void, *const Text) -> Status;
@@ -139,4 +143,11 @@ pub(crate) struct HotStart {
 pub(crate) struct WorkingSet {
     pub activities: *mut u8,
     pub written: u32,
+}
+
+#[repr(C)]
+pub(crate) struct Rows<F> {
+    pub lower: *const F,
+    pub upper: *const F,
+    pub start: *const F,
 }

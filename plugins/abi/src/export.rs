@@ -7,7 +7,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{mem, ptr, slice};
 
-use qprefine::oracle::{Activity, Answer, Effort, Oracle, OracleError, Qp, Request, Reuse};
+use qprefine::oracle::{Activity, Answer, Effort, Oracle, OracleError, Qp, Request, Reuse, Rows};
 use qprefine::scalar::{DoubleDouble, Float};
 use qprefine::sparse::SparseMatrix;
 
@@ -192,7 +192,13 @@ unsafe extern "C" fn describe<F: Float>(
             write((*out).version, &info.version);
             (*out).abilities = u64::from(info.working_set) * abi::ABILITY_WORKING_SET
                 + u64::from(info.hot_start) * abi::ABILITY_HOT_START
-                + u64::from(info.reliable_mode) * abi::ABILITY_RELIABLE_MODE;
+                + u64::from(info.reliable_mode) * abi::ABILITY_RELIABLE_MODE
+                + u64::from(info.takes_rows) * abi::ABILITY_ROWS;
+            if (*out).size > mem::offset_of!(abi::Info, options) {
+                for (key, value) in &info.options {
+                    write((*out).options, &(format!("{key}={value}").replace('\n', " ") + "\n"));
+                }
+            }
             Ok(())
         })
     }
@@ -226,7 +232,9 @@ unsafe extern "C" fn solve<F: Float>(
             let (state, request) = (&mut *state.cast::<State<F>>(), &*request);
             let may_reuse = mem::take(&mut state.may_reuse);
             let qp = read_problem(&*problem)?;
-            let (reuse, working_set) = read_hot_start(request, qp.variables());
+            let rows = read_rows(request, qp.rows());
+            let places = qp.variables() + if rows.is_some() { qp.rows() } else { 0 };
+            let (reuse, working_set) = read_hot_start(request, places);
             let interrupt = || request.interrupted.is_some_and(|poll| poll(request.context) != 0);
             let interrupt: &(dyn Fn() -> bool + Sync) = &interrupt;
 
@@ -238,9 +246,12 @@ unsafe extern "C" fn solve<F: Float>(
             ours.time_limit = decode_time(request.time_limit_ns);
             ours.interrupt = request.interrupted.map(|_| interrupt);
 
-            let answer = state.oracle.solve(&qp, &ours);
+            let answer = match &rows {
+                Some(rows) => state.oracle.solve_rows(&qp, rows, &ours),
+                None => state.oracle.solve(&qp, &ours),
+            };
             state.may_reuse = true;
-            write_answer(&answer?, &qp, request, &mut *out)
+            write_answer(&answer?, &qp, places, request, &mut *out)
         })
     }
 }
@@ -266,13 +277,24 @@ unsafe fn read_problem<F: Float>(problem: &abi::Problem<F>) -> Result<Qp<F>, Ora
     }
 }
 
+unsafe fn read_rows<F: Float>(request: &abi::Request, count: usize) -> Option<Rows<F>> {
+    // SAFETY: the extension of this name is null or a `Rows`, whose arrays have an entry per row.
+    unsafe {
+        let theirs = (request.extension)(request.context, abi::EXT_ROWS.as_ptr());
+        let theirs = theirs.cast::<abi::Rows<F>>().as_ref()?;
+        let mut rows = Rows::new(read(theirs.lower, count), read(theirs.upper, count));
+        rows.start = (!theirs.start.is_null()).then(|| read(theirs.start, count));
+        Some(rows)
+    }
+}
+
 /// Hints that are missing or not understood give a cold start.
-unsafe fn read_hot_start(request: &abi::Request, variables: usize) -> (Reuse, Option<Vec<Activity>>) {
-    // SAFETY: the extension of this name is null or a `HotStart`, with an activity per variable.
+unsafe fn read_hot_start(request: &abi::Request, places: usize) -> (Reuse, Option<Vec<Activity>>) {
+    // SAFETY: the extension of this name is null or a `HotStart`, with so many activities.
     unsafe {
         let hot = (request.extension)(request.context, abi::EXT_HOT_START.as_ptr());
         let Some(hot) = hot.cast::<abi::HotStart>().as_ref() else { return (Reuse::Nothing, None) };
-        let codes = (!hot.activities.is_null()).then(|| read(hot.activities, variables));
+        let codes = (!hot.activities.is_null()).then(|| read(hot.activities, places));
         let working_set = codes.and_then(|codes| codes.into_iter().map(Activity::decode).collect());
         (Reuse::decode(hot.reuse).unwrap_or_default(), working_set)
     }
@@ -281,6 +303,7 @@ unsafe fn read_hot_start(request: &abi::Request, variables: usize) -> (Reuse, Op
 unsafe fn write_answer<F: Float>(
     answer: &Answer<F>,
     qp: &Qp<F>,
+    places: usize,
     request: &abi::Request,
     out: &mut abi::Answer<F>,
 ) -> Result<(), OracleError> {
@@ -291,7 +314,7 @@ unsafe fn write_answer<F: Float>(
         let room = (request.extension)(request.context, abi::EXT_WORKING_SET.as_ptr());
         if let (Some(set), Some(room)) = (&answer.working_set, room.cast::<abi::WorkingSet>().as_mut()) {
             let codes: Vec<u8> = set.iter().map(|activity| activity.encode()).collect();
-            fill(room.activities, qp.variables(), &codes, "working set")?;
+            fill(room.activities, places, &codes, "working set")?;
             room.written = 1;
         }
     }

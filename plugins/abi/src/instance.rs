@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, PoisonError};
 use std::{mem, ptr, slice};
 
-use qprefine::oracle::{Activity, Answer, Claim, Info, Oracle, OracleError, Qp, Request, Reuse};
+use qprefine::oracle::{Activity, Answer, Claim, Info, Oracle, OracleError, Qp, Request, Reuse, Rows};
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
@@ -53,10 +53,15 @@ impl<F: Float> Instance<F> {
     }
 
     fn describe(&mut self) -> Result<Info, OracleError> {
-        let (mut name, mut version) = (Vec::new(), Vec::new());
-        let texts = [text(&mut name), text(&mut version)];
-        let mut out =
-            abi::Info { size: size_of::<abi::Info>(), name: &texts[0], version: &texts[1], abilities: 0 };
+        let (mut name, mut version, mut options) = (Vec::new(), Vec::new(), Vec::new());
+        let texts = [text(&mut name), text(&mut version), text(&mut options)];
+        let mut out = abi::Info {
+            size: size_of::<abi::Info>(),
+            name: &texts[0],
+            version: &texts[1],
+            abilities: 0,
+            options: &texts[2],
+        };
         // SAFETY: the state is live and ours alone, and the other arguments outlive the call.
         call(|error| unsafe { (self.functions.describe)(self.state, &mut out, error) })?;
         let (Ok(name), Ok(version)) = (String::from_utf8(name), String::from_utf8(version)) else {
@@ -69,6 +74,13 @@ impl<F: Float> Instance<F> {
         info.working_set = out.abilities & abi::ABILITY_WORKING_SET != 0;
         info.hot_start = out.abilities & abi::ABILITY_HOT_START != 0;
         info.reliable_mode = out.abilities & abi::ABILITY_RELIABLE_MODE != 0;
+        info.takes_rows = out.abilities & abi::ABILITY_ROWS != 0;
+        for line in String::from_utf8_lossy(&options).lines() {
+            let (key, value) = line
+                .split_once('=')
+                .ok_or_else(|| fault(&format!("gave the option {line:?} without `=`")))?;
+            info.options.push((key.into(), value.into()));
+        }
         Ok(info)
     }
 }
@@ -101,12 +113,51 @@ impl<F: Float> Oracle<F> for Instance<F> {
     }
 
     fn solve(&mut self, qp: &Qp<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError> {
+        self.call_solve(qp, None, request)
+    }
+
+    fn solve_rows(
+        &mut self,
+        qp: &Qp<F>,
+        rows: &Rows<F>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        if self.info.takes_rows {
+            self.call_solve(qp, Some(rows), request)
+        } else {
+            WithSlacks(self).solve_rows(qp, rows, request)
+        }
+    }
+}
+
+/// An instance with the trait's own `solve_rows`, for a plugin that takes equations alone.
+struct WithSlacks<'a, F>(&'a mut Instance<F>);
+
+impl<F: Float> Oracle<F> for WithSlacks<'_, F> {
+    fn info(&self) -> Info {
+        self.0.info()
+    }
+
+    fn solve(&mut self, qp: &Qp<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError> {
+        self.0.solve(qp, request)
+    }
+}
+
+impl<F: Float> Instance<F> {
+    fn call_solve(
+        &mut self,
+        qp: &Qp<F>,
+        rows: Option<&Rows<F>>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
         // The plugin takes the arrays' lengths on trust.
         let may_reuse = mem::take(&mut self.may_reuse);
-        qp.validate()?;
+        rows.map_or_else(|| qp.validate(), |rows| rows.validate(qp))?;
         let n = qp.variables();
-        if request.working_set.is_some_and(|set| set.len() != n) {
-            return Err(OracleError::Failed("the starting working set needs one entry per variable".into()));
+        let places = n + rows.map_or(0, |_| qp.rows());
+        if request.working_set.is_some_and(|set| set.len() != places) {
+            let each = if rows.is_some() { "variable and row" } else { "variable" };
+            return Err(OracleError::Failed(format!("the starting working set needs one entry per {each}")));
         }
         self.may_reuse = true;
 
@@ -115,13 +166,19 @@ impl<F: Float> Oracle<F> for Instance<F> {
             activities: start.as_ref().map_or(ptr::null(), Vec::as_ptr),
             reuse: if may_reuse { request.reuse } else { Reuse::Nothing }.encode(),
         };
-        let mut activities = vec![UNWRITTEN; n];
+        let mut activities = vec![UNWRITTEN; places];
+        let mut sides = rows.map(|rows| abi::Rows {
+            lower: rows.lower.as_ptr(),
+            upper: rows.upper.as_ptr(),
+            start: rows.start.as_ref().map_or(ptr::null(), Vec::as_ptr),
+        });
         let mut working_set = abi::WorkingSet { activities: activities.as_mut_ptr(), written: 0 };
         let context = Context {
             interrupt: request.interrupt,
             panic: Mutex::new(None),
             hot_start: &raw mut hot_start,
             working_set: &raw mut working_set,
+            rows: sides.as_mut().map_or(ptr::null_mut(), |sides| ptr::from_mut(sides).cast()),
         };
         let (mut x, mut y) = (unwritten::<F>(n), unwritten::<F>(qp.rows()));
         let mut out = abi::Answer {
@@ -193,6 +250,8 @@ struct Context<'a> {
     panic: Mutex<Option<Box<dyn Any + Send>>>,
     hot_start: *mut abi::HotStart,
     working_set: *mut abi::WorkingSet,
+    /// An `abi::Rows` in the oracle's float, or null.
+    rows: *mut c_void,
 }
 
 unsafe extern "C" fn interrupted(context: *mut c_void) -> i32 {
@@ -215,6 +274,7 @@ unsafe extern "C" fn extension(context: *mut c_void, name: *const c_char) -> *mu
     match name {
         _ if name == abi::EXT_HOT_START => context.hot_start.cast(),
         _ if name == abi::EXT_WORKING_SET => context.working_set.cast(),
+        _ if name == abi::EXT_ROWS => context.rows,
         _ => ptr::null_mut(),
     }
 }

@@ -8,13 +8,14 @@ use std::process::Command;
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use qprefine::oracle::{AnyOracle, Claim, Effort, Oracle, OracleError, Qp, Request};
+use qprefine::oracle::{AnyOracle, Claim, Effort, Oracle, OracleError, Qp, Request, Rows};
 use qprefine::scalar::Precision;
 use qprefine::sparse::SparseMatrix;
-use qprefine_plugin::Plugin;
+use qprefine_plugin::{Plugin, conformance};
 use tempfile::TempDir;
 
 const SOLVERS: [&str; 4] = ["piqp", "osqp", "highs", "daqp"];
+const OTHERS: [&str; 7] = ["proxqp", "scs", "qpalm", "quadprog", "clarabel", "ecos", "cvxopt"];
 const INFINITY: f64 = f64::INFINITY;
 
 // The costs that make `quadprog.py` misbehave.
@@ -163,6 +164,86 @@ fn each_solver_finds_the_planted_optimum() {
             "{solver}"
         );
     }
+}
+
+fn option(oracle: &dyn Oracle<f64>, key: &str) -> Option<String> {
+    oracle.info().options.into_iter().find(|option| option.0 == key).map(|option| option.1)
+}
+
+#[test]
+#[ignore = "needs qpsolvers and eleven solvers"]
+fn each_solver_takes_inequalities_at_one_accuracy_or_at_its_defaults() {
+    for solver in SOLVERS.into_iter().chain(OTHERS) {
+        let mut oracle = bridge(solver);
+        // quadprog has no tolerance to set.
+        let usual = if solver == "quadprog" { "default" } else { "1e-9" };
+        assert_eq!(option(&*oracle, "accuracy").unwrap(), usual, "{solver}");
+        oracle.set_option("accuracy", "default").unwrap();
+        assert!(oracle.info().options.len() == 1 && !oracle.info().reliable_mode, "{solver}");
+        let checks = conformance::check(&mut AnyOracle::F64(oracle));
+        let check = checks.into_iter().find(|check| check.name == "inequality rows").unwrap();
+        assert_eq!(check.verdict, conformance::Verdict::Passed, "{solver}");
+    }
+}
+
+/// `min x²` over two rows that both bound `x`.
+fn between(lower: f64, upper: f64) -> (Qp<f64>, Rows<f64>) {
+    let qp = Qp {
+        hessian: SparseMatrix::from_triplets(1, 1, vec![(0, 0, 2.0)]).unwrap(),
+        matrix: SparseMatrix::from_triplets(2, 1, vec![(0, 0, 1.0), (1, 0, 1.0)]).unwrap(),
+        rhs: vec![0.0; 2],
+        ..unconstrained(&[0.0])
+    };
+    (qp, Rows::new(vec![lower, -INFINITY], vec![INFINITY, upper]))
+}
+
+#[test]
+#[ignore = "needs qpsolvers and daqp"]
+fn daqp_at_its_defaults_has_its_own_tolerance_and_a_definite_hessian() {
+    let ((qp, rows), mut daqp) = (between(1.0 + 1e-7, 1.0), bridge("daqp"));
+    assert_eq!(daqp.solve_rows(&qp, &rows, &Request::default()).unwrap().claim, Claim::Infeasible);
+    daqp.set_option("accuracy", "default").unwrap();
+    // Without this regularisation, DAQP would refuse the singular Q that slacks make.
+    daqp.set_option("eps_prox", "0").unwrap();
+    assert_eq!(daqp.solve_rows(&qp, &rows, &Request::default()).unwrap().claim, Claim::Optimal);
+}
+
+#[test]
+#[ignore = "needs qpsolvers, osqp, daqp, proxsuite, scs, qpalm and piqp"]
+fn a_warm_start_is_used_only_on_request() {
+    // The start is the solution, x = 0 with y = (3, 0).
+    let (mut qp, mut rows) = between(0.0, 1.0);
+    (qp.cost, rows.start) = (vec![3.0], Some(vec![3.0, 0.0]));
+    for solver in ["osqp", "daqp", "proxqp", "scs", "qpalm"] {
+        let mut oracle = bridge(solver);
+        if solver == "osqp" {
+            oracle.set_option("check_termination", "1").unwrap();
+        }
+        let cold = oracle.solve_rows(&qp, &rows, &Request::default()).unwrap();
+        oracle.set_option("warm_start", "true").unwrap();
+        let warm = oracle.solve_rows(&qp, &rows, &Request::default()).unwrap();
+        assert!(oracle.info().hot_start && warm.iterations < cold.iterations, "{solver}: {warm:?} {cold:?}");
+        assert!(warm.claim == Claim::Optimal && (warm.y[0] - 3.0).abs() < 1e-6, "{solver}: {warm:?}");
+    }
+    assert_says(bridge("piqp").set_option("warm_start", "true"), "only for osqp");
+}
+
+#[test]
+#[ignore = "needs qpsolvers and clarabel"]
+fn an_answer_by_another_solver_is_an_error() {
+    let qp = Qp { hessian: between(0.0, 1.0).0.hessian, ..unconstrained(&[1.0]) };
+    assert_says(bridge("clarabel").solve(&qp, &Request::default()), "another solver");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_status_that_hedges_is_no_firm_claim() {
+    let script = "from qprefine_backends import claim_of; import sys; print(*map(claim_of, sys.argv[1:]))";
+    let statuses = ["primal infeasible inaccurate", "AlmostDualInfeasible", "Close to primal infeasible", "Infeasible"];
+    let mut python = Command::new(env::var_os("QPREFINE_PYTHON").unwrap_or("python3".into()));
+    python.env("PYTHONPATH", Path::new(env!("CARGO_MANIFEST_DIR")).join("../../peers/src/python"));
+    let output = python.args(["-B", "-c", script]).args(statuses).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "inaccurate inaccurate inaccurate infeasible\n");
 }
 
 #[test]

@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 use qprefine::refine::Phase;
-use qprefine_baseline::Baseline;
 use qprefine_experiments::__private::printable;
 use qprefine_experiments::shifted_geometric_mean;
+use qprefine_peers::Baseline;
 
 use crate::input::Reading;
 use crate::method::Method;

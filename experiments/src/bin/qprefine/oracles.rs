@@ -72,10 +72,10 @@ fn list() -> Result<bool> {
         print(printable(&format!("{name:<18} {version:<8} {precisions:<29} {abilities:<37} {source}")))
     };
     line(["name", "version", "precisions", "abilities", "from"])?;
-    let linked = qprefine_oracles::BUILTIN.iter().map(|&name| (name.to_owned(), "linked".to_owned()));
-    let plugins = Plugin::discover()
-        .into_iter()
-        .filter(|(name, _)| !qprefine_oracles::BUILTIN.contains(&name.as_str()));
+    let peers = qprefine_peers::LINKED.iter().map(|peer| peer.0);
+    let names: Vec<&str> = qprefine_oracles::BUILTIN.iter().copied().chain(peers).collect();
+    let linked = names.iter().map(|&name| (name.to_owned(), "linked".to_owned()));
+    let plugins = Plugin::discover().into_iter().filter(|(name, _)| !names.contains(&name.as_str()));
     for (name, source) in linked.chain(plugins.map(|(name, path)| (name, path.display().to_string()))) {
         match in_each_precision(&name.as_str().into()) {
             Ok(oracles) => {
@@ -86,6 +86,7 @@ fn list() -> Result<bool> {
                     precisions.push("f16 bf16 pBITS".into());
                 }
                 let abilities = [
+                    (info.takes_rows, "inequalities"),
                     (info.working_set, "working set"),
                     (info.hot_start, "hot start"),
                     (info.reliable_mode, "reliable mode"),

@@ -1,6 +1,6 @@
 //! Small problems with known answers, and the wrong answers that common mistakes give.
 
-use qprefine::oracle::Qp;
+use qprefine::oracle::{Qp, Rows};
 use qprefine::sparse::SparseMatrix;
 
 const INF: f64 = f64::INFINITY;
@@ -164,4 +164,14 @@ pub(super) fn laborious() -> Qp<f64> {
         &[(&[1.0; SIZE], 20.0)],
         &[(0.0, 1.0); SIZE],
     )
+}
+
+/// A row on its lower side, one on its upper, an equation, a row between its sides and one without
+/// any. The answer is `x = (1, 2, 3, 0)` with `y = (1, −4, 3, 0, 0)`.
+pub(super) fn inequalities() -> (Qp<f64>, Rows<f64>, [f64; 4], [f64; 5]) {
+    let hessian: &[&[f64]] = &[&[1.0], &[0.0, 1.0], &[0.0, 0.0, 1.0], &[0.0, 0.0, 0.0, 1.0]];
+    let matrix: [&[f64]; 5] = [&[1.0], &[0.0, 1.0], &[0.0, 0.0, 1.0], &[1.0, 0.0, 0.0, 1.0], &[1.0; 4]];
+    let qp = qp(hessian, &[0.0, -6.0, 0.0, 0.0], &matrix.map(|row| (row, 0.0)), &[(-9.0, 9.0); 4]);
+    let rows = Rows::new(vec![1.0, -1.0, 3.0, -INF, -INF], vec![INF, 2.0, 3.0, 5.0, INF]);
+    (qp, rows, [1.0, 2.0, 3.0, 0.0], [1.0, -4.0, 3.0, 0.0, 0.0])
 }

@@ -61,6 +61,7 @@ pub fn check(oracle: &mut AnyOracle) -> Vec<Check> {
     for case in cases::all() {
         run(case.name, true, &|oracle| solves(oracle, &case, &request()).map(drop));
     }
+    run("inequality rows", info.takes_rows, &inequality_rows);
     run("repeated solves", true, &repeated_solves);
     run("working set", info.working_set, &|oracle| working_set(oracle).map(drop));
     run("hot start", info.hot_start && info.working_set, &hot_start);
@@ -139,6 +140,33 @@ fn solves(oracle: &mut AnyOracle, case: &Case, request: &Request<'_>) -> Result<
     } else {
         Ok(answer)
     }
+}
+
+fn inequality_rows(oracle: &mut AnyOracle) -> Finding {
+    let (qp, mut rows, x, y) = cases::inequalities();
+    for (start, reuse) in [(None, Reuse::Nothing), (Some(vec![0.0, -1.0, 2.0, 0.0, 0.0]), Reuse::Matrices)] {
+        rows.start = start;
+        let answer = oracle.solve_rows(&qp, &rows, &with(|request| request.reuse = reuse));
+        let answer =
+            answer.map_err(|error| format!("no answer ({error}); note that either side may be infinite"))?;
+        if answer.x.len() != x.len() || !is_near(&answer.x, &x) {
+            return Err(format!(
+                "x is {:.3?}, not {x:?}; probably b is read instead of the rows' sides",
+                answer.x
+            ));
+        }
+        if answer.y.len() != y.len() || !is_near(&answer.y, &y) {
+            return Err(format!(
+                "y is {:.3?}, not {y:?}; it is positive on a lower side and negative on an upper",
+                answer.y
+            ));
+        }
+        let places = answer.working_set.map_or(x.len() + y.len(), |set| set.len());
+        if places != x.len() + y.len() {
+            return Err("the working set must have an entry per variable and then one per row".into());
+        }
+    }
+    Ok(())
 }
 
 fn repeated_solves(oracle: &mut AnyOracle) -> Finding {

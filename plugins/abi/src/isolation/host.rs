@@ -7,10 +7,10 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use qprefine::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request, Reuse};
+use qprefine::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request, Reuse, Rows};
 use qprefine::scalar::{DoubleDouble, Float, Precision};
 
-use super::wire::{Order, Packed, Reply, Task, receive, send};
+use super::wire::{Order, Packed, PackedRows, Reply, Task, receive, send};
 
 /// How often the limits are looked at while waiting for the child.
 const POLL: Duration = Duration::from_millis(10);
@@ -58,6 +58,30 @@ struct Isolated {
 }
 
 impl Isolated {
+    fn forward<F: Float>(
+        &mut self,
+        qp: &Qp<F>,
+        rows: Option<&Rows<F>>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        let start = Instant::now();
+        let task = Task {
+            problem: Packed::new(&qp.convert()),
+            rows: rows.map(|rows| PackedRows::new(&rows.convert())),
+            reuse: if self.worker.is_some() { request.reuse } else { Reuse::Nothing },
+            effort: request.effort,
+            working_set: request.working_set.map(<[_]>::to_vec),
+            iteration_limit: request.iteration_limit,
+            time_limit: request.time_limit,
+        };
+        let mut limits = *request;
+        limits.iteration_limit = None;
+        match self.ask(&Order::Solve(Box::new(task)), &|| limits.is_spent(0, start.elapsed()))? {
+            Reply::Solved(solved) => Ok(solved.unpack().convert()),
+            _ => Err(failure("answered out of turn")),
+        }
+    }
+
     fn ask(&mut self, order: &Order, is_due: &dyn Fn() -> bool) -> Result<Reply, OracleError> {
         let mut worker = match self.worker.take() {
             Some(worker) => worker,
@@ -81,21 +105,16 @@ impl<F: Float> Oracle<F> for Isolated {
     }
 
     fn solve(&mut self, qp: &Qp<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError> {
-        let start = Instant::now();
-        let task = Task {
-            problem: Packed::new(&qp.convert()),
-            reuse: if self.worker.is_some() { request.reuse } else { Reuse::Nothing },
-            effort: request.effort,
-            working_set: request.working_set.map(<[_]>::to_vec),
-            iteration_limit: request.iteration_limit,
-            time_limit: request.time_limit,
-        };
-        let mut limits = *request;
-        limits.iteration_limit = None;
-        match self.ask(&Order::Solve(Box::new(task)), &|| limits.is_spent(0, start.elapsed()))? {
-            Reply::Solved(solved) => Ok(solved.unpack().convert()),
-            _ => Err(failure("answered out of turn")),
-        }
+        self.forward(qp, None, request)
+    }
+
+    fn solve_rows(
+        &mut self,
+        qp: &Qp<F>,
+        rows: &Rows<F>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        self.forward(qp, Some(rows), request)
     }
 
     fn set_option(&mut self, key: &str, value: &str) -> Result<(), OracleError> {

@@ -58,7 +58,10 @@ fn solve(oracle: &mut AnyOracle, task: Task, interrupt: &AtomicBool) -> Result<R
     (request.iteration_limit, request.time_limit) = (task.iteration_limit, task.time_limit);
     request.interrupt = Some(&interrupted);
     let start = Instant::now();
-    let mut answer = oracle.solve(&qp, &request)?;
+    let mut answer = match task.rows {
+        Some(rows) => oracle.solve_rows(&qp, &rows.unpack(), &request)?,
+        None => oracle.solve(&qp, &request)?,
+    };
     answer.solver_time.get_or_insert(start.elapsed());
     Ok(Reply::Solved(Solved::new(answer)))
 }

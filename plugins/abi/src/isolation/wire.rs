@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
-use qprefine::oracle::{Activity, Answer, Claim, Effort, Info, OracleError, Qp, Reuse};
+use qprefine::oracle::{Activity, Answer, Claim, Effort, Info, OracleError, Qp, Reuse, Rows};
 use qprefine::scalar::{DoubleDouble, Precision};
 use qprefine::sparse::{SparseError, SparseMatrix};
 use serde::de::DeserializeOwned;
@@ -46,6 +46,7 @@ fn unpack(numbers: Numbers) -> Vec<DoubleDouble> {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Task {
     pub(super) problem: Packed,
+    pub(super) rows: Option<PackedRows>,
     pub(super) reuse: Reuse,
     pub(super) effort: Effort,
     pub(super) working_set: Option<Vec<Activity>>,
@@ -74,6 +75,21 @@ impl Packed {
         });
         let [cost, rhs, lower, upper] = self.vectors.map(unpack);
         Ok(Qp { hessian: hessian?, cost, matrix: matrix?, rhs, lower, upper })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct PackedRows(Numbers, Numbers, Option<Numbers>);
+
+impl PackedRows {
+    pub(super) fn new(rows: &Rows<DoubleDouble>) -> Self {
+        Self(pack(&rows.lower), pack(&rows.upper), rows.start.as_deref().map(pack))
+    }
+
+    pub(super) fn unpack(self) -> Rows<DoubleDouble> {
+        let mut rows = Rows::new(unpack(self.0), unpack(self.1));
+        rows.start = self.2.map(unpack);
+        rows
     }
 }
 

@@ -40,7 +40,8 @@ fn the_mirror_matches_the_header() {
         problem = abi::Problem<f64> { size variables rows hessian cost matrix rhs lower upper }
         request = abi::Request { size iteration_limit time_limit_ns effort context interrupted extension }
         answer = abi::Answer<f64> { size x y iterations solver_time_ns claim }
-        info = abi::Info { size name version abilities }
+        info = abi::Info { size name version abilities options }
+        rows = abi::Rows<f64> { lower upper start }
         oracle = abi::Descriptor<f64> { size create destroy describe set_option solve }
         entry = abi::Entry { abi_version size f64 extension }
         hot_start = abi::HotStart { activities reuse }
@@ -48,7 +49,7 @@ fn the_mirror_matches_the_header() {
     });
     facts.push(format!("QPREFINE_ABI_VERSION == {}", abi::VERSION));
     facts.extend(constants!(NONE OK FAILED UNSUPPORTED BAD_OPTION));
-    facts.extend(constants!(ABILITY_WORKING_SET ABILITY_HOT_START ABILITY_RELIABLE_MODE));
+    facts.extend(constants!(ABILITY_WORKING_SET ABILITY_HOT_START ABILITY_RELIABLE_MODE ABILITY_ROWS));
     facts.extend(codes::<Claim>("CLAIM").chain(codes::<Effort>("EFFORT")));
     facts.extend(codes::<Reuse>("REUSE").chain(codes::<Activity>("ACTIVITY")));
 
@@ -63,6 +64,7 @@ fn the_mirror_matches_the_header() {
         ("F32", abi::EXT_F32),
         ("F64X2", abi::EXT_F64X2),
         ("HOT_START", abi::EXT_HOT_START),
+        ("ROWS", abi::EXT_ROWS),
         ("WORKING_SET", abi::EXT_WORKING_SET),
     ] {
         assert!(HEADER.contains(&format!("#define QPREFINE_EXT_{name} {value:?}")), "{name}");

@@ -13,9 +13,14 @@ use std::time::Duration;
 
 use qprefine::oracle::OracleError;
 
-use crate::protocol::Frame;
+use super::protocol::Frame;
 
-const SCRIPT: &str = include_str!("bridge.py");
+/// The name and source of each module, after those that it imports. The last is the program.
+const MODULES: [(&str, &str); 3] = [
+    ("qprefine_calls", include_str!("qprefine_calls.py")),
+    ("qprefine_backends", include_str!("qprefine_backends.py")),
+    ("__main__", include_str!("bridge.py")),
+];
 
 /// The script's first output. Whatever comes earlier was printed while the interpreter started.
 const GREETING: &[u8] = b"qprefine bridge\n";
@@ -103,9 +108,10 @@ fn spawn() -> Result<Child, OracleError> {
     // The script comes through the pipe, as it is too long for some systems' command lines. The
     // empty entry of the path is the current folder, whose files must not be imported.
     let bootstrap = format!(
-        "import sys; sys.path[:] = filter(None, sys.path); sys.version_info < (3, 10) and sys.exit(1); \
-         exec(compile(sys.stdin.buffer.read({}), 'qprefine bridge', 'exec'))",
-        SCRIPT.len()
+        "import sys; sys.path[:] = filter(None, sys.path); sys.version_info < (3, 10) and sys.exit(1)\n\
+         for name, text in [(name, sys.stdin.buffer.read(size)) for name, size in {:?}]: \
+         exec(compile(text, name, 'exec'), vars(sys.modules.setdefault(name, type(sys)(name))))",
+        MODULES.map(|(name, source)| (name, source.len()))
     );
     let mut faults = Vec::new();
     for interpreter in candidates {
@@ -134,7 +140,7 @@ fn relay(
     orders: &Receiver<Frame>,
     replies: Sender<Frame>,
 ) -> io::Result<()> {
-    input.write_all(SCRIPT.as_bytes())?;
+    MODULES.iter().try_for_each(|(_, source)| input.write_all(source.as_bytes()))?;
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while !line.ends_with(GREETING) {
         line.clear();

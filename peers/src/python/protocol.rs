@@ -1,4 +1,4 @@
-//! The messages between the plugin and `bridge.py`.
+//! The messages between the oracle and `bridge.py`.
 //!
 //! A frame is two lengths, a JSON header and a body of arrays. Lengths, indices and floats are
 //! little-endian words of eight bytes, so no float is ever written in decimal.
@@ -6,13 +6,16 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 
-use qprefine::oracle::{Claim, OracleError, Qp};
+use qprefine::oracle::{Claim, OracleError, Qp, Rows};
 use serde::{Deserialize, Serialize};
 
 /// A backend and the user's options for it.
 #[derive(Clone, Serialize)]
 pub(crate) struct Choice {
     pub solver: String,
+    /// `None` for the solver's own defaults.
+    pub accuracy: Option<f64>,
+    pub warm_start: bool,
     pub options: BTreeMap<String, String>,
 }
 
@@ -31,13 +34,20 @@ pub(crate) enum Task {
     /// Find the backend, and try the options on it.
     Check,
     /// Solve the problem in the body.
-    Solve { variables: usize, rows: usize, reliable: bool, iterations: Option<u64>, seconds: Option<f64> },
+    Solve {
+        variables: usize,
+        rows: usize,
+        has_start: bool,
+        reliable: bool,
+        iterations: Option<u64>,
+        seconds: Option<f64>,
+    },
 }
 
 /// The header of a frame from Python, unless that is an [`OracleError`].
 #[derive(Deserialize)]
 pub(crate) enum Reply {
-    Ready { version: String, reliable_mode: bool },
+    Ready { version: String, reliable_mode: bool, accuracy: Option<f64>, options: Vec<(String, String)> },
     Solved { claim: Claim, iterations: u64, nanoseconds: u64 },
 }
 
@@ -56,13 +66,15 @@ impl Order<'_> {
 }
 
 impl Frame {
-    pub(crate) fn with_problem(mut self, qp: &Qp<f64>) -> Self {
+    pub(crate) fn with_problem(mut self, qp: &Qp<f64>, rows: &Rows<f64>) -> Self {
         for matrix in [&qp.hessian, &qp.matrix] {
             let indices = matrix.starts().iter().chain(matrix.indices());
             self.body.extend(indices.flat_map(|&index| (index as u64).to_le_bytes()));
             self.body.extend(matrix.values().iter().flat_map(|value| value.to_le_bytes()));
         }
-        for vector in [&qp.cost, &qp.rhs, &qp.lower, &qp.upper] {
+        for vector in
+            [&qp.cost, &rows.lower, &rows.upper, &qp.lower, &qp.upper].into_iter().chain(&rows.start)
+        {
             self.body.extend(vector.iter().flat_map(|value| value.to_le_bytes()));
         }
         self

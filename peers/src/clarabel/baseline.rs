@@ -1,9 +1,4 @@
 //! The yardstick for speed: one plain float solve by the Clarabel crate.
-//!
-//! Clarabel is generic, so it is compiled in the crate that calls it. This one is fully optimised,
-//! which the command is not. It serves the command alone, and is no part of the API.
-
-#![forbid(unsafe_code)]
 
 use std::time::Instant;
 
