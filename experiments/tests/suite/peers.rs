@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use qprefine::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request, Reuse, Rows};
 use qprefine::refine::Stop;
 use qprefine::scalar::{BigFloat, Float, Precision};
-use qprefine::{Problem, Refiner, Settings};
+use qprefine::{Problem, Refiner};
 use qprefine_experiments::{OracleSpec, Variant};
 use qprefine_oracles::{DenseActiveSet, InteriorPoint};
 use qprefine_plugin::{conformance, isolation};
@@ -31,8 +31,18 @@ impl<F: Float, O: Oracle<F>> Oracle<F> for Stated<O> {
         Err(OracleError::Unsupported("it was given slacks".into()))
     }
 
-    fn solve_rows(&mut self, qp: &Qp<F>, rows: &Rows<F>, request: &Request<'_>) -> Result<Answer<F>, OracleError> {
-        self.1.lock().unwrap().push((qp.convert(), rows.convert(), request.reuse, request.working_set.is_some()));
+    fn solve_rows(
+        &mut self,
+        qp: &Qp<F>,
+        rows: &Rows<F>,
+        request: &Request<'_>,
+    ) -> Result<Answer<F>, OracleError> {
+        self.1.lock().unwrap().push((
+            qp.convert(),
+            rows.convert(),
+            request.reuse,
+            request.working_set.is_some(),
+        ));
         self.0.solve_rows(qp, rows, request)
     }
 }
@@ -49,7 +59,9 @@ fn the_first_solve_is_the_problem_as_stated_in_any_float() {
     let oracles = [
         AnyOracle::new(Stated(InteriorPoint::<f64>::default(), seen.clone())),
         AnyOracle::new(Stated(DenseActiveSet::<f64>::default(), seen.clone())),
-        BigFloat::with_precision(Precision::P80, || AnyOracle::new(Stated(InteriorPoint::<BigFloat>::default(), seen.clone()))),
+        BigFloat::with_precision(Precision::P80, || {
+            AnyOracle::new(Stated(InteriorPoint::<BigFloat>::default(), seen.clone()))
+        }),
     ];
     for oracle in oracles {
         let record = Refiner::from(oracle).settings(Variant::measuring()).solve(&mixed()).unwrap().record;
@@ -70,7 +82,10 @@ fn a_cold_oracle_is_given_nothing_to_start_from() {
         settings.hot_start = hot_start;
         assert_eq!(serde_json::to_string(&settings).unwrap().contains("hot_start"), !hot_start);
         let oracle = Stated(DenseActiveSet::<f64>::default(), seen.clone());
-        assert_eq!(Refiner::new(oracle).settings(settings).solve(&mixed()).unwrap().record.stop, Stop::Tolerance);
+        assert_eq!(
+            Refiner::new(oracle).settings(settings).solve(&mixed()).unwrap().record.stop,
+            Stop::Tolerance
+        );
         for (_, rows, reuse, has_set) in &seen.lock().unwrap()[1..] {
             assert_eq!([rows.start.is_some(), *reuse != Reuse::Nothing, *has_set], [hot_start; 3]);
         }
@@ -88,21 +103,33 @@ fn create(spec: &str) -> AnyOracle {
 #[test]
 fn every_oracle_takes_an_accuracy_and_tells_its_options() {
     for name in qprefine_oracles::BUILTIN {
-        assert_eq!(options(&create(&format!("{name},accuracy=1e-7,max_iterations=9"))), "tolerance=1e-7 max_iterations=9");
+        assert_eq!(
+            options(&create(&format!("{name},accuracy=1e-7,max_iterations=9"))),
+            "tolerance=1e-7 max_iterations=9"
+        );
         assert_eq!(create(&format!("{name},accuracy=1e-7,accuracy=default")).info(), create(name).info());
     }
     assert_eq!(options(&create("clarabel")), "accuracy=1e-9 tol_feas=1e-9 tol_gap_abs=1e-9 tol_gap_rel=1e-9");
     let plain = create("clarabel,accuracy=default");
     assert!(options(&plain) == "accuracy=default" && !plain.info().reliable_mode);
     for spec in ["clarabel,accuracy=0", "clarabel,accuracy=nan", "interior-point,accuracy=high"] {
-        assert!(OracleSpec::from(spec).create(None).unwrap_err().to_string().contains("takes `default` or a number"));
+        assert!(
+            OracleSpec::from(spec)
+                .create(None)
+                .unwrap_err()
+                .to_string()
+                .contains("takes `default` or a number")
+        );
     }
 }
 
 #[test]
 fn clarabel_works_to_the_accuracy_that_is_asked() {
     let iterations = |spec: &str| {
-        let outcome = Refiner::from(create(spec)).settings(Variant::measuring()).solve(&example("portfolio.qps")).unwrap();
+        let outcome = Refiner::from(create(spec))
+            .settings(Variant::measuring())
+            .solve(&example("portfolio.qps"))
+            .unwrap();
         assert_eq!(outcome.record.stop, Stop::Tolerance);
         outcome.record.rounds[0].iterations
     };
@@ -118,7 +145,11 @@ fn rows_and_options_reach_an_isolated_oracle() {
     oracle.set_option("accuracy", "1e-8").unwrap();
     assert_eq!(oracle.info(), create("clarabel,accuracy=1e-8").info());
     let checks = conformance::check(&mut oracle);
-    assert!(checks.iter().any(|check| check.name == "inequality rows" && check.verdict == conformance::Verdict::Passed));
+    assert!(
+        checks
+            .iter()
+            .any(|check| check.name == "inequality rows" && check.verdict == conformance::Verdict::Passed)
+    );
 }
 
 #[test]
@@ -129,7 +160,10 @@ fn the_command_needs_no_library_beside_it() {
     assert!(Command::new("cp").arg(env!("CARGO_BIN_EXE_qprefine")).arg(&alone).status().unwrap().success());
     let solve = |oracle: &str| {
         let mut command = Command::new(&alone);
-        command.current_dir(&folder).env_remove("QPREFINE_PLUGIN_PATH").env("QPREFINE_PYTHON", folder.path().join("none"));
+        command
+            .current_dir(&folder)
+            .env_remove("QPREFINE_PLUGIN_PATH")
+            .env("QPREFINE_PYTHON", folder.path().join("none"));
         command.args(["solve", "p.qps", "--cold", "--oracle", oracle]).output().unwrap()
     };
     assert!(solve("clarabel").status.success());

@@ -120,7 +120,14 @@ fn a_plugin_built_against_the_extension_for_rows_still_loads() {
     assert!(oracle.info().takes_rows);
     assert_eq!(oracle.info().options, [("accuracy".into(), "default".into()), ("rule".into(), "a=b".into())]);
     let matrix = SparseMatrix::from_triplets(1, 1, vec![(0, 0, 1.0)]).unwrap();
-    let qp = Qp { hessian: matrix.clone(), cost: vec![0.0], matrix, rhs: vec![7.0], lower: vec![0.0], upper: vec![1.0] };
+    let qp = Qp {
+        hessian: matrix.clone(),
+        cost: vec![0.0],
+        matrix,
+        rhs: vec![7.0],
+        lower: vec![0.0],
+        upper: vec![1.0],
+    };
     assert_eq!(oracle.solve(&qp, &Request::default()).unwrap().y, [7.0]);
 
     let (mut rows, mut request) = (Rows::new(vec![2.0], vec![3.0]), Request::default());

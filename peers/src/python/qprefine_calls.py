@@ -242,7 +242,7 @@ def run_scs(_: str, qp: Qp, options: Options) -> Outcome:
     data = {"P": qp.hessian, "c": qp.cost, "A": sparse.csc_matrix(selection @ constraints.matrix), "b": sides}
     guess: Options = {"warm_start": False}
     if constraints.start is not None:
-        z, s = selection @ constraints.start, np.maximum(sides, 0)
+        z, s = np.asarray(selection @ constraints.start), np.maximum(sides, 0)
         z[k:], s[:k] = np.maximum(z[k:], 0), 0
         guess = {"warm_start": True, "x": np.zeros_like(qp.cost), "y": z, "s": s}
     scs = importlib.import_module("scs")

@@ -229,6 +229,21 @@ fn a_warm_start_is_used_only_on_request() {
 }
 
 #[test]
+#[ignore = "needs qpsolvers and highspy"]
+fn a_point_that_highs_does_not_mark_as_valid_is_kept() {
+    // HiGHS 1.16 ends with "Solve error" and a false `value_valid`, at the optimum x = (1e-5, 0), y = −1.
+    let qp = Qp {
+        hessian: SparseMatrix::from_triplets(2, 2, vec![(0, 0, 1e-8), (1, 1, 1e3)]).unwrap(),
+        matrix: SparseMatrix::from_triplets(1, 2, vec![(0, 0, 1.0), (0, 1, 1e3)]).unwrap(),
+        rhs: vec![1e-5],
+        lower: vec![0.0; 2],
+        ..unconstrained(&[-1.0, 1.0])
+    };
+    let answer = bridge("highs").solve(&qp, &Request::default()).unwrap();
+    assert!((answer.x[0] - 1e-5).abs() < 1e-15 && (answer.y[0] + 1.0).abs() < 1e-9, "{answer:?}");
+}
+
+#[test]
 #[ignore = "needs qpsolvers and clarabel"]
 fn an_answer_by_another_solver_is_an_error() {
     let qp = Qp { hessian: between(0.0, 1.0).0.hessian, ..unconstrained(&[1.0]) };
@@ -239,7 +254,8 @@ fn an_answer_by_another_solver_is_an_error() {
 #[ignore = "needs Python"]
 fn a_status_that_hedges_is_no_firm_claim() {
     let script = "from qprefine_backends import claim_of; import sys; print(*map(claim_of, sys.argv[1:]))";
-    let statuses = ["primal infeasible inaccurate", "AlmostDualInfeasible", "Close to primal infeasible", "Infeasible"];
+    let statuses =
+        ["primal infeasible inaccurate", "AlmostDualInfeasible", "Close to primal infeasible", "Infeasible"];
     let mut python = Command::new(env::var_os("QPREFINE_PYTHON").unwrap_or("python3".into()));
     python.env("PYTHONPATH", Path::new(env!("CARGO_MANIFEST_DIR")).join("../../peers/src/python"));
     let output = python.args(["-B", "-c", script]).args(statuses).output().unwrap();

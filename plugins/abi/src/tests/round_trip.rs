@@ -1,5 +1,6 @@
 //! An exported Rust oracle behaves as the linked one does, and its faults become errors.
 
+use std::ffi::{c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind, panic_any};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -41,6 +42,8 @@ impl<F: Float> Oracle<F> for Mock {
         assert!(self.key != "panic-in-info", "in info");
         let mut info = Info::new(format!("mock:{}", self.key), format!("\0é{}", self.value));
         [info.working_set, info.hot_start, info.reliable_mode] = ["w", "h", "r"].map(|a| self.value == a);
+        info.takes_rows = self.value == "r";
+        info.options = vec![(self.key.clone(), format!("={}", self.value)); 2];
         info
     }
 
@@ -96,6 +99,26 @@ fn mock(key: &str) -> Box<dyn Oracle<f64>> {
     let mut oracle = f64_oracle(&load(entry::<Working>()).unwrap());
     oracle.set_option(key, "").unwrap();
     oracle
+}
+
+#[test]
+fn an_older_host_is_told_of_no_options() {
+    unsafe extern "C" fn count(calls: *mut c_void, _: *const c_char, _: usize) {
+        // SAFETY: the context is the counter below.
+        unsafe { *calls.cast::<usize>() += 1 }
+    }
+    let mut calls = 0_usize;
+    let text = abi::Text { context: (&raw mut calls).cast(), append: count };
+    let size = std::mem::offset_of!(abi::Info, options);
+    let mut info = abi::Info { size, name: &text, version: &text, abilities: 0, options: &text };
+    // SAFETY: the descriptor is static, and its functions are called as the header says.
+    unsafe {
+        let (oracle, mut state) = (*entry::<Working>().f64, std::ptr::null_mut());
+        assert_eq!(oracle.create.unwrap()(&mut state, &text), abi::OK);
+        assert_eq!(oracle.describe.unwrap()(state, &mut info, &text), abi::OK);
+        oracle.destroy.unwrap()(state);
+    }
+    assert_eq!(calls, 2, "only the name and the version are written");
 }
 
 fn failed<T>(message: &str) -> Result<T, OracleError> {
