@@ -1,6 +1,6 @@
 //! Our three oracles beside Clarabel, PIQP, OSQP, HiGHS and DAQP.
 //!
-//! Usage: `solvers PATH...`, with `QPREFINE_PLUGIN_PATH` set to the folder of the built plugins.
+//! Usage: `solvers PATH...`
 
 use qprefine_experiments::{Error, Experiment};
 

@@ -90,7 +90,7 @@ pub(crate) fn has_options<O: Oracle<f64> + Default>(options: &[(&str, &str, &str
     let keys: Vec<_> = options.iter().map(|option| option.0).collect();
     assert_eq!(
         refusal("tolerence", "1e-3"),
-        format!("unknown option `tolerence`: choose from {}", keys.join(", "))
+        format!("unknown option `tolerence`: choose from accuracy, {}", keys.join(", "))
     );
     for (key, good, bad) in options {
         O::default().set_option(key, good).unwrap();
