@@ -257,7 +257,7 @@ fn a_status_that_hedges_is_no_firm_claim() {
     let statuses =
         ["primal infeasible inaccurate", "AlmostDualInfeasible", "Close to primal infeasible", "Infeasible"];
     let mut python = Command::new(env::var_os("QPREFINE_PYTHON").unwrap_or("python3".into()));
-    python.env("PYTHONPATH", Path::new(env!("CARGO_MANIFEST_DIR")).join("../../peers/src/python"));
+    python.env("PYTHONPATH", Path::new(env!("CARGO_MANIFEST_DIR")).join("../peers/src/python"));
     let output = python.args(["-B", "-c", script]).args(statuses).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), "inaccurate inaccurate inaccurate infeasible\n");
 }
