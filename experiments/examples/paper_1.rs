@@ -16,8 +16,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut columns: Vec<Vec<usize>> = Vec::new();
     for preset in [Preset::S2, Preset::S3, Preset::S4] {
         let oracle = if preset.is_sparse() { "sparse-active-set" } else { "dense-active-set" };
-        let grid =
-            Experiment::new().paths(std::env::args().skip(2)).oracles([oracle]).time_limit(seconds).jobs(2);
+        let grid = Experiment::new()
+            .without_references()
+            .paths(std::env::args().skip(2))
+            .oracles([oracle])
+            .time_limit(seconds)
+            .jobs(2);
         let results = grid
             .variant(Variant::new(preset.to_string(), preset.settings()))
             .run(format!("qprefine-results/paper-1-{preset}"))?;

@@ -8,7 +8,8 @@ use qprefine_experiments::{Error, Experiment, Run, Variant, shifted_geometric_me
 fn main() -> Result<(), Error> {
     let mut plain = Preset::S5.settings();
     plain.max_refinements = 0;
-    let grid = Experiment::new().paths(std::env::args().skip(1)).oracles(["dense-active-set"]);
+    let grid =
+        Experiment::new().without_references().paths(std::env::args().skip(1)).oracles(["dense-active-set"]);
     let grid = grid.variant(Variant::new("s5", Preset::S5.settings())).variant(Variant::new("plain", plain));
     let results = grid.run("qprefine-results/paper-2")?;
 

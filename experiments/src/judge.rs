@@ -115,7 +115,6 @@ impl Reference {
 }
 
 /// The oracle's answer to the problem itself, if this event tells of one.
-#[allow(dead_code)]
 pub(crate) fn first_answer(problem: &Problem, event: Event<'_>) -> Option<Candidate> {
     let Event::FirstAnswer { call, .. } = event else { return None };
     let exact = |value: Wide| Rational::from_quotient(&Dyadic::from_wide(value), &Dyadic::one());

@@ -1,6 +1,6 @@
-//! Compares floating-point QP solvers by the refinements that they need.
+//! Compares floating-point QP solvers by their true errors, and by the refinements that they need.
 //!
-//! An [`Experiment`] is a grid of problems × oracles × precisions × variants of the settings.
+//! An [`Experiment`] is a grid of problems × oracles × precisions × accuracies × variants of the settings.
 //! Running it gives [`Results`]: one [`Run`] per cell, each measured by exact residuals.
 //!
 //! ```no_run
@@ -17,11 +17,14 @@
 
 #![forbid(unsafe_code)]
 
+mod accuracy;
+mod claims;
 mod error;
 mod experiment;
 pub mod generate;
 mod header;
 mod judge;
+mod measures;
 mod report;
 mod results;
 mod run;
@@ -29,11 +32,13 @@ mod spec;
 mod statistics;
 mod text;
 
+pub use accuracy::Accuracy;
+pub use claims::Truth;
 pub use error::Error;
 pub use experiment::{Experiment, Variant};
 pub use judge::{Judgement, Reference, WrongShape};
 pub use results::Results;
-pub use run::Run;
+pub use run::{Failure, Run};
 pub use spec::{OracleSpec, SpecError};
 pub use statistics::shifted_geometric_mean;
 

@@ -1,40 +1,43 @@
 //! The runs of an experiment, and their file: JSON Lines, one run a line.
 
-use std::collections::HashMap;
 use std::fs;
-use std::path::Path;
-
-use qprefine::certificate::Violations;
-use qprefine::oracle::Claim;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, at, write_whole};
 use crate::{Run, report};
 
 const FILE: &str = "results.jsonl";
 
-/// A solve that is called optimal is false if a violation is above this: far beyond any usual
-/// tolerance. Complementarity, being a gap in the objective, counts relative to that.
-const FALSE_CLAIM: f64 = 1e-4;
+/// While a grid is being run, this file names its runs in `runs/`, one a line.
+const UNFINISHED: &str = "unfinished.txt";
 
-/// The runs of an experiment. Displayed, they are a ranking of its solvers.
+/// The runs of an experiment. Displayed, they are tables of its first answers and of its refinements.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
     runs: Vec<Run>,
-    /// For each problem that some run has settled, its objective if it has one.
-    settled: HashMap<String, Option<f64>>,
+    /// The runs of the grid that are not made yet.
+    pub(crate) missing: usize,
 }
 
 impl Results {
     /// Results from any runs: those of several experiments, or a selection.
     pub fn new(runs: Vec<Run>) -> Self {
-        let entry = |run: &Run, objective: &Option<String>| {
-            (run.problem.clone(), objective.as_ref().map(|text| text.parse().unwrap_or(0.0)))
-        };
-        let near = runs.iter().filter(|run| run.reached).map(|run| entry(run, &run.objective));
-        let exact =
-            runs.iter().filter(|run| run.to_exact.is_some()).map(|run| entry(run, &run.exact_objective));
-        // An exact verdict comes last, and so replaces one that holds only within a tolerance.
-        Self { settled: near.chain(exact).collect(), runs }
+        Self { runs, missing: 0 }
+    }
+
+    /// The runs that are made so far of the grid in `folder`, which may be running or have been killed.
+    pub fn so_far(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let (folder, list) = (folder.as_ref(), folder.as_ref().join(UNFINISHED));
+        if !list.exists() {
+            return Self::load(folder);
+        }
+        let names = fs::read_to_string(&list).map_err(at(&list))?;
+        let files = names.lines().map(|name| folder.join("runs").join(name)).filter(|file| file.exists());
+        let runs: Vec<Run> = files.map(|file| Run::load(&file)).collect::<Result<_, _>>()?;
+        if runs.is_empty() {
+            return Err(at(folder)("no run has ended yet"));
+        }
+        Ok(Self { missing: names.lines().count() - runs.len(), runs })
     }
 
     /// The results that an experiment has saved in `folder`.
@@ -63,24 +66,39 @@ impl Results {
         &self.runs
     }
 
-    /// Whether a run's first solve claimed what is not so: optimality with a violation above 1e-4,
-    /// or that there is no solution, where some run has found one.
+    /// Plots one [value](Run::value) of the runs against another: for each solver its median and range
+    /// over the runs that share the other, such as the seeds. Writes an SVG and its CSV to
+    /// `folder/plots`, and returns the path of the SVG.
+    pub fn plot(&self, value: &str, against: &str, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
+        report::write_sweep(self, value, against, folder.as_ref())
+    }
+
+    /// Whether a run's first solve claimed what is proved not to be so. Other runs have no say in it.
+    ///
+    /// "Infeasible" and "unbounded" are false where an optimum is proved. "Optimal" is false where
+    /// [`Run::first_residual`] is above ten times the solver's tolerance, and above 1e-2. No claim is
+    /// false without a [verdict](Run::truth), or where rounding decides that.
     pub fn is_false_claim(&self, run: &Run) -> bool {
-        let solved = self.settled.get(&run.problem);
-        let objective = solved.copied().flatten();
-        match run.first_solve() {
-            Some((Claim::Optimal, Violations { primal, dual, complementarity })) => {
-                let gap = complementarity / objective.map_or(1.0, |value| value.abs().max(1.0)).into();
-                primal.max(dual).max(gap) > FALSE_CLAIM.into() || (solved.is_some() && objective.is_none())
-            }
-            Some((Claim::Infeasible | Claim::Unbounded, _)) => objective.is_some(),
-            _ => false,
-        }
+        run.claim_is_false() == Some(true)
+    }
+}
+
+/// Leaves in `folder` the names of the files that its grid will have.
+pub(crate) fn mark_unfinished(folder: &Path, runs: &[PathBuf]) -> Result<(), Error> {
+    let names = runs.iter().filter_map(|run| run.file_name()).map(|name| name.to_string_lossy() + "\n");
+    write_whole(&folder.join(UNFINISHED), names.collect::<String>())
+}
+
+pub(crate) fn mark_finished(folder: &Path) -> Result<(), Error> {
+    let list = folder.join(UNFINISHED);
+    match fs::remove_file(&list) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(at(&list)(cause)),
+        _ => Ok(()),
     }
 }
 
 impl std::fmt::Display for Results {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&report::ranking(self))
+        f.write_str(&report::text(self))
     }
 }

@@ -5,17 +5,35 @@ use std::fs;
 use std::path::Path;
 
 use qprefine::certificate::Violations;
-use qprefine::oracle::Claim;
-use qprefine::refine::{Record, Round, Task};
+use qprefine::oracle::{Claim, Info};
+use qprefine::refine::{Record, Round, Stop, Task};
 use qprefine::scalar::{Precision, Wide, parse_rational};
 use qprefine::{Settings, Status};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, at};
 use crate::header::Header;
+use crate::{Accuracy, Judgement, Truth};
 
 const FORMAT: u32 = 1;
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
+
+/// Why a run has no record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Failure {
+    /// The problem's file cannot be read, so no solver saw it.
+    Unreadable,
+    /// The oracle cannot be made in this precision or at this accuracy.
+    Unavailable,
+    /// The process ended by a fault of its own, or at its memory limit.
+    Crashed,
+    /// The process went on far beyond its time limit.
+    Hung,
+    /// The process was ended from outside at each attempt. Such a run is not saved, and is made again next time.
+    Killed,
+}
 
 /// One problem, solved by one oracle in one precision under one variant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +42,7 @@ pub struct Run {
     format: u32,
     /// Counts the changes to how runs are made. It is zero for those of the first release.
     #[serde(default)]
-    pub(crate) revision: u32,
+    revision: u32,
     /// The problem's name.
     pub problem: String,
     /// The SHA-256 of the problem's JSON form, whatever file it came from.
@@ -35,6 +53,27 @@ pub struct Run {
     pub oracle_version: Option<String>,
     /// The precision that was asked for, if one was.
     pub precision: Option<Precision>,
+    /// The accuracy that was asked for, if one was.
+    #[serde(default)]
+    pub accuracy: Option<Accuracy>,
+    /// What the oracle says of itself, with its effective options.
+    #[serde(default)]
+    pub info: Option<Info>,
+    /// The problem's parameters.
+    #[serde(default)]
+    pub parameters: BTreeMap<String, f64>,
+    /// What is proved of the problem, by a solve in which this run's oracle has no say.
+    #[serde(default)]
+    pub truth: Option<Truth>,
+    /// The true errors of the oracle's first answer.
+    #[serde(default)]
+    pub first_errors: Option<Judgement>,
+    /// That answer's relative residual, by which [a claim is false](crate::Results::is_false_claim).
+    #[serde(default)]
+    pub first_residual: Option<Wide>,
+    /// Why the run has no record, if it has none.
+    #[serde(default)]
+    pub failure: Option<Failure>,
     /// The variant's name.
     pub variant: String,
     /// The variant's settings.
@@ -93,6 +132,13 @@ impl Run {
             oracle,
             oracle_version: None,
             precision,
+            accuracy: None,
+            info: None,
+            parameters: BTreeMap::new(),
+            truth: None,
+            first_errors: None,
+            first_residual: None,
+            failure: None,
             variant,
             settings,
             status: None,
@@ -122,6 +168,43 @@ impl Run {
         serde_json::from_str(text).map_err(|error| error.to_string())
     }
 
+    /// Whether the run has all of today's measures, so that it may be reused.
+    pub(crate) fn is_current(&self) -> bool {
+        self.revision >= REVISION
+    }
+
+    /// The oracle and its precision, and if asked its accuracy and its variant.
+    pub(crate) fn solver(&self, with_accuracy: bool, with_variant: bool) -> String {
+        let mut label = self.oracle.clone();
+        label.extend(self.precision.map(|precision| format!(" {precision}")));
+        label.extend(self.accuracy.filter(|_| with_accuracy).map(|accuracy| format!(" at {accuracy}")));
+        label.extend(with_variant.then(|| format!(" {}", self.variant)));
+        label
+    }
+
+    /// Whether the run says anything of its solver.
+    pub(crate) fn is_attempt(&self) -> bool {
+        !matches!(self.failure, Some(Failure::Unreadable | Failure::Unavailable | Failure::Killed))
+    }
+
+    /// How the run ended, in a word or two.
+    pub(crate) fn ending(&self) -> &'static str {
+        match (self.failure, self.record.as_ref().map(|record| &record.stop)) {
+            (Some(Failure::Unreadable), _) => "unreadable file",
+            (Some(Failure::Unavailable), _) => "not available",
+            (Some(Failure::Crashed), _) => "crashed",
+            (Some(Failure::Hung), _) => "hung",
+            (Some(Failure::Killed), _) => "killed from outside",
+            _ if self.reached => "solved",
+            (_, Some(Stop::TimeLimit)) => "time limit",
+            (_, Some(Stop::RefinementLimit)) => "refinement limit",
+            (_, Some(Stop::OverBudget(_))) => "over budget",
+            (_, Some(Stop::Stalled(_))) => "stalled",
+            (_, Some(_)) => "stopped",
+            (_, None) => "no record",
+        }
+    }
+
     /// The objective as far as it is proved, by the exact finish or by an enclosure.
     pub fn optimum(&self) -> Option<&str> {
         self.exact_objective.as_deref().or(self.enclosed_objective.as_deref())
@@ -146,6 +229,14 @@ impl Run {
     /// The calls of the oracle on the problem itself.
     fn rounds(&self) -> impl Iterator<Item = &Round> {
         self.record.iter().flat_map(|record| &record.rounds).filter(|round| round.task == Task::Problem)
+    }
+
+    pub(crate) fn first_round(&self) -> Option<&Round> {
+        self.rounds().next()
+    }
+
+    pub(crate) fn first_claim(&self) -> Option<Claim> {
+        self.first_round()?.claim
     }
 
     /// What the oracle claimed of its first solve, and that solve's true violations.

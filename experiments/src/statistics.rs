@@ -9,6 +9,12 @@ pub fn shifted_geometric_mean(values: impl IntoIterator<Item = f64>, shift: f64)
     (sum / count).exp() - shift
 }
 
+/// The median, or `None` for no values.
+pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some(values.get(values.len() / 2)? / 2.0 + values[(values.len() - 1) / 2] / 2.0)
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -1,23 +1,35 @@
 //! The cells of a grid, and the keys under which their runs are saved.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use qprefine::scalar::Precision;
 use sha2::{Digest, Sha256};
 
 use super::sources::{Source, named_files};
 use super::{EXACT_ACTIVE_SET, Experiment, Solver, Variant};
+use crate::Accuracy;
 use crate::error::Error;
 
 /// One run to be made.
 pub(super) struct Cell {
     pub(super) problem: String,
+    /// The problem's place among the problems.
+    pub(super) number: usize,
+    pub(super) parameters: BTreeMap<String, f64>,
     pub(super) source: Source,
     pub(super) solver: Solver,
     pub(super) precision: Option<Precision>,
+    pub(super) accuracy: Option<Accuracy>,
     pub(super) variant: Variant,
+}
+
+/// Where a cell's run and its problem's reference are saved.
+pub(super) struct Files {
+    pub(super) run: PathBuf,
+    pub(super) reference: PathBuf,
 }
 
 impl Solver {
@@ -43,10 +55,13 @@ impl Experiment {
             qprefine_oracles::BUILTIN.iter().map(|&name| Solver::Spec(name.into())).collect(),
         );
         let precisions = or(&self.precisions.iter().copied().map(Some).collect::<Vec<_>>(), vec![None]);
+        let accuracies = self.accuracies.iter().map(|accuracy| accuracy.checked().map(Some));
+        let accuracies = or(&accuracies.collect::<Result<Vec<_>, _>>()?, vec![None]);
         let mut variants = or(&self.variants, vec![Variant::new("default", Variant::measuring())]);
         for Variant { name, settings, .. } in &mut variants {
             settings.time_limit.get_or_insert(self.time_limit);
             settings.nearby = settings.nearby.or(self.nearby);
+            settings.hot_start &= !self.is_cold;
             // Half is for the exact answer, and half for the problem, the oracle and the copies.
             settings.memory_limit = settings.memory_limit.min(self.memory_limit / 2);
             settings.validate().map_err(|error| Error::Grid(format!("variant `{name}`: {error}")))?;
@@ -55,48 +70,76 @@ impl Experiment {
         require_distinct("oracle", solvers.iter().map(Solver::name))?;
         require_distinct("precision", precisions.iter().flatten().map(Precision::to_string))?;
         require_distinct("variant", variants.iter().map(|variant| variant.name.clone()))?;
+        require_distinct("accuracy", self.accuracies.iter().map(Accuracy::to_string))?;
+        self.check_parameters(&problems)?;
 
         let mut cells = Vec::new();
-        for ((problem, source), solver) in
-            problems.iter().flat_map(|problem| solvers.iter().map(move |solver| (problem, solver)))
-        {
-            let precisions = if matches!(solver, Solver::Spec(_)) { &precisions[..] } else { &[None] };
-            for (&precision, variant) in precisions
-                .iter()
-                .flat_map(|precision| variants.iter().map(move |variant| (precision, variant)))
-            {
-                let (problem, source, solver, variant) =
-                    (problem.clone(), source.clone(), solver.clone(), variant.clone());
-                cells.push(Cell { problem, source, solver, precision, variant });
+        for (number, (problem, source)) in problems.iter().enumerate() {
+            for solver in &solvers {
+                let (precisions, accuracies): (&[_], &[_]) = match solver {
+                    Solver::Spec(_) => (&precisions, &accuracies),
+                    Solver::Own(..) => (&[None], &accuracies),
+                    Solver::Automatic | Solver::ExactActiveSet => (&[None], &[None]),
+                };
+                for &precision in precisions {
+                    for &accuracy in accuracies {
+                        cells.extend(variants.iter().map(|variant| Cell {
+                            problem: problem.clone(),
+                            number,
+                            parameters: self.parameters.get(problem).cloned().unwrap_or_default(),
+                            source: source.clone(),
+                            solver: solver.clone(),
+                            precision,
+                            accuracy,
+                            variant: variant.clone(),
+                        }));
+                    }
+                }
             }
         }
         if cells.is_empty() { Err(Error::Grid("the experiment has no problems".into())) } else { Ok(cells) }
     }
 
-    /// For each cell, a hash of all that decides its result. A saved run is reused under it.
-    pub(super) fn keys(&self, cells: &[Cell]) -> Vec<String> {
+    fn check_parameters(&self, problems: &[(String, Source)]) -> Result<(), Error> {
+        let names: HashSet<&String> = problems.iter().map(|(name, _)| name).collect();
+        for (problem, parameters) in &self.parameters {
+            if !names.contains(problem) {
+                return Err(Error::Grid(format!(
+                    "`{problem}` has parameters, but is no problem of the grid"
+                )));
+            }
+            if let Some((name, _)) = parameters.iter().find(|(_, value)| !value.is_finite()) {
+                return Err(Error::Grid(format!("the parameter `{name}` of `{problem}` is not finite")));
+            }
+        }
+        Ok(())
+    }
+
+    /// The files of each cell in `out`. Each is named by a hash of all that decides it, and is reused under that.
+    pub(super) fn files(&self, cells: &[Cell], out: &Path) -> Vec<Files> {
         let mut contents = HashMap::new();
         let metrics: Vec<&String> = self.metrics.iter().map(|(name, _)| name).collect();
-        let mut key = |cell: &Cell| {
+        let file =
+            |folder: &str, key: Option<String>| out.join(folder).join(key.unwrap_or_default() + ".json");
+        let mut files = |cell: &Cell| {
             let content = contents.entry(cell.problem.clone()).or_insert_with(|| match &cell.source {
                 Source::File(path) => sha256(|hasher| io::copy(&mut File::open(path)?, hasher).map(drop)),
                 Source::Made(_) => None,
             });
             let Variant { name, settings, .. } = &cell.variant;
-            let parts = (
-                &cell.problem,
-                content,
-                &self.reading,
-                cell.solver.name(),
-                cell.precision,
-                name,
-                settings,
-                &metrics,
-                self.memory_limit,
-            );
-            sha256(|hasher| Ok(serde_json::to_writer(hasher, &parts)?)).unwrap_or_default()
+            let problem = (&cell.problem, &*content, &cell.parameters, &self.reading, self.memory_limit);
+            let reference = (problem, settings.nearby, self.reference_seconds());
+            let solver = (cell.solver.name(), cell.precision, cell.accuracy);
+            let run = (problem, solver, name, settings, &metrics, self.has_references);
+            Files {
+                run: file("runs", sha256(|hasher| Ok(serde_json::to_writer(hasher, &run)?))),
+                reference: file(
+                    "references",
+                    sha256(|hasher| Ok(serde_json::to_writer(hasher, &reference)?)),
+                ),
+            }
         };
-        cells.iter().map(&mut key).collect()
+        cells.iter().map(&mut files).collect()
     }
 }
 

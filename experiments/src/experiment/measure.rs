@@ -1,6 +1,7 @@
 //! Makes one run, and takes its measures.
 
 use std::error::Error;
+use std::path::Path;
 
 use qprefine::format::{ReadError, read_path};
 use qprefine::refine::{Event, Finish, Residual, SettingsError, Task};
@@ -9,9 +10,12 @@ use qprefine::scaling::Call;
 use qprefine::{Problem, Refiner, Settings, Status};
 
 use super::cells::{Cell, sha256};
+use super::references::Saved;
 use super::sources::Source;
 use super::{Experiment, Solver};
-use crate::Run;
+use crate::claims::residual;
+use crate::judge::first_answer;
+use crate::{Failure, Run, Truth};
 
 /// The significant digits to which an objective is recorded.
 const OBJECTIVE_DIGITS: usize = 50;
@@ -21,34 +25,41 @@ const SHORT_BITS: usize = 340;
 
 impl Cell {
     /// The row of a run that has no result yet.
-    pub(super) fn failed(&self, reason: String) -> Run {
-        Run::failed(
+    pub(super) fn failed(&self, failure: Failure, reason: String) -> Run {
+        let mut run = Run::failed(
             self.problem.clone(),
             self.solver.name(),
             self.precision,
             self.variant.name.clone(),
             self.variant.settings.clone(),
             reason,
-        )
+        );
+        (run.failure, run.accuracy, run.parameters) = (Some(failure), self.accuracy, self.parameters.clone());
+        run
     }
 
     fn refiner<'a>(&self, run: &mut Run) -> Result<Refiner<'a>, Box<dyn Error>> {
-        let oracle = match &self.solver {
+        let mut oracle = match &self.solver {
             Solver::Spec(spec) => Some(spec.create(self.precision)?),
             Solver::Own(_, make) => Some(make()),
             Solver::Automatic => None,
             Solver::ExactActiveSet => return Ok(Refiner::exact_active_set()),
         };
-        run.oracle_version = oracle.as_ref().map(|oracle| oracle.info().version);
+        if let Some((oracle, accuracy)) = oracle.as_mut().zip(self.accuracy) {
+            oracle.set_option("accuracy", &accuracy.to_string())?;
+        }
+        run.info = oracle.as_ref().map(|oracle| oracle.info());
+        run.oracle_version = run.info.as_ref().map(|info| info.version.clone());
         let refiner = oracle.map_or_else(qprefine_oracles::refiner, Refiner::from);
         Ok(self.variant.strategy.iter().fold(refiner, |refiner, make| refiner.scaling(make())))
     }
 }
 
 impl Experiment {
-    pub(super) fn measure(&self, cell: &Cell) -> Run {
-        let mut run = cell.failed(String::new());
-        if let Err(error) = self.fill(cell, &mut run) {
+    /// Makes the cell's run, and judges its first answer by the reference in that file.
+    pub(super) fn measure(&self, cell: &Cell, reference: Option<&Path>) -> Run {
+        let mut run = cell.failed(Failure::Unreadable, String::new());
+        if let Err(error) = self.fill(cell, reference, &mut run) {
             run.reason = error.to_string();
         }
         run
@@ -62,21 +73,37 @@ impl Experiment {
         }
     }
 
-    fn fill(&self, cell: &Cell, run: &mut Run) -> Result<(), Box<dyn Error>> {
+    fn fill(&self, cell: &Cell, reference: Option<&Path>, run: &mut Run) -> Result<(), Box<dyn Error>> {
         let problem = self.load(cell)?;
-        run.problem_hash = problem_hash(&problem);
+        (run.problem_hash, run.failure) = (problem_hash(&problem), Some(Failure::Unavailable));
         let mut settings = cell.variant.settings.clone();
         let problem = match settings.nearby.take() {
-            Some(size) => nearby_problem(problem, size, &settings, run)?,
+            Some(size) => {
+                let found = nearby_problem(problem, size, &settings)?;
+                (run.rounding_matters, run.is_nearby) = (found.rounding_matters, found.is_nearby);
+                found.problem
+            }
             None => problem,
         };
-        let mut faces = Vec::new();
+        let (mut faces, mut first) = (Vec::new(), None);
         let observer = |event: Event<'_>| {
+            if first.is_none() && reference.is_some() {
+                first = first_answer(&problem, event);
+            }
             if let Event::Accepted { task: Task::Problem, call, .. } = event {
                 faces.push(face(&call));
             }
         };
         let outcome = cell.refiner(run)?.settings(settings.clone()).observer(observer).solve(&problem)?;
+        run.failure = None;
+        if let Some(reference) = reference.and_then(Saved::load).and_then(|saved| saved.of(&problem)) {
+            run.truth = Some(Truth::of(&reference));
+            run.rounding_matters |= reference.rounding_matters;
+            if let Some(answer) = &first {
+                run.first_errors = reference.judge(&problem, answer).ok();
+                run.first_residual = run.first_errors.map(|errors| residual(&problem, answer, &errors));
+            }
+        }
         let (solution, record) = (&outcome.solution, &outcome.record);
         (run.status, run.reached, run.reason) =
             (Some(solution.status()), outcome.is_reached(), record.stop.to_string());
@@ -126,20 +153,29 @@ pub(super) fn problem_hash(problem: &Problem) -> Option<String> {
     sha256(|hasher| Ok(serde_json::to_writer(std::io::BufWriter::new(hasher), problem)?))
 }
 
+/// The problem that the solvers get in place of a stated one.
+pub(super) struct Substitute {
+    pub(super) problem: Problem,
+    rounding_matters: bool,
+    is_nearby: bool,
+}
+
 /// The nearby problem that the default solve finds, or `problem` itself if it finds none.
-fn nearby_problem(
+pub(super) fn nearby_problem(
     problem: Problem,
     size: Wide,
     limits: &Settings,
-    run: &mut Run,
-) -> Result<Problem, SettingsError> {
+) -> Result<Substitute, SettingsError> {
     let mut settings = Settings::default();
     settings.nearby = Some(size);
     (settings.time_limit, settings.memory_limit) = (limits.time_limit, limits.memory_limit);
     let outcome = qprefine_oracles::refiner().settings(settings).solve(&problem)?;
-    run.rounding_matters = outcome.rounding.is_some();
-    run.is_nearby = outcome.solution.nearby().is_some();
-    Ok(outcome.solution.nearby().map(|nearby| nearby.apply(&problem)).unwrap_or(problem))
+    let nearby = outcome.solution.nearby().map(|nearby| nearby.apply(&problem));
+    Ok(Substitute {
+        rounding_matters: outcome.rounding.is_some(),
+        is_nearby: nearby.is_some(),
+        problem: nearby.unwrap_or(problem),
+    })
 }
 
 /// Where an iterate puts one variable or row.

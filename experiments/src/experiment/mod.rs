@@ -1,12 +1,17 @@
 //! The grid of an experiment. [`runner`] runs it, and [`measure`] runs one cell.
 
 mod cells;
+mod child;
+mod generated;
 mod measure;
+mod progress;
+mod references;
 mod runner;
 mod slurm;
 mod sources;
 mod toml;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,8 +21,8 @@ use qprefine::scalar::{Precision, Wide};
 use qprefine::scaling::{ScalingKind, ScalingStrategy};
 use qprefine::{Outcome, Problem, Settings};
 
-use crate::OracleSpec;
-use crate::generate::Family;
+use crate::generate::{Family, Planted};
+use crate::{Accuracy, OracleSpec};
 use sources::Source;
 
 type Make<T> = Arc<dyn Fn() -> T + Send + Sync>;
@@ -74,7 +79,7 @@ enum Solver {
     ExactActiveSet,
 }
 
-/// A grid of problems × oracles × precisions × variants.
+/// A grid of problems × oracles × precisions × accuracies × variants.
 #[must_use]
 pub struct Experiment {
     paths: Vec<PathBuf>,
@@ -82,7 +87,11 @@ pub struct Experiment {
     reading: ReadOptions,
     solvers: Vec<Solver>,
     precisions: Vec<Precision>,
+    accuracies: Vec<Accuracy>,
     variants: Vec<Variant>,
+    parameters: BTreeMap<String, BTreeMap<String, f64>>,
+    is_cold: bool,
+    has_references: bool,
     metrics: Vec<(String, Metric)>,
     time_limit: f64,
     memory_limit: u64,
@@ -99,7 +108,11 @@ impl Default for Experiment {
             reading: ReadOptions::default(),
             solvers: Vec::new(),
             precisions: Vec::new(),
+            accuracies: Vec::new(),
             variants: Vec::new(),
+            parameters: BTreeMap::new(),
+            is_cold: false,
+            has_references: true,
             metrics: Vec::new(),
             time_limit: 60.0,
             memory_limit: 8 << 30,
@@ -150,12 +163,25 @@ impl Experiment {
         self
     }
 
-    /// Adds a generated problem for each seed.
+    /// Gives the problem of this name parameters, against which any measure can be [plotted](crate::Results::plot).
+    pub fn parameters<'a>(
+        mut self,
+        problem: &str,
+        parameters: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Self {
+        let known = self.parameters.entry(problem.into()).or_default();
+        known.extend(parameters.into_iter().map(|(name, value)| (name.into(), value)));
+        self
+    }
+
+    /// Adds a generated problem for each seed, with the parameters `size` and `seed`.
     pub fn generated(self, family: Family, size: usize, seeds: impl IntoIterator<Item = u64>) -> Self {
-        let add = |grid: Self, seed| {
-            grid.problem(format!("{family}-{size}-{seed}"), move || family.generate(size, seed))
-        };
-        seeds.into_iter().fold(self, add)
+        seeds.into_iter().fold(self, |grid, seed| grid.generated_from(family, &Planted::new(size), 0, seed))
+    }
+
+    /// Adds a planted problem for each seed. The recipe's fields are its parameters, with `size` for `variables`.
+    pub fn planted(self, recipe: &Planted, seeds: impl IntoIterator<Item = u64>) -> Self {
+        seeds.into_iter().fold(self, |grid, seed| grid.generated_from(Family::Planted, recipe, 0, seed))
     }
 
     /// Adds a small generated set, which needs no download and takes seconds.
@@ -194,13 +220,33 @@ impl Experiment {
         self
     }
 
+    /// Adds accuracies, each of which is given to every oracle as its option `accuracy`.
+    /// Without any, an oracle has the options that it takes for refinement.
+    pub fn accuracies(mut self, accuracies: impl IntoIterator<Item: Into<Accuracy>>) -> Self {
+        self.accuracies.extend(accuracies.into_iter().map(Into::into));
+        self
+    }
+
+    /// Starts every call of every oracle cold, by turning [`Settings::hot_start`] off in each variant.
+    pub fn cold(mut self) -> Self {
+        self.is_cold = true;
+        self
+    }
+
+    /// Saves the exact solve of each problem against which first answers are judged. The runs then
+    /// have no true errors and no false claims.
+    pub fn without_references(mut self) -> Self {
+        self.has_references = false;
+        self
+    }
+
     /// Adds a variant of the settings.
     pub fn variant(mut self, variant: Variant) -> Self {
         self.variants.push(variant);
         self
     }
 
-    /// Adds a measure of your own, which becomes a column of the results.
+    /// Adds a measure of your own, which becomes a column of the results and of a table.
     pub fn metric(
         mut self,
         name: impl Into<String>,

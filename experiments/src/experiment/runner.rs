@@ -1,33 +1,25 @@
-//! Runs a grid: each cell in its own process, saved as it ends, and never twice.
-//!
-//! A cell may hold closures, which cannot be sent to a child. So the child is the same executable
-//! with the same arguments: it builds the same grid, and an environment variable tells
-//! [`Experiment::run`] which cell to make.
+//! Runs a grid: each problem's reference and then each cell, saved as it ends, and never twice.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, Stdio};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
-use std::{env, fs, io, thread};
+use std::{fs, process, thread};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
 
-use super::cells::Cell;
-use super::measure::problem_hash;
-use super::sources::Source;
-use super::{Experiment, Solver, slurm};
+use super::cells::{Cell, Files};
+use super::progress::Progress;
+use super::references::Saved;
+use super::{Experiment, Solver, child, slurm};
 use crate::error::{Error, at, write_whole};
-use crate::{Results, Run};
-
-/// Tells a child its cell and the file for its row, as `INDEX:PATH`.
-const CELL_VARIABLE: &str = "QPREFINE_CELL";
-
-/// Beyond its solves, a run has this long for reading, verifying and starting its oracle.
-const SLACK_SECONDS: f64 = 10.0;
+use crate::results::{mark_finished, mark_unfinished};
+use crate::{Failure, Results, Run};
 
 const UNREPEATABLE: &str = "the program must build the same grid, with the same folder, each time it starts";
 
-const POLL: Duration = Duration::from_millis(5);
+/// Work that is killed from outside is started this often, and then left for the next time.
+const ATTEMPTS: usize = 3;
 
 impl Experiment {
     /// Makes the runs that the folder `out` lacks, and writes the reports there.
@@ -37,134 +29,180 @@ impl Experiment {
     /// A task of a Slurm array makes its share of the runs, and ends here too.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Results, Error> {
         let (out, cells) = (out.as_ref(), self.cells()?);
-        let folder = out.join("runs");
-        if let Some(order) = env::var(CELL_VARIABLE).ok().filter(|_| !self.in_process) {
-            let order =
-                order.split_once(':').map(|(index, file)| (index.parse::<usize>().ok(), Path::new(file)));
-            return match order {
-                Some((Some(index), file))
-                    if index < cells.len() && self.files(&cells[index..=index], &folder) == [file] =>
-                {
-                    self.serve(&cells[index], file)
+        if let Some((index, file)) = child::order().filter(|_| !self.in_process) {
+            if let Some(cell) = cells.get(index) {
+                let files = &self.files(&cells[index..=index], out)[0];
+                if file == files.run {
+                    child::serve(self.memory_limit, &|| self.save_run(cell, files).is_ok());
+                } else if file == files.reference {
+                    child::serve(self.memory_limit, &|| self.save_reference(cell, files).is_ok());
                 }
-                // The cell belongs to a later experiment of the same program.
-                _ => Results::load(out).map_err(|_| Error::Grid(UNREPEATABLE.into())),
-            };
+            }
+            // The cell belongs to a later experiment of the same program.
+            return Results::load(out).map_err(|_| Error::Grid(UNREPEATABLE.into()));
         }
-        self.check_oracles()?;
-        fs::create_dir_all(&folder).map_err(at(&folder))?;
-        let files = self.files(&cells, &folder);
-        let part = slurm::part()?;
-        let is_due = |&index: &usize| {
-            part.is_none_or(|(part, parts)| index % parts == part)
-                && !self.is_saved(&cells[index], &files[index])
-        };
-        self.make_all(&cells, &files, &(0..cells.len()).filter(is_due).collect::<Vec<_>>())?;
+        let (part, files) = (slurm::part()?, self.prepare(&cells, out)?);
+        let is_ours = |&index: &usize| part.is_none_or(|(part, parts)| cells[index].number % parts == part);
+        let ours: Vec<usize> = (0..cells.len()).filter(is_ours).collect();
+        let is_saved = |index: usize| Run::load(&files[index].run).is_ok_and(|run| run.is_current());
+        let due: Vec<usize> = ours.iter().copied().filter(|&index| !is_saved(index)).collect();
+
+        // A task of an array has its own log as standard error.
+        let log = part.is_none().then(|| out.join("progress.log"));
+        let progress = Progress::new(due.len(), ours.len(), log.as_deref(), !self.in_process)?;
+        let mut seen = HashSet::new();
+        let mut unproved = due.clone();
+        unproved.retain(|&index| {
+            let file = &files[index].reference;
+            self.has_references && seen.insert(file) && Saved::load(file).is_none()
+        });
+        self.each(&unproved, &|index| self.make_reference(index, &cells[index], &files[index], &progress))?;
+        let made: Vec<OnceLock<Run>> = cells.iter().map(|_| OnceLock::new()).collect();
+        self.each(&due, &|index| {
+            let run = self.make_run(index, &cells[index], &files[index], &progress)?;
+            progress.count(&format!(
+                "{} by {} ({}): {}",
+                run.problem,
+                run.solver(true, false),
+                run.variant,
+                run.reason
+            ));
+            made[index].get_or_init(|| run);
+            Ok(())
+        })?;
         if part.is_some() {
             process::exit(0);
         }
-        let results = Results::new(files.iter().map(|file| Run::load(file)).collect::<Result<_, _>>()?);
+        let run = |(made, files): (OnceLock<Run>, &Files)| {
+            made.into_inner().map_or_else(|| Run::load(&files.run), Ok)
+        };
+        let results = Results::new(made.into_iter().zip(&files).map(run).collect::<Result<_, _>>()?);
         results.save(out)?;
+        mark_finished(out)?;
         Ok(results)
     }
 
-    /// Whether `file` holds the cell's run. One from the first release does not count if that
-    /// release misread the problem's file, since the run is then of another problem.
-    fn is_saved(&self, cell: &Cell, file: &Path) -> bool {
-        let Ok(run) = Run::load(file) else { return false };
-        if run.revision > 0 || matches!(cell.source, Source::Made(_)) {
-            return true;
+    /// Checks the oracles, makes the folders, and leaves the list of runs for a report on the way.
+    pub(super) fn prepare(&self, cells: &[Cell], out: &Path) -> Result<Vec<Files>, Error> {
+        self.check_oracles()?;
+        for folder in [out.join("runs"), out.join("references")] {
+            fs::create_dir_all(&folder).map_err(at(&folder))?;
         }
-        let is_same = self.load(cell).ok().and_then(|problem| problem_hash(&problem)) == run.problem_hash;
-        // A run that crashes must not leave the old one standing.
-        is_same || fs::remove_file(file).is_err()
-    }
-
-    /// Where each cell's run is saved.
-    fn files(&self, cells: &[Cell], folder: &Path) -> Vec<PathBuf> {
-        self.keys(cells).iter().map(|key| folder.join(format!("{key}.json"))).collect()
+        let files = self.files(cells, out);
+        mark_unfinished(out, &files.iter().map(|files| files.run.clone()).collect::<Vec<PathBuf>>())?;
+        Ok(files)
     }
 
     /// A misspelt oracle or option is found now, and not in every row.
-    pub(super) fn check_oracles(&self) -> Result<(), Error> {
-        self.solvers.iter().try_for_each(|solver| match solver {
-            Solver::Spec(spec) => spec.create(None).map(drop).map_err(Error::from),
-            _ => Ok(()),
-        })
+    fn check_oracles(&self) -> Result<(), Error> {
+        for solver in &self.solvers {
+            let Solver::Spec(spec) = solver else { continue };
+            let mut oracle = spec.create(None)?;
+            for accuracy in &self.accuracies {
+                let refused = |cause| Error::Grid(format!("oracle `{spec}` at accuracy {accuracy}: {cause}"));
+                oracle.set_option("accuracy", &accuracy.to_string()).map_err(refused)?;
+            }
+        }
+        Ok(())
     }
 
-    fn make_all(&self, cells: &[Cell], files: &[PathBuf], due: &[usize]) -> Result<(), Error> {
-        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {elapsed}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let (bar, next) = (ProgressBar::new(due.len() as u64).with_style(style), AtomicUsize::new(0));
-        let work = || {
-            while let Some(&index) = due.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let (cell, file) = (&cells[index], &files[index]);
-                if self.in_process {
-                    save(&self.measure(cell), file)?;
-                } else {
-                    let ending = supervise(index, cell, file).map_err(at(file))?;
-                    Run::load(file).map(drop).or_else(|_| save(&cell.failed(ending), file))?;
-                }
-                bar.inc(1);
+    /// Does `work` on each of the indices, as many at once as there are jobs.
+    fn each(
+        &self,
+        indices: &[usize],
+        work: &(dyn Fn(usize) -> Result<(), Error> + Sync),
+    ) -> Result<(), Error> {
+        let next = AtomicUsize::new(0);
+        let worker = || {
+            while let Some(&index) = indices.get(next.fetch_add(1, Ordering::Relaxed)) {
+                work(index)?;
             }
             Ok(())
         };
         thread::scope(|scope| {
-            let workers: Vec<_> = (0..self.jobs.min(due.len())).map(|_| scope.spawn(work)).collect();
+            let workers: Vec<_> = (0..self.jobs.min(indices.len())).map(|_| scope.spawn(worker)).collect();
             workers
                 .into_iter()
                 .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 
-    /// The child's side.
-    fn serve(&self, cell: &Cell, file: &Path) -> ! {
-        // The parent holds our standard input open, so its end means that the parent is gone.
-        thread::spawn(|| {
-            let _ = io::copy(&mut io::stdin(), &mut io::sink());
-            process::exit(1);
-        });
-        // Where the system has no such limit, or a lower one, the run goes on under what there is.
-        #[cfg(unix)]
-        let _ = rlimit::Resource::AS.set(self.memory_limit, self.memory_limit);
-        process::exit(i32::from(save(&self.measure(cell), file).is_err()))
+    fn make_reference(
+        &self,
+        index: usize,
+        cell: &Cell,
+        files: &Files,
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        progress.note(&format!("proving the answer to {}", cell.problem));
+        if self.in_process {
+            return self.save_reference(cell, files);
+        }
+        // The nearby problem, the solve and the traits each have the limit.
+        match in_child(index, &files.reference, 3.0 * self.reference_seconds(), progress)? {
+            None | Some((Failure::Killed, _)) => Ok(()),
+            Some((_, reason)) => {
+                progress.note(&format!("nothing is proved of {}: {reason}", cell.problem));
+                save(&Saved::default(), &files.reference)
+            }
+        }
+    }
+
+    fn make_run(&self, index: usize, cell: &Cell, files: &Files, progress: &Progress) -> Result<Run, Error> {
+        if self.has_references && !files.reference.exists() {
+            return Ok(cell.failed(Failure::Killed, "the problem's reference was ended from outside".into()));
+        }
+        // There are two solves, the measured one and the one to an exact answer, and one more for a nearby problem.
+        let settings = &cell.variant.settings;
+        let solves = if settings.nearby.is_some() { 3.0 } else { 2.0 };
+        let seconds = solves * settings.time_limit.unwrap_or(f64::INFINITY);
+        if self.in_process {
+            self.save_run(cell, files)?;
+        } else if let Some((failure, reason)) = in_child(index, &files.run, seconds, progress)? {
+            let mut run = cell.failed(failure, reason);
+            run.truth = Saved::load(&files.reference).and_then(|saved| saved.truth());
+            if failure == Failure::Killed {
+                return Ok(run);
+            }
+            save(&run, &files.run)?;
+        }
+        Run::load(&files.run)
+    }
+
+    fn save_reference(&self, cell: &Cell, files: &Files) -> Result<(), Error> {
+        save(&self.reference(cell).unwrap_or_default(), &files.reference)
+    }
+
+    fn save_run(&self, cell: &Cell, files: &Files) -> Result<(), Error> {
+        save(&self.measure(cell, self.has_references.then_some(&files.reference)), &files.run)
     }
 }
 
-fn save(run: &Run, file: &Path) -> Result<(), Error> {
-    write_whole(file, serde_json::to_vec(run).map_err(at(file))?)
+fn save(contents: &impl Serialize, file: &Path) -> Result<(), Error> {
+    write_whole(file, serde_json::to_vec(contents).map_err(at(file))?)
 }
 
-/// Runs a cell in a child. Returns how the child ended, for the case that it has left no row.
-fn supervise(index: usize, cell: &Cell, file: &Path) -> io::Result<String> {
-    let mut log = tempfile::tempfile()?;
-    let mut command = Command::new(env::current_exe()?);
-    command
-        .args(env::args_os().skip(1))
-        .env(CELL_VARIABLE, format!("{index}:{}", file.display()))
-        .env("RUST_BACKTRACE", "0");
-    // In a group of its own it outlives a Ctrl-C by a moment, which then cannot pass for a crash.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?).spawn()?;
-    // There are two solves: the measured one, and the one to an exact answer.
-    let (start, limit) =
-        (Instant::now(), 2.0 * cell.variant.settings.time_limit.unwrap_or(f64::INFINITY) + SLACK_SECONDS);
-    let status = loop {
-        if let Some(status) = child.try_wait()? {
-            break status;
+/// Has a child make `file`, again if it is killed from outside. Returns why there is no file, if so.
+fn in_child(
+    index: usize,
+    file: &Path,
+    seconds: f64,
+    progress: &Progress,
+) -> Result<Option<(Failure, String)>, Error> {
+    // A child that crashes must not leave an outdated file standing.
+    if file.exists() {
+        fs::remove_file(file).map_err(at(file))?;
+    }
+    let mut attempts = 1;
+    loop {
+        let (failure, reason) = child::supervise(index, file, seconds).map_err(at(file))?;
+        if file.exists() {
+            return Ok(None);
         }
-        if start.elapsed().as_secs_f64() > limit {
-            child.kill()?;
-            child.wait()?;
-            return Ok("the run did not stop at its time limit, and was killed".into());
+        if failure != Failure::Killed || attempts == ATTEMPTS {
+            return Ok(Some((failure, reason)));
         }
-        thread::sleep(POLL);
-    };
-    let mut said = Vec::new();
-    io::Seek::rewind(&mut log)?;
-    io::Read::read_to_end(&mut io::Read::take(log, 400), &mut said)?;
-    let said = String::from_utf8_lossy(&said).split_whitespace().collect::<Vec<_>>().join(" ");
-    Ok(format!("the run ended with {status}. {said}").trim_end().into())
+        progress.note(&format!("{reason}, and is repeated"));
+        attempts += 1;
+    }
 }

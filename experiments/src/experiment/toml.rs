@@ -11,9 +11,10 @@ use serde::Deserialize;
 use serde_json::Value;
 use toml::Table;
 
+use super::generated::Generated;
 use super::{Experiment, Variant, gibibytes};
+use crate::Accuracy;
 use crate::error::{Error, at};
-use crate::generate::Family;
 use crate::header::Header;
 
 const FORMAT: u32 = 1;
@@ -34,18 +35,14 @@ struct Spec {
     #[serde(default)]
     precisions: Vec<Precision>,
     #[serde(default)]
+    accuracies: Vec<Accuracy>,
+    #[serde(default)]
+    parameters: BTreeMap<String, BTreeMap<String, f64>>,
+    #[serde(default)]
     variants: BTreeMap<String, Table>,
     nearby: Option<Wide>,
     time_limit: Option<f64>,
     memory_limit_gib: Option<f64>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Generated {
-    family: Family,
-    size: usize,
-    seeds: Vec<u64>,
 }
 
 impl Experiment {
@@ -59,14 +56,16 @@ impl Experiment {
             spec.problems.iter().map(|problem| path.parent().unwrap_or(Path::new("")).join(problem));
         let mut grid = Self::new().paths(problems).reading(spec.reading).precisions(spec.precisions);
         grid = grid.oracles(spec.oracles.iter().map(String::as_str));
-        grid.nearby = spec.nearby;
+        (grid.nearby, grid.accuracies, grid.parameters) = (spec.nearby, spec.accuracies, spec.parameters);
         grid.time_limit = spec.time_limit.unwrap_or(grid.time_limit);
         if spec.memory_limit_gib.is_some_and(|gib| gib.is_nan() || gib < 0.0) {
             return Err(at(path)("`memory_limit_gib` must be a number, not negative"));
         }
         grid.memory_limit = spec.memory_limit_gib.map_or(grid.memory_limit, gibibytes);
-        for Generated { family, size, seeds } in spec.generate {
-            grid = grid.generated(family, size, seeds);
+        for (table, number) in spec.generate.iter().zip(1..) {
+            grid = table
+                .add_to(grid)
+                .map_err(|cause| at(path)(format!("table {number} of `generate`: {cause}")))?;
         }
         for (name, changes) in spec.variants {
             let settings =

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use num_traits::{Signed, Zero};
 use qprefine::problem::Number;
-use qprefine::{Integer, Problem, Rational};
+use qprefine::{Candidate, Integer, Problem, Rational};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -52,8 +52,27 @@ impl Planted {
         }
     }
 
+    /// The fields other than the size, by name.
+    pub(crate) fn options(&self) -> [(&'static str, f64); 6] {
+        [
+            ("rows", self.rows as f64),
+            ("dependent_rows", self.dependent_rows as f64),
+            ("singularity", self.singularity),
+            ("condition_digits", self.condition_digits.into()),
+            ("degeneracy", self.degeneracy),
+            ("unit_digits", self.unit_digits.into()),
+        ]
+    }
+
     /// The problem for this seed, and its optimal value.
     pub fn generate(&self, seed: u64) -> (Problem, Rational) {
+        let (problem, value, _) = self.generate_with_solution(seed);
+        (problem, value)
+    }
+
+    /// The problem for this seed, its optimal value, and the planted point and multipliers.
+    /// If `Q` is singular, other points may be optimal too.
+    pub fn generate_with_solution(&self, seed: u64) -> (Problem, Rational, Candidate) {
         let (n, mut rng) = (self.variables, ChaCha8Rng::seed_from_u64(seed));
         let x: Vec<Rational> = (0..n).map(|_| fraction(&mut rng)).collect();
         let hessian = self.hessian(&mut rng);
@@ -68,11 +87,13 @@ impl Planted {
             builder = builder.bound(j, lower, upper);
             cost[j] += multiplier;
         }
+        let mut y = Vec::new();
         for (i, row) in rows.iter().enumerate() {
             let unit = &units[n + i];
             let (lower, upper, multiplier) = self.sides(&dot(row, &x), unit, i >= self.rows, &mut rng);
             builder = builder.sparse_row(row.iter().map(|(&j, a)| (j, a * unit * &units[j])), lower, upper);
             row.iter().for_each(|(&j, a)| cost[j] += a * &multiplier);
+            y.push(multiplier / unit);
         }
         let value = curvature / Integer::from(2) + cost.iter().zip(&x).map(|(c, x)| c * x).sum::<Rational>();
         let entries =
@@ -81,7 +102,8 @@ impl Planted {
             .name(format!("planted-{n}-{seed}"))
             .sparse_hessian(entries.map(|(i, j, q)| (i, j, q * &units[i] * &units[j])))
             .cost(cost.iter().zip(&units).map(|(c, unit)| c * unit));
-        (problem.build().expect("the parts are made to fit"), value)
+        let solution = Candidate::new(x.iter().zip(&units).map(|(x, unit)| x / unit).collect(), Some(y));
+        (problem.build().expect("the parts are made to fit"), value, solution)
     }
 
     /// `BᵀDB`, where `B` is the identity plus one entry of at most a half per row, so that `D`

@@ -1,47 +1,22 @@
-//! The plots, as SVG.
-
-use std::error::Error;
+//! The plots of the refinements.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::Grid;
-use super::summary::median;
+use super::chart::{COLOURS, Chart, Drawn, FONT, Line, Plot, csv, width};
+use super::table::strings;
 use crate::Run;
-use crate::text::printable;
-
-type Drawn<T> = Result<T, Box<dyn Error>>;
-type Line = Vec<(f64, f64)>;
-
-const FONT: &str = "sans-serif";
-
-/// Okabe and Ito's colours, which the colour-blind can tell apart, with grey for their yellow.
-const COLOURS: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(0, 0, 0),
-    RGBColor(230, 159, 0),
-    RGBColor(204, 121, 167),
-    RGBColor(86, 180, 233),
-    RGBColor(140, 140, 140),
-];
+use crate::statistics::median;
+use crate::text::{printable, spreadsheet_text};
 
 /// Times are compared with this added, in seconds, since shorter ones are mostly noise.
-const CLOCK_NOISE: f64 = 1e-3;
+pub(super) const CLOCK_NOISE: f64 = 1e-3;
 
 /// The refinements that plots by round show.
 const ROUNDS: usize = 30;
 
-pub(super) struct Plot {
-    /// The file's stem, which holds nothing of a user's text but letters and digits.
-    pub(super) file: String,
-    pub(super) caption: &'static str,
-    pub(super) svg: String,
-}
-
 pub(super) fn overview(grid: &Grid<'_>) -> Drawn<Vec<Plot>> {
-    let plot = |file: &str, caption, svg| Plot { file: file.into(), caption, svg };
     let digits = grid.solvers.iter().map(|(_, runs)| {
         let gains: Vec<Vec<f64>> = runs.iter().map(|run| run.digits_gained()).collect();
         // A median of the few runs that go on longest would show only the worst problems.
@@ -51,31 +26,22 @@ pub(super) fn overview(grid: &Grid<'_>) -> Drawn<Vec<Plot>> {
         };
         (0..ROUNDS).map_while(|k| Some((k as f64 + 1.0, median(at(k)?)?))).collect()
     });
+    let solves = |run: &Run| run.refinements().map(|count| count as f64 + 1.0);
     Ok(vec![
-        plot(
+        profile(grid, "Performance profile by refinements", solves).plot(
             "profile-refinements",
             "The share of problems solved within a factor of the fewest oracle solves that any solver needed (Dolan and Moré).",
-            profile(grid, "Performance profile by refinements", |run| {
-                run.refinements().map(|count| count as f64 + 1.0)
-            })?,
-        ),
-        plot(
-            "profile-time",
-            "The same by time.",
-            profile(grid, "Performance profile by time", |run| {
-                run.seconds().map(|seconds| seconds + CLOCK_NOISE)
-            })?,
-        ),
-        plot(
-            "digits",
-            "The median over the problems, while a quarter of them are still being refined.",
-            chart(grid, "Digits gained per round", ["refinement", "digits gained"], digits.collect())?,
-        ),
-        plot(
-            "grid",
-            "The refinements of each run. Grey fell short. A red frame is a false claim of the first solve.",
-            matrix(grid)?,
-        ),
+        )?,
+        profile(grid, "Performance profile by time", |run| run.seconds().map(|seconds| seconds + CLOCK_NOISE))
+            .plot("profile-time", "The same by time.")?,
+        chart(grid, "Digits gained per round", ["refinement", "digits gained"], digits.collect())
+            .plot("digits", "The median over the problems, while a quarter of them are still being refined.")?,
+        Plot {
+            file: "grid".into(),
+            caption: "The refinements of each run. Grey fell short. A frame is a false claim of the first solve.".into(),
+            svg: matrix(grid)?,
+            csv: matrix_data(grid)?,
+        },
     ])
 }
 
@@ -90,18 +56,14 @@ pub(super) fn convergence(grid: &Grid<'_>) -> Drawn<Vec<Plot>> {
     };
     let plot = |(index, problem): (usize, &&str)| {
         let name: String = problem.chars().filter(char::is_ascii_alphanumeric).take(40).collect();
-        let svg = chart(
-            grid,
-            problem,
-            ["refinement", "log₁₀ of the largest violation"],
-            grid.row(problem).into_iter().map(line).collect(),
-        )?;
-        Ok(Plot { file: format!("convergence-{}-{name}", index + 1), caption: "", svg })
+        let lines = grid.row(problem).into_iter().map(line).collect();
+        chart(grid, problem, ["refinement", "log₁₀ of the largest violation"], lines)
+            .plot(&format!("convergence-{}-{name}", index + 1), "")
     };
     grid.problems.iter().enumerate().map(plot).collect()
 }
 
-fn profile(grid: &Grid<'_>, title: &str, cost: fn(&Run) -> Option<f64>) -> Drawn<String> {
+fn profile<'a>(grid: &Grid<'_>, title: &'a str, cost: fn(&Run) -> Option<f64>) -> Chart<'a> {
     let mut ratios = vec![Vec::new(); grid.solvers.len()];
     for problem in &grid.problems {
         let costs: Vec<Option<f64>> =
@@ -130,60 +92,31 @@ fn profile(grid: &Grid<'_>, title: &str, cost: fn(&Run) -> Option<f64>) -> Drawn
     )
 }
 
-/// The width of the longest of some names, in pixels.
-fn width<'a>(names: impl Iterator<Item = &'a str>) -> i32 {
-    8 * names.map(|name| name.chars().count() as i32).max().unwrap_or(0).min(200)
+/// One line per solver, on linear axes.
+fn chart<'a>(grid: &Grid<'_>, title: &'a str, axes: [&'a str; 2], lines: Vec<Vec<(f64, f64)>>) -> Chart<'a> {
+    let line = |(points, (label, _)): (Vec<(f64, f64)>, &(String, _))| Line {
+        label: label.clone(),
+        points: points.into_iter().map(Into::into).collect(),
+        notes: Vec::new(),
+    };
+    let lines = lines.into_iter().zip(&grid.solvers).map(line).collect();
+    Chart { title, axes: axes.map(|label| (label, false)), columns: &[], lines }
 }
 
-/// One line per solver, with the legend beside the axes so that it hides nothing.
-fn chart(grid: &Grid<'_>, title: &str, [x_label, y_label]: [&str; 2], lines: Vec<Line>) -> Drawn<String> {
-    let range = |coordinate: fn(&(f64, f64)) -> f64| {
-        let (low, high) = lines
-            .iter()
-            .flatten()
-            .map(coordinate)
-            .fold((0.0_f64, 1.0_f64), |(low, high), v| (low.min(v), high.max(v)));
-        low * 1.03..high * 1.03
-    };
-    let legend_width = 45 + width(grid.solvers.iter().map(|(label, _)| label.as_str())) as u32;
-    let mut svg = String::new();
-    {
-        let size = (480 + legend_width, 340.max(60 + 20 * lines.len() as u32));
-        let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-        root.fill(&WHITE)?;
-        let (axes, legend) = root.split_horizontally(480);
-        let mut chart = ChartBuilder::on(&axes)
-            .caption(printable(title), (FONT, 19))
-            .margin(10)
-            .x_label_area_size(42)
-            .y_label_area_size(56)
-            .build_cartesian_2d(range(|point| point.0), range(|point| point.1))?;
-        let tick = |value: &f64| format!("{}", (value * 1e3).round() / 1e3 + 0.0);
-        let x_ticks = (range(|point| point.0).end as usize + 1).clamp(2, 8);
-        let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0)
-            .bold_line_style(BLACK.mix(0.1))
-            .x_labels(x_ticks)
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick);
-        mesh.label_style((FONT, 15)).axis_desc_style((FONT, 16)).x_desc(x_label).y_desc(y_label).draw()?;
-        for (index, (line, (label, _))) in lines.iter().zip(&grid.solvers).enumerate() {
-            // Each further set of colours is drawn thinner.
-            let colour = COLOURS[index % COLOURS.len()];
-            let (style, y) =
-                (colour.stroke_width(if index < COLOURS.len() { 2 } else { 1 }), 45 + 20 * index as i32);
-            chart.draw_series(LineSeries::new(line.iter().copied(), style))?;
-            chart.draw_series(line.last().map(|&end| Circle::new(end, 3, colour.filled())))?;
-            legend.draw(&PathElement::new([(2, y), (26, y)], style))?;
-            legend.draw_text(
-                &printable(label),
-                &TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Left, VPos::Center)),
-                (32, y),
-            )?;
-        }
-        root.present()?;
+fn matrix_data(grid: &Grid<'_>) -> Drawn<Vec<u8>> {
+    let mut rows = vec![strings(&["solver", "problem", "refinements", "ending", "false_claim"])];
+    for (label, runs) in &grid.solvers {
+        rows.extend(runs.iter().map(|run| {
+            vec![
+                spreadsheet_text(label),
+                spreadsheet_text(&run.problem),
+                run.measure("refinements").map(|count| count.to_string()).unwrap_or_default(),
+                run.ending().into(),
+                grid.results.is_false_claim(run).to_string(),
+            ]
+        }));
     }
-    Ok(svg)
+    csv(rows)
 }
 
 /// Problems down and solvers across.

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::error::Error;
 
-use super::summary::{TOLERANCES, median};
+use super::answers::verdict;
+use super::summary::TOLERANCES;
+use crate::statistics::median;
 use crate::text::spreadsheet_text as text;
 use crate::{Results, Run};
 
@@ -39,7 +41,7 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
         ("exact_share", shown(run.exact_share())),
         ("violation", shown(run.violations().into_iter().min())),
         ("objective", shown(objective.map(number))),
-        ("first_claim", shown(first.map(|(claim, _)| claim))),
+        ("first_claim", shown(run.first_claim())),
         ("first_violation", shown(first.map(|(_, violations)| *violations.max()))),
         ("false_claim", results.is_false_claim(run).to_string()),
         ("to_active_set", shown(run.to_active_set)),
@@ -58,21 +60,35 @@ fn columns(results: &Results, run: &Run) -> Vec<(String, String)> {
 
 /// The columns after the user's metrics, which keep their places for those who count columns.
 fn last_columns(run: &Run) -> Vec<(String, String)> {
+    let (truth, errors) = (run.truth.as_ref(), run.first_errors);
     let named = [
         ("rounding_matters", run.rounding_matters.to_string()),
         ("is_nearby", run.is_nearby.to_string()),
         ("optimum", shown(run.optimum().map(number))),
+        ("accuracy", shown(run.accuracy)),
+        ("ending", run.ending().into()),
+        ("proved", shown(truth.filter(|truth| truth.has_verdict()).map(verdict))),
+        ("unique", shown(truth.and_then(|truth| truth.traits.unique))),
+        ("degenerate", shown(truth.and_then(|truth| truth.traits.degenerate))),
+        ("objective_error", shown(errors.and_then(|errors| errors.relative_objective_error))),
+        ("primal_error", shown(errors.map(|errors| errors.relative_primal))),
+        ("x_error", shown(errors.and_then(|errors| errors.x_error))),
+        ("first_residual", shown(run.first_residual)),
+        ("first_seconds", shown(run.measure("first_seconds"))),
     ];
     named.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
 
 pub(super) fn csv(results: &Results) -> Result<Vec<u8>, Box<dyn Error>> {
     let metrics: BTreeSet<&String> = results.runs().iter().flat_map(|run| run.metrics.keys()).collect();
+    let parameters: BTreeSet<&String> = results.runs().iter().flat_map(|run| run.parameters.keys()).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     for (index, run) in results.runs().iter().enumerate() {
         let own = metrics.iter().map(|&name| (text(name), shown(run.metrics.get(name).copied().flatten())));
+        let given =
+            parameters.iter().map(|&name| (format!("parameter_{name}"), shown(run.parameters.get(name))));
         let (names, values): (Vec<String>, Vec<String>) =
-            columns(results, run).into_iter().chain(own).chain(last_columns(run)).unzip();
+            columns(results, run).into_iter().chain(own).chain(last_columns(run)).chain(given).unzip();
         if index == 0 {
             writer.write_record(names)?;
         }

@@ -1,20 +1,25 @@
-//! The tables that sum an experiment up. A run that fails stays in every mean, at its limits.
+//! The tables that sum the refinements up. Every time in them was measured.
+
+use std::collections::BTreeSet;
 
 use qprefine::refine::Record;
 
 use super::Grid;
-use super::table::Table;
-use crate::{Run, shifted_geometric_mean};
+use super::table::{Table, scientific, strings};
+use crate::statistics::median;
+use crate::{Failure, Run, shifted_geometric_mean};
 
 /// The tolerances for which refinements are counted.
 pub(super) const TOLERANCES: [f64; 5] = [1e-6, 1e-9, 1e-20, 1e-50, 1e-100];
 
 /// The shifts of the geometric means, as in the paper.
-const SECONDS_SHIFT: f64 = 0.01;
-const COUNT_SHIFT: f64 = 1.0;
+pub(super) const SECONDS_SHIFT: f64 = 0.01;
+pub(super) const COUNT_SHIFT: f64 = 1.0;
 
-fn seconds(run: &Run) -> f64 {
-    run.seconds().filter(|_| run.reached).or(run.settings.time_limit).unwrap_or(f64::INFINITY)
+/// Whether the run is known to have gone on for longer than this.
+fn took_over(run: &Run, seconds: f64) -> bool {
+    let hung_at = run.settings.time_limit.filter(|_| run.failure == Some(Failure::Hung));
+    run.seconds().is_some_and(|taken| taken > seconds) || hung_at.is_some_and(|limit| limit >= seconds)
 }
 
 fn refinements(run: &Run) -> f64 {
@@ -28,17 +33,8 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / count
 }
 
-pub(super) fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
-}
-
 fn figure(value: f64, decimals: usize) -> String {
     if value.is_nan() { "-".into() } else { format!("{value:.decimals$}") }
-}
-
-fn strings(texts: &[&str]) -> Vec<String> {
-    texts.iter().map(|&text| text.into()).collect()
 }
 
 pub(super) fn ranking(grid: &Grid<'_>) -> Table {
@@ -54,23 +50,26 @@ pub(super) fn ranking(grid: &Grid<'_>) -> Table {
             label.clone(),
             format!("{}/{}", solved(runs), runs.len()),
             runs.iter().filter(|run| run.to_exact.is_some()).count().to_string(),
-            runs.iter().filter(|run| grid.results.is_false_claim(run)).count().to_string(),
             figure(effort(runs), 1),
             figure(median(runs.iter().flat_map(|run| run.digits_gained()).collect()).unwrap_or(f64::NAN), 1),
             total(Record::backsteps).to_string(),
             total(Record::resolves).to_string(),
-            figure(shifted_geometric_mean(runs.iter().map(|run| seconds(run)), SECONDS_SHIFT), 3),
+            figure(
+                shifted_geometric_mean(runs.iter().filter_map(|run| run.measure("seconds")), SECONDS_SHIFT),
+                3,
+            ),
             figure(100.0 * mean(runs.iter().filter_map(|run| run.exact_share())), 0),
         ]
     };
     Table {
-        title: "Ranking",
-        note: "Refinements and seconds are shifted geometric means, with failures at their limits. Digits is the median gain of a refinement.",
+        title: "Refinement",
+        note: "Ranked by problems solved, then by refinements: a shifted geometric mean in which a run that fell short counts as the limit \
+               on refinements. Seconds is such a mean over the solved runs alone, so compare it between solvers on the subset \
+               \"solved by all\" below. Digits is the median gain of a refinement.",
         header: strings(&[
             "solver",
             "solved",
             "exact",
-            "false claims",
             "refinements",
             "digits",
             "backsteps",
@@ -79,6 +78,7 @@ pub(super) fn ranking(grid: &Grid<'_>) -> Table {
             "% exact time",
         ]),
         rows: solvers.into_iter().map(row).collect(),
+        is_text: false,
     }
 }
 
@@ -101,39 +101,52 @@ pub(super) fn tolerances(grid: &Grid<'_>) -> Table {
         note: "The mean over the problems on which the goal was reached, and in brackets their number.",
         header: [strings(&["solver"]), goals.to_vec(), strings(&["active set", "exact"])].concat(),
         rows: grid.solvers.iter().map(row).collect(),
+        is_text: false,
     }
 }
 
 pub(super) fn subsets(grid: &Grid<'_>) -> Table {
+    let subset = |holds: &dyn Fn(Vec<Option<&Run>>) -> bool| -> BTreeSet<&str> {
+        grid.problems.iter().copied().filter(|problem| holds(grid.row(problem))).collect()
+    };
+    let mut subsets = vec![("all".to_owned(), subset(&|_| true))];
+    subsets.push((
+        "solved by all".into(),
+        subset(&|row| row.iter().all(|run| run.is_some_and(|run| run.reached))),
+    ));
+    for least in [0.01, 0.1, 1.0, 10.0] {
+        subsets.push((
+            format!("> {least} s"),
+            subset(&|row| row.iter().flatten().any(|run| took_over(run, least))),
+        ));
+    }
     let mut rows = Vec::new();
-    for least in [0.0, 0.01, 0.1, 1.0, 10.0] {
-        let is_hard =
-            |problem: &&str| grid.row(problem).into_iter().flatten().any(|run| seconds(run) > least);
-        let subset: Vec<&str> = grid.problems.iter().copied().filter(is_hard).collect();
-        for (label, runs) in grid.solvers.iter().filter(|_| !subset.is_empty()) {
-            let runs = runs.iter().filter(|run| subset.contains(&run.problem.as_str()));
-            let means = |values: Vec<f64>, shift, decimals| {
-                [mean(values.iter().copied()), shifted_geometric_mean(values, shift)]
+    for (name, subset) in subsets.iter().filter(|(_, subset)| !subset.is_empty()) {
+        for (label, runs) in &grid.solvers {
+            let runs = runs.iter().filter(|run| subset.contains(run.problem.as_str()));
+            let solved: Vec<&&Run> = runs.clone().filter(|run| run.reached).collect();
+            let means = |measure, shift, decimals| {
+                let values = solved.iter().filter_map(|run| run.measure(measure));
+                [mean(values.clone()), shifted_geometric_mean(values, shift)]
                     .map(|value| figure(value, decimals))
             };
-            let iterations =
-                runs.clone().filter_map(|run| Some(run.record.as_ref()?.oracle_iterations() as f64));
-            let name = if least > 0.0 { format!("> {least} s") } else { "all".into() };
             let figures = [
-                means(runs.clone().map(|run| seconds(run)).collect(), SECONDS_SHIFT, 3),
-                means(runs.map(|run| refinements(run)).collect(), COUNT_SHIFT, 1),
-                means(iterations.collect(), COUNT_SHIFT, 0),
+                means("seconds", SECONDS_SHIFT, 3),
+                means("refinements", COUNT_SHIFT, 1),
+                means("oracle_iterations", COUNT_SHIFT, 0),
             ];
-            rows.push([vec![label.clone(), name, subset.len().to_string()], figures.concat()].concat());
+            let counts = format!("{}/{}", solved.len(), runs.count());
+            rows.push([vec![label.clone(), name.clone(), counts], figures.concat()].concat());
         }
     }
     Table {
         title: "Means by difficulty",
-        note: "A subset holds the problems on which some solver took that long. Each measure has its arithmetic mean, then its shifted geometric one.",
+        note: "A subset by time holds the problems on which some solver really ran that long. Each measure has its arithmetic mean, then its shifted geometric one, over the solved runs.",
+        is_text: false,
         header: strings(&[
             "solver",
             "subset",
-            "problems",
+            "solved",
             "seconds",
             "geo.",
             "refinements",
@@ -151,7 +164,8 @@ pub(super) fn runs(grid: &Grid<'_>) -> Table {
     };
     Table {
         title: "Refinements by problem",
-        note: "A dash is a run that fell short.",
+        note: "A dash is a run that fell short or is missing.",
+        is_text: false,
         header: ["problem".into()]
             .into_iter()
             .chain(grid.solvers.iter().map(|(label, _)| label.clone()))
@@ -163,5 +177,66 @@ pub(super) fn runs(grid: &Grid<'_>) -> Table {
                 [problem.into()].into_iter().chain(grid.row(problem).into_iter().map(cell)).collect()
             })
             .collect(),
+    }
+}
+
+pub(super) fn endings(grid: &Grid<'_>) -> Table {
+    let (mut solvers, mut endings) = (Vec::new(), vec!["solved"]);
+    for run in grid.results.runs() {
+        super::group(&mut solvers, grid.label(run), run);
+        if !endings.contains(&run.ending()) {
+            endings.push(run.ending());
+        }
+    }
+    let row = |(label, runs): (String, Vec<&Run>)| {
+        let count = |&ending: &&str| runs.iter().filter(|run| run.ending() == ending).count().to_string();
+        [label].into_iter().chain(endings.iter().map(count)).collect()
+    };
+    Table {
+        title: "How the runs ended",
+        note: "The limits are those that the experiment asked for. A run stalls when its calls make no more progress.",
+        header: [strings(&["solver"]), strings(&endings)].concat(),
+        rows: solvers.into_iter().map(row).collect(),
+        is_text: false,
+    }
+}
+
+pub(super) fn shortfalls(grid: &Grid<'_>) -> Table {
+    let row = |run: &Run| vec![run.problem.clone(), grid.label(run), run.ending().into(), run.reason.clone()];
+    Table {
+        title: "Runs that fell short",
+        note: "A reason may be the solver's own message about a correction problem, and not about the problem as stated.",
+        header: strings(&["problem", "solver", "ending", "reason"]),
+        rows: grid.results.runs().iter().filter(|run| !run.reached).map(row).collect(),
+        is_text: true,
+    }
+}
+
+pub(super) fn metrics(grid: &Grid<'_>) -> Table {
+    let names: BTreeSet<&String> = grid.results.runs().iter().flat_map(|run| run.metrics.keys()).collect();
+    let mut rows = Vec::new();
+    for name in names {
+        for (label, runs) in &grid.solvers {
+            let values: Vec<f64> = runs.iter().filter_map(|run| *run.metrics.get(name)?).collect();
+            let all = || values.iter().copied();
+            let mean = Some(mean(all())).filter(|mean| !mean.is_nan());
+            let shown = |value: Option<f64>| match value {
+                Some(value) if (0.01..1e6).contains(&value.abs()) => {
+                    format!("{}", (value * 1e4).round() / 1e4)
+                }
+                _ => scientific(value),
+            };
+            let figures =
+                [all().reduce(f64::min), median(values.clone()), mean, all().reduce(f64::max)].map(shown);
+            let counts = format!("{}/{}", values.len(), runs.len());
+            rows.push([vec![label.clone(), name.clone(), counts], figures.to_vec()].concat());
+        }
+    }
+    Table {
+        title: "Own metrics",
+        note: "Over the runs in which the metric is finite.",
+        header: strings(&["solver", "metric", "runs", "least", "median", "mean", "most"]),
+        rows,
+        is_text: false,
     }
 }

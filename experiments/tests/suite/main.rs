@@ -2,6 +2,7 @@
 
 mod cases;
 mod command;
+mod comparisons;
 mod convert;
 mod enclosures;
 mod enumeration;

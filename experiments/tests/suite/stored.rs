@@ -171,20 +171,16 @@ fn a_spec_with_a_threshold_for_infinity_keeps_its_meaning() {
 }
 
 #[test]
-fn a_saved_run_of_the_first_release_is_kept_unless_its_file_was_misread() {
+fn a_saved_run_is_made_again_if_it_lacks_the_true_errors() {
     let grid = Experiment::from_toml(sample("spec-1-infinity/grid.toml")).unwrap().in_process();
-    for is_misread in [false, true] {
+    for revision in [0, 1, 2] {
         let folder = tempdir().unwrap();
         grid.run(folder.path()).unwrap();
         let saved = fs::read_dir(folder.path().join("runs")).unwrap().next().unwrap().unwrap().path();
         let mut run: Value = serde_json::from_str(&fs::read_to_string(&saved).unwrap()).unwrap();
-        run.as_object_mut().unwrap().remove("revision").unwrap();
-        run["reason"] = "saved".into();
-        if is_misread {
-            run["problem_hash"] = "another".into();
-        }
+        (run["revision"], run["reason"]) = (revision.into(), "saved".into());
         fs::write(&saved, run.to_string()).unwrap();
-        assert_eq!(grid.run(folder.path()).unwrap().runs()[0].reason != "saved", is_misread);
+        assert_eq!(grid.run(folder.path()).unwrap().runs()[0].reason == "saved", revision == 2);
     }
 }
 
@@ -225,4 +221,23 @@ fn files_with_further_precisions_open_whole() {
             [Precision::F16, Precision::Bf16, Precision::P200].map(|precision| (Some(precision), precision));
         assert_eq!(results.unwrap().runs().iter().map(cell).collect::<Vec<_>>(), expected);
     }
+}
+
+#[test]
+fn files_with_sweeps_and_true_errors_open_whole() {
+    let (old, folder) = (Results::load(sample("results-1-sweeps")).unwrap(), tempdir().unwrap());
+    let text = fs::read_to_string(sample("results-1-sweeps/results.jsonl")).unwrap();
+    for (run, line) in old.runs().iter().zip(text.lines()) {
+        assert!(holds(&serde_json::to_value(run).unwrap(), &serde_json::from_str(line).unwrap()));
+        assert!(run.first_errors.is_some() && !run.settings.hot_start);
+    }
+    let grid = Experiment::from_toml(sample("spec-1-sweeps/grid.toml")).unwrap().in_process();
+    let cell = |run: &Run| {
+        let problem = (run.problem.clone(), run.problem_hash.clone(), run.parameters.clone());
+        (problem, run.accuracy, run.settings.clone(), run.truth.as_ref().unwrap().optimum.clone())
+    };
+    let [old, new] = [old, grid.run(folder.path()).unwrap()]
+        .map(|results| results.runs().iter().map(cell).collect::<Vec<_>>());
+    assert_eq!(old.len(), 6);
+    assert_eq!(new, old);
 }

@@ -8,7 +8,7 @@ use qprefine::Rational;
 use qprefine::refine::Finish;
 use qprefine::scalar::Precision;
 use qprefine::scaling::ScalingKind;
-use qprefine_experiments::{Experiment, OracleSpec, Variant};
+use qprefine_experiments::{Accuracy, Experiment, OracleSpec, Variant};
 
 use crate::output::{note, print};
 use crate::running::{Running, note_shortfalls};
@@ -24,13 +24,19 @@ pub(crate) struct Args {
     /// The precisions to run each in: f16, bf16, f32, f64, f64x2, or pBITS from p8 to p4096
     #[arg(long = "precision", value_name = "PRECISION", num_args = 1.., value_parser = PrecisionParser, hide_possible_values = true)]
     precisions: Vec<Precision>,
+    /// The accuracies to ask of each: `default` for the solver's own defaults, or a tolerance such as 1e-9 [default: its options for refinement]
+    #[arg(long = "accuracy", value_name = "ACCURACY", num_args = 1.., allow_negative_numbers = true)]
+    accuracies: Vec<Accuracy>,
+    /// Start every call of every oracle cold
+    #[arg(long)]
+    cold: bool,
     /// The scaling strategies to run each under [default: common]
     #[arg(long = "scaling", value_name = "NAME", num_args = 1.., value_parser = one_of(ScalingKind::ALL))]
     scalings: Vec<ScalingKind>,
     /// Refine until all three violations are at most T; 0 asks for the exact answer [default: 1e-100]
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
-    /// Instead of running, write DIR/job.sh, a Slurm array of N tasks
+    /// Instead of running, write DIR/job.sh, a Slurm array of up to N tasks
     #[arg(long, value_name = "N")]
     slurm: Option<usize>,
     #[command(flatten)]
@@ -62,7 +68,9 @@ fn grid(args: &Args) -> Result<Experiment> {
         }
         paths => varied(Experiment::new().paths(paths)),
     };
-    Ok(args.running.apply(grid.oracles(args.oracles.clone()).precisions(args.precisions.clone())))
+    let grid = grid.oracles(args.oracles.clone()).precisions(args.precisions.clone());
+    let grid = grid.accuracies(args.accuracies.clone());
+    Ok(args.running.apply(if args.cold { grid.cold() } else { grid }))
 }
 
 pub(crate) fn run(args: &Args) -> Result<bool> {
@@ -76,7 +84,9 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
         let results = grid.run(out)?;
         print(&results)?;
         if note_shortfalls(&results) {
-            note("a run that fell short counts in the means at its limits on time and refinements");
+            note(
+                "a run that fell short counts at its limit in the mean of refinements, and not in that of seconds",
+            );
         }
         note(format_args!("the report is {}", out.join("report.html").display()));
     }

@@ -26,6 +26,7 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let grid = Experiment::new()
         .paths(&args.paths)
         .oracles(["auto"])
+        .without_references()
         .variant(Variant::new("exact", args.digits.map_or_else(Settings::default, Settings::to_digits)));
     let results = args.running.apply(grid).run(&args.running.out)?;
     print("problem\tproof\tobjective\tfraction\tsha256")?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use qprefine_experiments::__private::{gibibytes, printable};
-use qprefine_experiments::{Experiment, Results};
+use qprefine_experiments::{Experiment, Failure, Results};
 
 use crate::input::Reading;
 use crate::method::NearbyFlag;
@@ -53,7 +53,12 @@ pub(crate) fn note_shortfalls(results: &Results) -> bool {
     const SHOWN: usize = 5;
     let short: Vec<_> = results.runs().iter().filter(|run| !run.reached).collect();
     for run in short.iter().take(SHOWN) {
-        note(printable(&format!("{} by {} fell short: {}", run.problem, run.oracle, run.reason)));
+        let what = match run.failure {
+            Some(Failure::Unreadable) => "cannot be read".into(),
+            Some(Failure::Unavailable | Failure::Killed) => format!("by {} is missing", run.oracle),
+            _ => format!("by {} fell short", run.oracle),
+        };
+        note(printable(&format!("{} {what}: {}", run.problem, run.reason)));
     }
     if short.len() > SHOWN {
         note(format_args!("and {} more: see the report", short.len() - SHOWN));
