@@ -23,7 +23,8 @@ in the data was found to change that verdict. \"Infeasible\" or \"unbounded\" is
 is false if the answer's residual exceeds ten times the largest of 1e-3, the tolerances among the solver's options and its \
 float's epsilon. The residual is the largest of: the primal violation over the largest of 1, x, the rows' terms and the finite \
 sides; the dual violation over the largest of 1 and the terms of the reduced costs; and complementarity over the largest of \
-1 and the objective's terms. The last two count only as far as the objective, on that scale, is truly wrong. \"Inaccurate\" \
+1, the objective's terms and that dual scale times the 1-norm of x. The last two count only as far as the objective is \
+truly wrong, relative to 1 and its terms. \"Inaccurate\" \
 and \"stopped\" claim nothing.";
 
 /// What the default solve has proved of a run's problem: a [`Reference`] without its point.
@@ -101,12 +102,16 @@ pub(crate) fn residual(problem: &Problem, answer: &Candidate, errors: &Judgement
     let bounds = problem.row_bounds().iter().chain(problem.variable_bounds());
     let sides = bounds.flat_map(|bounds| bounds.lower.iter().chain(&bounds.upper));
     let sides = sides.map(|side| Wide::from(side).abs());
+    let length: Wide = x.iter().copied().sum();
     let primal_size = x.into_iter().chain(rows).chain(sides).fold(Wide::ONE, Wide::max);
     let dual_size = columns.into_iter().fold(Wide::ONE, Wide::max);
     let objective_size = linear.abs().max(quadratic.abs()).max(Wide::ONE);
 
     let dual = errors.dual.unwrap_or(Wide::ZERO) / dual_size;
-    let optimality = dual.max(errors.complementarity.unwrap_or(Wide::ZERO) / objective_size);
+    // A dual residual that a solver may leave shows here as a multiplier, times each variable's gap.
+    let complementarity =
+        errors.complementarity.unwrap_or(Wide::ZERO) / objective_size.max(dual_size * length);
+    let optimality = dual.max(complementarity);
     let wrong_by = errors.objective_error.map_or(optimality, |error| error.abs() / objective_size);
     (errors.primal / primal_size).max(optimality.min(wrong_by))
 }

@@ -79,6 +79,21 @@ fn errors_are_true_and_a_claim_is_judged_relatively_whoever_else_runs() {
 }
 
 #[test]
+fn small_dual_residuals_do_not_add_up_to_a_false_claim() {
+    // Each reduced cost is within 1e-3 of the largest cost, which is all that a loose solver promises.
+    let shallow = || {
+        let cost = (0..50).map(|j| if j == 0 { -1000 } else { 1 });
+        Problem::builder(50).cost(cost).nonnegative().bound(0, 0, 1).build().unwrap()
+    };
+    let loose = first_changed(|answer| answer.x[1..].fill(1.0));
+    let grid = grid().problem("p", shallow).oracle("loose", loose).variant(no_refinement());
+    let results = grid.run(tempdir().unwrap().path()).unwrap();
+    let run = &results.runs()[0];
+    assert_eq!(run.first_solve().unwrap().0, Claim::Optimal);
+    assert!(run.value("objective_error").unwrap() > 0.048 && !results.is_false_claim(run));
+}
+
+#[test]
 fn no_claim_is_false_without_a_firm_verdict_and_x_has_no_error_unless_unique() {
     let deny = || first_changed(|answer| answer.claim = Claim::Infeasible);
     let flat =
