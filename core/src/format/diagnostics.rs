@@ -50,7 +50,7 @@ pub struct ReadError {
 pub struct Warning {
     /// The file's path or label.
     pub file: String,
-    /// The line of the first case, counted from 1.
+    /// The line of the first case, counted from 1. It is 0, and is not printed, for a file of arrays.
     pub line: usize,
     /// What was found there, and how it was read.
     pub message: String,
@@ -60,7 +60,10 @@ pub struct Warning {
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}: {}", self.file, self.line, self.message)?;
+        match self.line {
+            0 => write!(f, "{}: {}", self.file, self.message)?,
+            line => write!(f, "{}:{line}: {}", self.file, self.message)?,
+        }
         if self.count > 1 {
             write!(f, " (and {} more like it)", self.count - 1)?;
         }
@@ -108,6 +111,11 @@ impl Fault {
     /// Places the fault on `line`, unless it has a line already.
     pub(super) fn or_at(self, line: usize) -> Self {
         Self { line: self.line.or(Some(line)), ..self }
+    }
+
+    /// Names the part of a file without lines in which the fault lies.
+    pub(super) fn within(self, place: &str) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
     }
 
     pub(super) fn in_file(self, file: &str) -> ReadError {

@@ -1,5 +1,7 @@
 //! Names the kinds of file that are mistaken for problem files, and what to do with each.
 
+use super::arrays::Container;
+
 /// The number of bytes at the start of a file that hold any of the signatures.
 pub(super) const HEAD: u64 = 512;
 
@@ -7,7 +9,7 @@ const UNPACK: &str = "unpack it";
 const EXPORT: &str = "export the problem as an MPS or LP file";
 
 /// The signatures of binary files, each with its offset, the kind of file, and the way out.
-const SIGNATURES: [(usize, &[u8], &str, &str); 18] = [
+const SIGNATURES: [(usize, &[u8], &str, &str); 17] = [
     (0, b"BZh", "compressed with bzip2", UNPACK),
     (0, b"\xfd7zXZ", "compressed with xz", UNPACK),
     (0, b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
@@ -19,8 +21,7 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 18] = [
     (257, b"ustar\0", "a tar archive", UNPACK),
     (257, b"ustar  \0", "a tar archive", UNPACK),
     (0, b"\x93NUMPY", "a NumPy array (.npy)", EXPORT),
-    (0, b"MATLAB 5.0 MAT", "a MATLAB file (.mat)", EXPORT),
-    (0, b"MATLAB 7.3 MAT", "a MATLAB file (.mat)", EXPORT),
+    (0, b"MATLAB 7.3 MAT", "a MATLAB file (.mat) of version 7.3", "save it with -v7"),
     (0, b"\x89HDF\r\n", "an HDF5 file", EXPORT),
     (0, b"\x80\x04\x95", "a Python pickle", EXPORT),
     (0, b"\x80\x05\x95", "a Python pickle", EXPORT),
@@ -31,9 +32,8 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 18] = [
 /// What a file that is not text is, and the way out, from its first bytes.
 pub(super) fn binary(head: &[u8]) -> Option<(&'static str, &'static str)> {
     let holds = |part: &[u8]| head.windows(part.len()).any(|window| window == part);
-    // A zip archive starts with the name of its first member.
-    if head.starts_with(b"PK\x03\x04") && holds(b".npy") {
-        return Some(("a zip of NumPy arrays (.npz)", EXPORT));
+    if let Some(container) = Container::of(head) {
+        return Some((container.name(), EXPORT));
     }
     if head.starts_with(b"PK\x03\x04") && (holds(b"[Content_Types].xml") || holds(b"docProps/")) {
         return Some(("an Office document, such as .xlsx", EXPORT));

@@ -1,4 +1,4 @@
-//! Problem files: reads MPS, QPS, CPLEX LP and QPLIB, and writes QPS and LP.
+//! Problem files: reads MPS, QPS, CPLEX LP, QPLIB, `.npz` and `.mat`, and writes QPS and LP.
 //!
 //! A decimal means exactly what is written. A file is read as its writer meant it. Where the
 //! established readers disagree, a warning says which reading was taken. What has no one meaning
@@ -13,6 +13,8 @@
 //! # Ok::<(), qprefine::format::ReadError>(())
 //! ```
 
+mod answer;
+mod arrays;
 mod context;
 mod detect;
 mod diagnostics;
@@ -34,6 +36,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::{Problem, Solution};
+pub use answer::{AnswerError, read_answer};
+use arrays::Container;
 use detect::{Format, detect};
 use diagnostics::Fault;
 pub use diagnostics::{ReadError, ReadErrorKind, Warning};
@@ -138,15 +142,24 @@ pub fn read_path(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded
     read(file, &label, options)
 }
 
-/// Reads a problem in MPS, QPS, CPLEX LP or QPLIB format, which messages will call `label`.
+/// Reads a problem in MPS, QPS, CPLEX LP or QPLIB format, or from qpbenchmark's `.npz` or `.mat`.
+/// Messages will call it `label`.
 ///
 /// The format, compression with gzip, the encoding and the line ends are told from the content.
 pub fn read(input: impl Read, label: &str, options: &ReadOptions) -> Result<Loaded, ReadError> {
-    text::load(input, text::LIMITS)
-        .and_then(|text| match detect(&text)? {
-            Format::Mps => mps::read(&text, label, options),
-            Format::Lp => lp::read(&text, label, options),
-            Format::Qplib => qplib::read(&text, label, options),
-        })
+    text::open(input)
+        .and_then(|input| read_opened(input, label, options))
         .map_err(|fault| fault.in_file(label))
+}
+
+fn read_opened(input: text::Opened, label: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
+    if let Some(container) = Container::of(&input.head) {
+        return container.read(input.content(), label, options);
+    }
+    let text = input.text(text::LIMITS)?;
+    match detect(&text)? {
+        Format::Mps => mps::read(&text, label, options),
+        Format::Lp => lp::read(&text, label, options),
+        Format::Qplib => qplib::read(&text, label, options),
+    }
 }

@@ -11,7 +11,7 @@ use super::foreign;
 /// The most bytes in a decompressed file, and in one of its lines.
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
-    file: usize,
+    pub(super) file: usize,
     line: usize,
 }
 
@@ -21,31 +21,44 @@ pub(super) const LIMITS: Limits = Limits { file: 1 << 30, line: 1 << 26 };
 const GZIP: &[u8] = b"\x1f\x8b";
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// The whole input as text whose lines end in LF or CRLF.
-pub(super) fn load(mut input: impl Read, limits: Limits) -> Result<String, Fault> {
-    let head = head(&mut input)?;
-    refuse_binary(&head)?;
-    let input = head.as_slice().chain(input);
-    let bytes = if head.starts_with(GZIP) {
-        let mut unpacked = MultiGzDecoder::new(input);
-        let head = self::head(&mut unpacked)?;
-        refuse_binary(&head)?;
-        if head.starts_with(GZIP) {
-            refuse!(Encoding, "the file is compressed with gzip twice; unpack it");
+/// Input after any decompression, of which only the start has been read.
+pub(super) struct Opened<'a> {
+    /// Enough bytes to hold any signature.
+    pub(super) head: Vec<u8>,
+    rest: Box<dyn Read + 'a>,
+}
+
+pub(super) fn open<'a>(mut input: impl Read + 'a) -> Result<Opened<'a>, Fault> {
+    let plain = Opened { head: head(&mut input)?, rest: Box::new(input) };
+    if !plain.head.starts_with(GZIP) {
+        return Ok(plain);
+    }
+    let mut unpacked = MultiGzDecoder::new(plain.content());
+    let head = head(&mut unpacked)?;
+    if head.starts_with(GZIP) {
+        refuse!(Encoding, "the file is compressed with gzip twice; unpack it");
+    }
+    Ok(Opened { head, rest: Box::new(unpacked) })
+}
+
+impl Opened<'_> {
+    pub(super) fn content(self) -> impl Read {
+        Cursor::new(self.head).chain(self.rest)
+    }
+
+    /// The whole input as text whose lines end in LF or CRLF.
+    pub(super) fn text(self, limits: Limits) -> Result<String, Fault> {
+        refuse_binary(&self.head)?;
+        let mut text = decode(read_within(self.content(), limits)?)?;
+        if memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        read_within(head.as_slice().chain(unpacked), limits)?
-    } else {
-        read_within(input, limits)?
-    };
-    let mut text = decode(bytes)?;
-    if memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some(at) = memchr(0, text.as_bytes()) {
+            let line = text[..at].matches('\n').count() + 1;
+            refuse!(at line, Encoding, "a zero byte: this is not a text file; save it as UTF-8");
+        }
+        Ok(text)
     }
-    if let Some(at) = memchr(0, text.as_bytes()) {
-        let line = text[..at].matches('\n').count() + 1;
-        refuse!(at line, Encoding, "a zero byte: this is not a text file; save it as UTF-8");
-    }
-    Ok(text)
 }
 
 /// Input that is too long to be loaded, and so must be UTF-8 as it stands, less any byte-order mark.
@@ -152,6 +165,10 @@ mod tests {
     use super::*;
 
     const SMALL: Limits = Limits { file: 1000, line: 10 };
+
+    fn load(input: impl Read, limits: Limits) -> Result<String, Fault> {
+        open(input)?.text(limits)
+    }
 
     #[test]
     fn a_line_may_reach_its_limit_but_not_pass_it() {

@@ -1,5 +1,7 @@
 //! Tests of every way in which a problem gets in: numbers, the builder and files.
 
+mod answers;
+mod arrays;
 mod builder;
 mod decimal;
 mod dialects;

@@ -10,7 +10,7 @@ use super::Make;
 use crate::error::{Error, at};
 
 /// In a folder, the files with these extensions, gzipped or not, are the problems.
-const EXTENSIONS: [&str; 5] = ["qps", "mps", "sif", "lp", "qplib"];
+const EXTENSIONS: [&str; 7] = ["qps", "mps", "sif", "lp", "qplib", "npz", "mat"];
 
 #[derive(Clone)]
 pub(super) enum Source {

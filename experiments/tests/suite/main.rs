@@ -9,6 +9,7 @@ mod enumeration;
 mod experiments;
 mod field_cases;
 mod hard;
+mod judge;
 mod mock;
 mod paper;
 mod peers;

@@ -15,6 +15,7 @@ use crate::message::quoted;
 use crate::problem::Problem;
 use crate::scalar::decimal::to_file_text;
 use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
+pub(super) use read::have_room;
 pub use read::read_solution;
 
 /// The version of the format that this release writes.

@@ -55,12 +55,12 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
     }
     let x = stored.x.unwrap_or_else(|| vec![None; problem.variables()]);
     let y = stored.y.unwrap_or_else(|| vec![None; problem.rows()]);
-    let common = common_denominator(x.iter().chain(&y), &multiplier)?;
+    let common = common_denominator(x.iter().chain(&y).flatten(), &multiplier)?;
     let factor = &common * multiplier;
     let point = Point { x: times(x, &factor), y: times(y, &factor), denominator: common * divisor };
     // The length of a direction means nothing, so it need not share the point's denominator.
     let integral = |vector: Entries| {
-        common_denominator(vector.iter(), &Integer::one()).map(|common| times(vector, &common))
+        common_denominator(vector.iter().flatten(), &Integer::one()).map(|common| times(vector, &common))
     };
     Ok(Certificate {
         ray: stored.ray.map(integral).transpose()?,
@@ -79,12 +79,17 @@ pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate,
 /// A vector in the problem's order, with `None` for an entry that the file leaves out.
 pub(super) type Entries = Vec<Option<Rational>>;
 
+/// Whether the entries have room to be brought over their common denominator.
+pub(in crate::format) fn have_room<'a>(entries: impl Iterator<Item = &'a Rational>) -> bool {
+    common_denominator(entries, &Integer::one()).is_ok()
+}
+
 /// The least common denominator, if the entries have room to be multiplied by it and `multiplier`.
 fn common_denominator<'a>(
-    entries: impl Iterator<Item = &'a Option<Rational>>,
+    entries: impl Iterator<Item = &'a Rational>,
     multiplier: &Integer,
 ) -> Result<Integer, SolutionFileError> {
-    let nonzeros: Vec<_> = entries.flatten().filter(|value| !value.is_zero()).collect();
+    let nonzeros: Vec<_> = entries.filter(|value| !value.is_zero()).collect();
     let size: u64 = nonzeros.iter().map(|value| (value.numer().bits() + value.denom().bits()) as u64).sum();
     let room = (SPARE_BITS + MAX_GROWTH * size) / nonzeros.len().max(1) as u64;
     let (mut common, extra) = (Integer::one(), multiplier.bits());

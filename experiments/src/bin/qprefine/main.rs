@@ -7,6 +7,7 @@ mod convert;
 mod display;
 mod generate;
 mod input;
+mod judge;
 mod method;
 mod oracles;
 mod output;
@@ -62,6 +63,9 @@ enum Command {
         "solve problem.qps --solution - | qprefine verify problem.qps -"
     ))]
     Verify(verify::Args),
+    /// Measure any solver's answer against the proved optimum
+    #[command(after_help = examples!("judge problem.qps proof.json", "judge problem.qps proof.json --time-limit 60 --json"))]
+    Judge(judge::Args),
     /// Write a problem as QPS or LP without loss, or say why that cannot be done
     #[command(after_help = examples!("convert problem.qps problem.lp.gz", "convert problem.lp.gz - --to qps"))]
     Convert(convert::Args),
@@ -103,6 +107,7 @@ fn run(cli: Cli) -> anyhow::Result<bool> {
     match cli.command {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Judge(args) => judge::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Report(args) => report::run(&args),
