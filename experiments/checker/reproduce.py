@@ -73,7 +73,9 @@ def call(path: Path, solver: str, options: dict[str, Any], optimum: float) -> tu
 
     solution = qpsolvers.solve_problem(qpsolvers.Problem(**parts), solver, **options)
     if not solution.found or solution.x is None:
-        return True, "not solved"
+        info = solution.extras.get("info", solution.extras)
+        status = info.get("status", "unknown") if isinstance(info, dict) else getattr(info, "status", "unknown")
+        return True, f"not solved, with the status {status}"
     x = solution.x
     value, terms = matrix @ x, np.maximum(abs(matrix) @ abs(x), 1)
     violation = max(np.nanmax((lower - value) / np.maximum(terms, abs(lower)), initial=0), 0)

@@ -4,8 +4,7 @@ use qprefine_experiments::{Error, Experiment, generate::Planted};
 
 fn main() -> Result<(), Error> {
     let mut grid = Experiment::new()
-        .oracles(qprefine_oracles::BUILTIN.iter().copied())
-        .oracles(["clarabel", "python:piqp"])
+        .oracles(["interior-point", "dense-active-set", "clarabel", "python:piqp", "python:daqp"])
         .accuracies([1e-9])
         .time_limit(10.0);
     for digits in (0..=16).step_by(2) {

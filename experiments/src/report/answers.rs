@@ -44,7 +44,8 @@ pub(super) fn errors(grid: &Grid<'_>) -> Table {
         note: "On the problems with a proved optimum that rounding does not decide: how many got a point, and how many of \
                those have both the objective and the constraints right to each relative level. The last four columns are \
                medians over the points: the objective's error over max(1, |optimum|); the largest violation over the largest of \
-               1, its side and its terms; the largest error in x, where the optimum is proved unique; and the solver's own time.",
+               1, its side and its terms; the largest error in x, where the optimum is proved unique; and the solver's own time. \
+               A solve that a limit cut short is scored on its last point; the limits are under Method.",
         header: strings(&[
             "solver",
             "answered",
@@ -95,7 +96,8 @@ pub(super) fn false_claims(grid: &Grid<'_>) -> Table {
     };
     Table {
         title: "False claims",
-        note: "By the rule under Method. Both figures are relative.",
+        note: "By the rule under Method. Both figures are relative. A false claim may meet the solver's own stopping test, \
+               and an answer far from the optimum may pass this rule.",
         header: strings(&["problem", "solver", "claim", "proved", "residual", "objective error"]),
         rows: grid
             .results

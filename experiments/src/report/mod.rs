@@ -88,7 +88,9 @@ impl Section {
 }
 
 fn sections(grid: &Grid<'_>) -> chart::Drawn<Vec<Section>> {
-    let first = "Each solver's first answer is measured exactly against the proved optimum. This judges it as an ordinary float solver.";
+    let first = "Each solver's first answer is measured exactly against the proved optimum. This judges it as an ordinary float solver. \
+                 Defaults aim at very different accuracies, so rows at default are no ranking. Equal tolerances also mean \
+                 different tests in different solvers.";
     let second = "Each solver then solves scaled correction problems until the goal is reached. This judges it as an oracle \
                   for refinement, a use for which only qprefine's own oracles were designed.";
     let mut sections = vec![

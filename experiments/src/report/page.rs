@@ -1,5 +1,7 @@
 //! The whole report as HTML, Markdown and LaTeX. The page needs no other file and runs no script.
 
+use std::collections::BTreeSet;
+
 use maud::{DOCTYPE, PreEscaped, html};
 
 use super::{Grid, Section, table};
@@ -23,7 +25,14 @@ const PREAMBLE: &str = r"\documentclass{article}
 ";
 
 fn title(grid: &Grid<'_>) -> String {
-    format!("{} solvers on {} problems", grid.solvers.len(), grid.problems.len())
+    let runs = grid.solvers.iter().flat_map(|(_, runs)| runs);
+    let oracles: BTreeSet<&str> = runs.map(|run| run.oracle.as_str()).collect();
+    let (settings, problems) = (grid.solvers.len(), grid.problems.len());
+    if oracles.len() == settings {
+        format!("{settings} solvers on {problems} problems")
+    } else {
+        format!("{} solvers, in {settings} settings in all, on {problems} problems", oracles.len())
+    }
 }
 
 pub(super) fn html(grid: &Grid<'_>, sections: &[Section]) -> String {

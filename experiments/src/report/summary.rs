@@ -65,7 +65,8 @@ pub(super) fn ranking(grid: &Grid<'_>) -> Table {
         title: "Refinement",
         note: "Ranked by problems solved, then by refinements: a shifted geometric mean in which a run that fell short counts as the limit \
                on refinements. Seconds is such a mean over the solved runs alone, so compare it between solvers on the subset \
-               \"solved by all\" below. Digits is the median gain of a refinement.",
+               \"solved by all\" below. Digits is the median gain of a refinement. Where the goal is the exact answer, many \
+               runs need no refinement, and digits rests on few.",
         header: strings(&[
             "solver",
             "solved",
