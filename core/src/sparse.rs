@@ -42,6 +42,13 @@ impl<T> SparseMatrix<T> {
         Self { rows, starts: vec![0; columns + 1], indices: Vec::new(), values: Vec::new() }
     }
 
+    /// Returns a matrix without columns, and with room for so many columns and entries.
+    pub(crate) fn with_capacity(rows: usize, columns: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(columns + 1);
+        starts.push(0);
+        Self { rows, starts, indices: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
     /// Returns a matrix from `(row, column, value)` entries in any order.
     pub fn from_triplets(
         rows: usize,
@@ -127,6 +134,7 @@ impl<T> SparseMatrix<T> {
     }
 
     /// Returns the `(row, value)` entries of one column.
+    #[inline]
     pub fn column(&self, column: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
         let span = self.starts[column]..self.starts[column + 1];
         self.indices[span.clone()].iter().copied().zip(&self.values[span])
@@ -163,7 +171,7 @@ impl<T> SparseMatrix<T> {
     /// Both triangles of the symmetric matrix of which `self` is the upper one.
     pub fn mirrored(&self) -> SparseMatrix<&T> {
         let lower = self.transposed();
-        let mut whole = SparseMatrix::zeros(self.rows, 0);
+        let mut whole = SparseMatrix::with_capacity(self.rows, self.columns(), 2 * self.values.len());
         for j in 0..self.columns() {
             let below = lower.column(j).filter(|&(i, _)| i > j).map(|(i, &value)| (i, value));
             whole.push_column(self.column(j).chain(below));

@@ -5,9 +5,9 @@ use std::time::Duration;
 use criterion::{BenchmarkId, Criterion};
 use qprefine::refine::Phase;
 use qprefine::{Problem, Refiner, Settings};
+use qprefine_experiments::__private::{Stated, Yardstick};
 use qprefine_experiments::generate::Planted;
 use qprefine_oracles::InteriorPoint;
-use qprefine_peers::Baseline;
 
 /// The time that `runs` solves spend in one phase, by their own records.
 fn time_in(phase: Phase, problem: &Problem, settings: &Settings, runs: u64) -> Duration {
@@ -45,9 +45,11 @@ fn main() {
         });
         criterion.bench_with_input(
             BenchmarkId::new("clarabel", size),
-            &Baseline::new(&planted),
-            |bencher, baseline| {
-                bencher.iter(|| baseline.time());
+            &Stated::new(&planted),
+            |bencher, problem| {
+                let mut clarabel = Yardstick::new(&"clarabel".into()).expect("it is linked in");
+                let mut once = |_| clarabel.time(problem).expect("it is linked in").0;
+                bencher.iter_custom(|runs| Duration::from_secs_f64((0..runs).map(&mut once).sum()));
             },
         );
     }

@@ -31,6 +31,7 @@ mod run;
 mod spec;
 mod statistics;
 mod text;
+mod yardstick;
 
 pub use accuracy::Accuracy;
 pub use claims::Truth;
@@ -47,4 +48,5 @@ pub use statistics::shifted_geometric_mean;
 pub mod __private {
     pub use crate::experiment::{EXACT_ACTIVE_SET, gibibytes};
     pub use crate::text::{printable, spreadsheet_text};
+    pub use crate::yardstick::{Stated, Yardstick};
 }

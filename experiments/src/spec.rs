@@ -49,6 +49,16 @@ impl OracleSpec {
         Ok(oracle)
     }
 
+    /// A fresh oracle at the solver's own defaults, but for the options that are specified.
+    pub(crate) fn create_at_defaults(&self) -> Result<AnyOracle, SpecError> {
+        let mut oracle = self.create(None)?;
+        if !self.parts().1.iter().any(|(key, _)| matches!(*key, "accuracy" | "tolerance")) {
+            // A plugin that does not know this option has no other accuracy than its own.
+            let _ = oracle.set_option("accuracy", "default");
+        }
+        Ok(oracle)
+    }
+
     /// The name or path, and the options. A comma starts an option only if `key=` follows it.
     fn parts(&self) -> (&str, Vec<(&str, &str)>) {
         let (mut source, mut options) = (self.0.as_str(), Vec::new());

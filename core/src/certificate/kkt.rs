@@ -7,7 +7,7 @@
 use std::convert::Infallible;
 
 use num_integer::Integer as _;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{Point, Violations};
 use crate::problem::{Bounds, Problem, Sense};
@@ -40,6 +40,14 @@ impl Sum {
         }
         if self.denominator == *denominator {
             self.numerator += numerator * factor;
+            return;
+        }
+        if let (Some(own), Some(other)) = (self.denominator.to_u64(), denominator.to_u64())
+            && own.is_multiple_of(other)
+            && let Some(weight) =
+                numerator.to_i64().and_then(|short| short.checked_mul((own / other).try_into().ok()?))
+        {
+            self.numerator += Integer::from(weight) * factor;
             return;
         }
         let (mut quotient, remainder) = self.denominator.div_rem(denominator);

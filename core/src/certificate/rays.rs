@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 use super::Point;
 use super::kkt::Sum;
 use crate::problem::{Bounds, Problem, Sense};
-use crate::scalar::{Integer, compare};
+use crate::scalar::Integer;
 
 /// One side of a row, or one bound of a variable, by its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,14 +33,7 @@ fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])>
 /// With `z = −Aᵀy`, every point has `yᵀAx + zᵀx = 0`. A feasible one would make that at least the
 /// sum of each multiplier times the side to which it belongs, so that sum cannot be positive.
 pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
-    let crosses = |bounds: &Bounds| {
-        bounds
-            .lower
-            .as_ref()
-            .zip(bounds.upper.as_ref())
-            .is_some_and(|(lower, upper)| compare(lower, upper).is_gt())
-    };
-    if let Some((_, limits)) = constraints(problem).find(|(bounds, _)| crosses(bounds)) {
+    if let Some((_, limits)) = constraints(problem).find(|(bounds, _)| bounds.crosses()) {
         return Some(limits.to_vec());
     }
     let z = (0..problem.variables()).map(|j| Sum::zero().plus(problem.matrix.column(j), y).negated());

@@ -13,7 +13,7 @@ use super::ladder::{Ladder, Reach};
 use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
 use crate::kkt::Kkt;
-use crate::problem::Problem;
+use crate::problem::{Bounds, Problem};
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
 use crate::refine::{Finish, Phase, Settings, Stop};
@@ -37,8 +37,10 @@ pub(super) fn solve<'a>(
     boosts: &mut Boosts<'_>,
     context: &mut Context<'_>,
 ) -> Solved {
-    // With y = 0, this succeeds just when two bounds cross, which no oracle may be given.
-    if let Some(solution) = Solution::infeasible(problem, vec![Integer::zero(); problem.rows()]) {
+    // No oracle may be given two sides that cross. Their conflict needs no multipliers.
+    if problem.row_bounds.iter().chain(&problem.variable_bounds).any(Bounds::crosses)
+        && let Some(solution) = Solution::infeasible(problem, vec![Integer::zero(); problem.rows()])
+    {
         return Solved { solution, stop: Stop::Exact, has_struggled: false };
     }
     let kkt = Kkt::new(problem);

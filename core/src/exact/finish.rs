@@ -1,7 +1,5 @@
 //! Decides when to solve a face exactly, and which, and hands the result to verification.
 
-use std::collections::HashSet;
-
 use super::fallback::{before_fallback, is_fallback, too_large, too_slow};
 use super::system::System;
 use crate::budget::{Budget, Halt};
@@ -181,10 +179,14 @@ impl<'a> ExactFinish<'a> {
             Some(current.point[k].rounded_to(noise - zoom))
         };
 
-        let mut tried = HashSet::new();
+        let mut tried = Vec::new();
         let mut candidates = [guess.degenerate, guess.strict];
         'repairs: for _ in 0..=MAX_REPAIRS {
-            for face in candidates.into_iter().filter(|face| tried.insert(face.clone())) {
+            for face in candidates {
+                if tried.contains(&face) {
+                    continue;
+                }
+                tried.push(face.clone());
                 match self.try_face(&face, &near, budget, recorder)? {
                     Trial::Verified(solution) => return Ok(Some(*solution)),
                     Trial::Empty => {}

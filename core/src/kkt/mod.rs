@@ -48,12 +48,13 @@ impl<R: Ring> Kkt<R> {
         let mut numerators = numerators.into_iter();
         let mut next_side = |_: &S| numerators.next().unwrap_or_else(R::zero);
         let all_bounds = problem.variable_bounds.iter().chain(&problem.row_bounds);
+        let entries = problem.hessian.values().len() + problem.matrix.values().len();
         let mut kkt = Self {
             sense: problem.sense,
             sides: problem.variable_bounds.iter().map(|bounds| bounds.map(&mut next_side)).collect(),
             is_equality: all_bounds.map(Bounds::is_equality).collect(),
             unit,
-            coefficients: SparseMatrix::zeros(n + m, 0),
+            coefficients: SparseMatrix::with_capacity(n + m, n + m, 2 * entries),
             costs: Vec::with_capacity(n),
             factors: Vec::with_capacity(n + m),
             exact_factors: Vec::with_capacity(n + m),

@@ -156,6 +156,9 @@ pub struct Request<'a> {
     pub effort: Effort,
     /// The working set to start from, one entry per variable. It need not be a valid basis.
     pub working_set: Option<&'a [Activity]>,
+    /// Whether the caller needs the active constraints more than further digits, so that the solver
+    /// may stop once they are plain. Only a solve with a polisher says so.
+    pub face_suffices: bool,
     /// The most iterations to spend.
     pub iteration_limit: Option<u64>,
     /// The most time to spend, counted from the call.

@@ -67,6 +67,16 @@ impl<S> Bounds<S> {
     }
 }
 
+impl Bounds {
+    /// Tells whether the lower side exceeds the upper.
+    pub(crate) fn crosses(&self) -> bool {
+        self.lower
+            .as_ref()
+            .zip(self.upper.as_ref())
+            .is_some_and(|(lower, upper)| compare(lower, upper).is_gt())
+    }
+}
+
 /// A quadratic program over the scalar `S`.
 ///
 /// Its parts agree in size, its matrices hold no explicit zeros, and no two variables, nor two

@@ -25,6 +25,8 @@ pub(super) struct CallPlan {
     /// The place of each constraint in the basis to start from.
     pub(super) basis: Option<Vec<Activity>>,
     pub(super) iteration_limit: Option<u64>,
+    /// Whether the oracle may stop once the face is plain.
+    pub(super) face_suffices: bool,
 }
 
 /// The paper's `P^Δ`: the problem whose solution is the current iterate's error, scaled up.
@@ -103,6 +105,7 @@ impl HotOracle {
         request.effort =
             if refined.plan.attempt == Attempt::Resolve { Effort::Reliable } else { Effort::Fast };
         request.iteration_limit = refined.plan.iteration_limit;
+        request.face_suffices = refined.plan.face_suffices;
         request.time_limit = budget.time_left();
         request.interrupt = Some(&interrupted);
         let mut report = CallReport {

@@ -13,7 +13,7 @@ use super::iterate::Iterate;
 use super::polish::{self, PolishSchedule};
 use super::progress::{Pace, Progress};
 use super::record::{Attempt, Event, Round, Stop, Task};
-use super::settings::{Acceptance, Settings};
+use super::settings::{Acceptance, Finish, Settings};
 use super::window::Window;
 use crate::oracle::{Claim, OracleError};
 use crate::scaling::{Call, Scaling};
@@ -136,6 +136,7 @@ impl<'a, R> Safeguards<'a, R> {
                 window,
                 basis: Some(face),
                 iteration_limit,
+                face_suffices: false,
             });
         }
         // The paper's algorithm never gives up for lack of progress.
@@ -152,7 +153,8 @@ impl<'a, R> Safeguards<'a, R> {
             };
         }
         let basis = current.basis().map(<[_]>::to_vec);
-        Ok(CallPlan { round, attempt, scaling, window, basis, iteration_limit: None })
+        let face_suffices = may_polish && current.is_origin() && self.settings.finish != Finish::Never;
+        Ok(CallPlan { round, attempt, scaling, window, basis, iteration_limit: None, face_suffices })
     }
 
     /// Reviews and records a call that leads from `current` to `next`. Returns whether to go there.

@@ -29,9 +29,13 @@ pub(crate) struct StandardForm {
 impl StandardForm {
     pub(crate) fn new<R: Ring>(kkt: &Kkt<R>) -> Self {
         let (n, total) = (kkt.variables(), kkt.constraints());
-        let (mut hessian, mut matrix) = (SparseMatrix::zeros(n, 0), SparseMatrix::zeros(total - n, 0));
+        let entries = kkt.coefficients.starts()[n];
+        let row_entries = kkt.coefficients.values().len() - entries;
+        let mut hessian = SparseMatrix::with_capacity(n, n, (entries - row_entries + n) / 2);
+        let mut matrix = SparseMatrix::with_capacity(total - n, n, row_entries);
         for j in 0..n {
-            let value = |coefficient: &R| coefficient.to_wide() / kkt.factors[j];
+            let factor = kkt.factors[j];
+            let value = |coefficient: &R| coefficient.to_wide() / factor;
             let column = kkt.coefficients.column(j);
             hessian.push_column(column.clone().take_while(|&(k, _)| k <= j).map(|(k, v)| (k, value(v))));
             matrix.push_column(column.skip_while(|&(k, _)| k < n).map(|(k, v)| (k - n, -value(v))));

@@ -1,15 +1,18 @@
 //! The sizes beside which a number counts as a rounding error.
 
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
 use crate::certificate::kkt::Sum;
 use crate::certificate::{Limit, Point};
 use crate::problem::{Bounds, Problem};
 use crate::scalar::{Integer, Rational, Wide};
 
-/// The absolute value, rounded.
+/// The absolute value, to about the digits of an `f64`.
 pub(super) fn size_of(value: &Rational) -> Wide {
-    Wide::from(value).abs()
+    match (value.numer().to_i64(), value.denom().to_i64()) {
+        (Some(numerator), Some(denominator)) => Wide::from((numerator as f64 / denominator as f64).abs()),
+        _ => Wide::from(value).abs(),
+    }
 }
 
 /// The value of an exact sum, rounded.

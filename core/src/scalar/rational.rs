@@ -43,13 +43,14 @@ fn clear_short_denominators(values: &[&Rational]) -> Option<(Vec<Dyadic>, Dyadic
     let mut common = 1_u64;
     for value in values {
         let denominator = value.denom().to_u64()?;
-        if !common.is_multiple_of(denominator) {
+        if denominator != 1 && !common.is_multiple_of(denominator) {
             common = common.checked_mul(denominator / common.gcd(&denominator))?;
         }
     }
     let mut numerators = Vec::with_capacity(values.len());
     for value in values {
-        let factor = common / value.denom().to_u64()?;
+        let denominator = value.denom().to_u64()?;
+        let factor = if denominator == 1 { common } else { common / denominator };
         numerators.push(Dyadic::from_i128(i128::from(value.numer().to_i64()?) * i128::from(factor)));
     }
     Some((numerators, Dyadic::from_i128(common.into())))

@@ -51,6 +51,15 @@ impl Wide {
         }
     }
 
+    /// Returns `(high + low)·2^exponent`, for a `high` of ordinary size and a far smaller `low`.
+    #[inline]
+    fn from_sum(high: f64, low: f64, exponent: i64) -> Self {
+        let mut sum = DoubleDouble::from(high + low);
+        sum.1 = low - (sum.0 - high);
+        let shift = ((sum.0.to_bits() >> 52) & 0x7ff) as i64 - 1023;
+        Self { mantissa: times(sum, power_of_two(-shift)), exponent: exponent + shift }
+    }
+
     #[cold]
     fn from_extreme(value: DoubleDouble) -> Self {
         if !value.is_finite() {
@@ -61,9 +70,10 @@ impl Wide {
     }
 
     /// Returns the value of `bits`, rounded.
+    #[inline]
     pub(crate) fn from_bits(bits: u128) -> Self {
         if bits < 1 << f64::MANTISSA_DIGITS {
-            return Self::from_float(bits as u64 as f64);
+            return Self::from_float(bits as i64 as f64);
         }
         // Both parts come from machine words, since converting 128 bits at once is slow.
         let zeros = bits.leading_zeros();
@@ -144,6 +154,19 @@ impl Wide {
 #[inline]
 fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+/// Dekker's product of two mantissas, with its rounding error. It needs no fused multiplication,
+/// which a portable build has only through a call.
+#[inline]
+fn exact_product(a: f64, b: f64) -> (f64, f64) {
+    let halves = |value: f64| {
+        let spread = value * f64::from((1 << 27) + 1);
+        let high = spread - (spread - value);
+        (high, value - high)
+    };
+    let ((a_high, a_low), (b_high, b_low), product) = (halves(a), halves(b), a * b);
+    (product, ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low)
 }
 
 /// Returns the product with a power of two, which needs no renormalisation.
@@ -228,7 +251,9 @@ impl Mul for Wide {
         if self.is_zero() || other.is_zero() {
             Self::ZERO
         } else if self.is_finite() && other.is_finite() {
-            Self::from_float(self.mantissa * other.mantissa).shifted(self.exponent + other.exponent)
+            let (a, b) = (self.mantissa, other.mantissa);
+            let (high, low) = exact_product(a.0, b.0);
+            Self::from_sum(high, low + (a.0 * b.1 + a.1 * b.0), self.exponent + other.exponent)
         } else {
             Self::from(self.mantissa.0 * other.mantissa.0)
         }
@@ -243,7 +268,11 @@ impl Div for Wide {
         if other.mantissa == DoubleDouble::ONE {
             self.shifted(-other.exponent)
         } else if self.is_ordinary() && other.is_ordinary() {
-            Self::from_float(self.mantissa / other.mantissa).shifted(self.exponent - other.exponent)
+            let (a, b) = (self.mantissa, other.mantissa);
+            let quotient = a.0 / b.0;
+            let (high, low) = exact_product(quotient, b.0);
+            let remainder = ((a.0 - high) - low + a.1) - quotient * b.1;
+            Self::from_sum(quotient, remainder / b.0, self.exponent - other.exponent)
         } else {
             Self::from(self.mantissa.0 / other.mantissa.0)
         }

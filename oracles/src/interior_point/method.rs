@@ -35,6 +35,11 @@ const STRONG_RAY: f64 = 0.45;
 /// The same for a ray that only has to explain a stall.
 const WEAK_RAY: f64 = 0.25;
 
+/// No face is plain at a larger error than this.
+const PLAIN_ERROR: f64 = 1e-5;
+/// On a plain face, the larger of each slack and its multiplier is this many times the error.
+const PLAIN_MARGIN: f64 = 100.0;
+
 pub(super) struct Method<'a, F> {
     problem: &'a Scaled<'a, F>,
     settings: Settings,
@@ -82,13 +87,15 @@ impl<'a, F: Real> Method<'a, F> {
     }
 
     /// Iterates until there is a reason to stop, and answers with the best point met.
-    pub(super) fn run(mut self, is_spent: &dyn Fn(u64) -> bool) -> Answer<F> {
+    ///
+    /// If `face_suffices`, it stops as soon as the active bounds are plain.
+    pub(super) fn run(mut self, face_suffices: bool, is_spent: &dyn Fn(u64) -> bool) -> Answer<F> {
         let mut progress = Progress::new(self.settings, &self.point);
         let mut iterations = 0;
         let claim = loop {
             self.residuals.measure(self.problem, &self.bounds, &self.point);
             progress.record(&self.point, &self.residuals, self.remaining());
-            if progress.is_converged() {
+            if progress.is_converged() || (face_suffices && progress.is_at_best() && self.is_face_plain()) {
                 break Claim::Optimal;
             }
             if progress.is_idle()
@@ -122,6 +129,23 @@ impl<'a, F: Real> Method<'a, F> {
         self.regularisation.adapt(self.bias());
         self.short_steps = if step.min() < SHORT_STEP { self.short_steps + 1 } else { 0 };
         Ok(())
+    }
+
+    /// Whether each bound is clearly active or clearly not.
+    ///
+    /// The smaller of its slack and its multiplier must have just fallen steeply, while the larger has
+    /// stayed (El-Bakry, Tapia and Zhang 1994) and is far above the error.
+    fn is_face_plain(&self) -> bool {
+        let (error, scales) = (self.residuals.error, &self.problem.matrices.column_scale);
+        let is_plain = |(k, bound): (usize, &Bound<F>)| {
+            let scale = scales[bound.variable];
+            let slack = (size(self.point.s[k]) * scale, size(self.direction.s[k]) * scale);
+            let multiplier = (size(self.point.z[k]) / scale, size(self.direction.z[k]) / scale);
+            let (small, large) =
+                if slack.0 < multiplier.0 { (slack, multiplier) } else { (multiplier, slack) };
+            small.1 > small.0 && large.1 < large.0 / 2.0 && large.0 > PLAIN_MARGIN * error
+        };
+        error <= PLAIN_ERROR && self.bounds.iter().enumerate().all(is_plain)
     }
 
     /// The share of the start's infeasibility and gap that is left.

@@ -73,6 +73,6 @@ fn solve<F: Real>(
     let settings = oracle.options.settings(F::precision(), request.effort, ldl.cost_in_solves());
     let problem = equilibrated.scale(qp);
     let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());
-    let answer = Method::new(&problem, ldl, settings).run(&is_spent);
+    let answer = Method::new(&problem, ldl, settings).run(request.face_suffices, &is_spent);
     equilibrated.unscale(qp, answer)
 }

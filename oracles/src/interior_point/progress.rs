@@ -34,6 +34,7 @@ pub(super) struct Progress<F> {
     /// The iterations since one paid.
     slow: u64,
     is_fast: bool,
+    is_at_best: bool,
     mu: f64,
 }
 
@@ -51,6 +52,7 @@ impl<F: Float> Progress<F> {
             idle: 0,
             slow: 0,
             is_fast: true,
+            is_at_best: false,
             mu: unknown,
         }
     }
@@ -65,7 +67,8 @@ impl<F: Float> Progress<F> {
         let is_closing = mu < GAIN * self.mu && mu > MU_SHARE * error * error;
         self.slow = if is_closing || error < GAIN * self.error { 0 } else { self.slow + 1 };
         (self.is_fast, self.mu) = (error < FAST_GAIN * self.error, mu);
-        if error < self.error {
+        self.is_at_best = error < self.error;
+        if self.is_at_best {
             self.x.copy_from_slice(&point.x);
             self.y.copy_from_slice(&point.y);
             (self.error, self.relative_error) = (error, residuals.relative_error);
@@ -95,6 +98,11 @@ impl<F: Float> Progress<F> {
     /// Whether the best point counts as optimal.
     pub(super) fn is_acceptable(&self) -> bool {
         self.relative_error <= self.settings.acceptable && self.error <= self.ceiling
+    }
+
+    /// Whether the latest point is the best.
+    pub(super) fn is_at_best(&self) -> bool {
+        self.is_at_best
     }
 
     /// Whether the latest iteration made no progress.

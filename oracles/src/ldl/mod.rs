@@ -5,6 +5,7 @@
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
 mod numeric;
+mod simplicial;
 mod supernode;
 mod update;
 
@@ -23,6 +24,7 @@ use qprefine::oracle::OracleError;
 use crate::linear::{add_multiple, dot};
 use crate::tolerance::{epsilon, margin};
 pub(crate) use numeric::Real;
+use simplicial::RowPatterns;
 use supernode::supernodes;
 pub(crate) use update::Updater;
 
@@ -47,6 +49,7 @@ pub(crate) struct Ldl<F> {
     diagonal: Vec<F>,
     /// Where in `values` each of the caller's entries goes.
     places: Vec<u32>,
+    row_patterns: RowPatterns,
     factors: Vec<F>,
     inverse_pivots: Vec<F>,
     /// The multiplications of a factorisation over those of a solve.
@@ -104,6 +107,10 @@ impl<F: Real> Ldl<F> {
             places,
             cost_in_solves: work / (2 * factors.len() + 1) as f64,
             factors,
+            row_patterns: match symbolic.raw() {
+                Structure::Simplicial(structure) => RowPatterns::new(structure),
+                Structure::Supernodal(_) => RowPatterns::default(),
+            },
             deadline: None,
             scratch: MemBuffer::try_new(F::scratch(&symbolic)).map_err(|_| too_large())?,
             diagonal: zeros.clone(),
@@ -148,18 +155,7 @@ impl<F: Real> Ldl<F> {
         x.iter_mut().zip(&self.order).for_each(|(x, &row)| *x = vector[row as usize]);
         match self.symbolic.raw() {
             Structure::Simplicial(structure) => {
-                let (starts, rows) = (structure.col_ptr(), structure.row_idx());
-                let column = |k: usize| {
-                    let span = starts[k] as usize + 1..starts[k + 1] as usize;
-                    rows[span.clone()].iter().map(|&i| i as usize).zip(&factors[span])
-                };
-                for k in 0..x.len() {
-                    let known = x[k];
-                    column(k).for_each(|(i, &l)| x[i] -= l * known);
-                }
-                for k in (0..x.len()).rev() {
-                    x[k] = column(k).fold(x[k] * self.inverse_pivots[k], |sum, (i, &l)| sum - l * x[i]);
-                }
+                simplicial::solve(structure, &self.row_patterns, (factors, &self.inverse_pivots), x);
             }
             Structure::Supernodal(structure) => {
                 for node in supernodes(structure) {

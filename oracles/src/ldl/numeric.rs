@@ -1,17 +1,15 @@
-//! The numeric phase of the factorisation: by faer in its floats, and row by row in any other.
-
-use std::time::Instant;
+//! The numeric phase of the factorisation: in dense blocks by faer, or else [`simplicial`].
 
 use faer::Par;
 use faer::dyn_stack::{MemStack, StackReq};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::cholesky::{SymbolicCholesky, simplicial, supernodal};
+use faer::sparse::linalg::cholesky::{SymbolicCholesky, supernodal};
 use faer::traits::RealField;
 use qprefine::scalar::{DoubleDouble, Float};
 
 use super::supernode::supernodes;
-use super::{Breakdown, Ldl, Structure};
+use super::{Breakdown, Ldl, Structure, simplicial};
 use crate::OpenFloat;
 
 /// A float in which sparse matrices are factorised.
@@ -53,9 +51,7 @@ by_faer!(DoubleDouble, supernodes: false);
 
 fn scratch_of_faer<F: RealField>(symbolic: &SymbolicCholesky<u32>) -> StackReq {
     match symbolic.raw() {
-        Structure::Simplicial(_) => {
-            simplicial::factorize_simplicial_numeric_ldlt_scratch::<u32, F>(symbolic.nrows())
-        }
+        Structure::Simplicial(_) => StackReq::EMPTY,
         Structure::Supernodal(structure) => supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, F>(
             structure,
             Par::Seq,
@@ -77,14 +73,7 @@ fn eliminate_by_faer<F: Real + RealField>(
     };
     let (factors, stack) = (&mut ldl.factors, MemStack::new(&mut ldl.scratch));
     let outcome = match ldl.symbolic.raw() {
-        Structure::Simplicial(structure) => {
-            let outcome =
-                simplicial::factorize_simplicial_numeric_ldlt(factors, matrix, repair, structure, stack);
-            for (inverse, &start) in ldl.inverse_pivots.iter_mut().zip(structure.col_ptr()) {
-                *inverse = F::one() / factors[start as usize];
-            }
-            outcome
-        }
+        Structure::Simplicial(_) => return simplicial::eliminate(ldl, threshold, substitute),
         Structure::Supernodal(structure) if F::HAS_SUPERNODES => {
             let outcome = supernodal::factorize_supernodal_numeric_ldlt(
                 factors,
@@ -117,42 +106,7 @@ impl<F: OpenFloat> Real for F {
         StackReq::EMPTY
     }
 
-    /// Row `k` of `LD` solves a triangular system in the rows before it, for column `k` of the matrix.
     fn eliminate(ldl: &mut Ldl<F>, threshold: F, substitute: F) -> Result<(), Breakdown> {
-        let Structure::Simplicial(structure) = ldl.symbolic.raw() else {
-            unreachable!("the analysis was told to form no supernodes")
-        };
-        let (rows, start) = (structure.row_idx(), |j: usize| structure.col_ptr()[j] as usize);
-        // The column and the place of each entry of each row of `L`, from left to right.
-        let mut entries = vec![Vec::new(); ldl.order.len()];
-        for j in 0..entries.len() {
-            (start(j) + 1..start(j + 1)).for_each(|place| entries[rows[place] as usize].push((j, place)));
-        }
-        let mut row = vec![F::zero(); entries.len()];
-        for (k, entries) in entries.iter().enumerate() {
-            if ldl.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return Err(Breakdown);
-            }
-            for place in ldl.pattern.col_range(k) {
-                row[ldl.pattern.row_idx()[place] as usize] = ldl.values[place];
-            }
-            let mut pivot = std::mem::replace(&mut row[k], F::zero());
-            for &(j, place) in entries {
-                let known = std::mem::replace(&mut row[j], F::zero());
-                (start(j) + 1..place)
-                    .for_each(|above| row[rows[above] as usize] -= ldl.factors[above] * known);
-                ldl.factors[place] = known * ldl.inverse_pivots[j];
-                pivot -= ldl.factors[place] * known;
-            }
-            let signed = |value: F| if ldl.signs[k] > 0 { value } else { -value };
-            if signed(pivot) <= threshold {
-                pivot = signed(substitute);
-            }
-            if !pivot.is_finite() || pivot.is_zero() {
-                return Err(Breakdown);
-            }
-            (ldl.factors[start(k)], ldl.inverse_pivots[k]) = (pivot, F::one() / pivot);
-        }
-        Ok(())
+        simplicial::eliminate(ldl, threshold, substitute)
     }
 }

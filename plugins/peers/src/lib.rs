@@ -15,7 +15,7 @@ use qprefine::oracle::AnyOracle;
 use qprefine::scalar::Precision;
 
 #[cfg(feature = "clarabel")]
-pub use self::clarabel::{Baseline, Clarabel};
+pub use self::clarabel::Clarabel;
 pub use accuracy::ACCURACY;
 pub use python::Python;
 

@@ -1,13 +1,12 @@
 //! The Clarabel solver, unmodified, as an oracle in `f32` and `f64`.
 
-mod baseline;
 mod conic;
 mod settings;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clarabel::algebra::FloatT;
 use clarabel::solver::{DefaultInfo, DefaultSolver, IPSolver, SolverStatus};
@@ -16,7 +15,6 @@ use qprefine::scalar::Float;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use baseline::Baseline;
 use conic::Conic;
 use settings::Options;
 
@@ -85,12 +83,16 @@ fn solve<F: Shared>(
     rows.validate(qp)?;
     let conic = Conic::new(qp, rows);
     let Conic { hessian, matrix, rhs, cones, .. } = &conic;
-    let mut solver = DefaultSolver::new(hessian, &qp.cost, matrix, rhs, cones, options.settings(request)?)
+    let (settings, start) = (options.settings(request)?, Instant::now());
+    let mut solver = DefaultSolver::new(hessian, &qp.cost, matrix, rhs, cones, settings)
         .map_err(|error| OracleError::Failed(error.to_string()))?;
-    solve_until_interrupted(&mut solver, request);
+    // Our own conversion and thread do not count against Clarabel.
+    let solver_time = start.elapsed() + solve_until_interrupted(&mut solver, request);
     let solution = solver.solution;
     let y = conic.row_multipliers(&solution.z);
-    Ok(Answer::new(claim(solution.status), solution.x, y, solution.iterations.into()))
+    let mut answer = Answer::new(claim(solution.status), solution.x, y, solution.iterations.into());
+    answer.solver_time = Some(solver_time);
+    Ok(answer)
 }
 
 /// A status that begins with "almost" is no firm claim.
@@ -106,9 +108,15 @@ fn claim(status: SolverStatus) -> Claim {
     }
 }
 
-/// Clarabel's callback may borrow nothing, so a second thread copies the interrupt to a flag.
-fn solve_until_interrupted<F: Shared>(solver: &mut DefaultSolver<F>, request: &Request<'_>) {
-    let Some(interrupted) = request.interrupt else { return solver.solve() };
+/// Returns the time of the solve. Clarabel's callback may borrow nothing, so a second thread copies
+/// the interrupt to a flag.
+fn solve_until_interrupted<F: Shared>(solver: &mut DefaultSolver<F>, request: &Request<'_>) -> Duration {
+    let timed = |solver: &mut DefaultSolver<F>| {
+        let start = Instant::now();
+        solver.solve();
+        start.elapsed()
+    };
+    let Some(interrupted) = request.interrupt else { return timed(solver) };
     let flag = Arc::new(AtomicBool::new(interrupted()));
     let seen = flag.clone();
     solver.set_termination_callback(move |_: &DefaultInfo<F>| seen.load(Ordering::Relaxed));
@@ -121,8 +129,8 @@ fn solve_until_interrupted<F: Shared>(solver: &mut DefaultSolver<F>, request: &R
         });
         // Dropped on a panic too, which ends the watcher.
         let _running = running;
-        solver.solve();
-    });
+        timed(solver)
+    })
 }
 
 #[cfg(test)]
