@@ -54,7 +54,7 @@ pub(crate) fn clear<F: Float>(vector: &mut [F], places: &[usize]) {
 
 /// The inner product of one column with `vector`, and the sum of its terms' sizes, to which
 /// its rounding error is proportional.
-#[inline]
+#[inline(always)]
 pub(crate) fn column_dot<F: Float>(matrix: &SparseMatrix<F>, column: usize, vector: &[F]) -> (F, f64) {
     matrix.column(column).fold((F::zero(), 0.0), |(sum, sizes), (i, &value)| {
         let term = value * vector[i];

@@ -37,6 +37,7 @@ impl Residual {
     /// The natural residual `clamp(−ĉ, l̂, û)`: the step to `clamp(x − ĉ, l, u)`.
     ///
     /// It vanishes just when bounds, signs and complementarity all hold.
+    #[inline]
     pub fn natural(&self) -> Wide {
         (-self.multiplier).min(self.upper).max(self.lower)
     }

@@ -48,7 +48,15 @@ impl Dyadic {
     }
 
     /// Returns the value of a machine integer.
+    #[inline]
     pub(crate) fn from_i128(value: i128) -> Self {
+        if let Ok(size @ 1..) = u64::try_from(value.unsigned_abs()) {
+            return Self {
+                limbs: SmallVec::from_buf_and_len([size, 0], 1),
+                position: 0,
+                negative: value < 0,
+            };
+        }
         let size = value.unsigned_abs();
         Self::from_limbs(&[size as u64, (size >> 64) as u64], 0, value < 0)
     }
@@ -114,6 +122,21 @@ impl Dyadic {
     pub(crate) fn rounded_to(&self, exponent: i64) -> Self {
         let multiple = (self.to_integer(1 - exponent) + Integer::one()) >> 1;
         Self::from(&multiple).times_power_of_two(exponent)
+    }
+
+    /// Returns the leading bits of the value.
+    fn rounded(&self) -> Wide {
+        let limb = |k: usize| self.limbs.len().checked_sub(k).map_or(0, |at| self.limbs[at]);
+        let Some(top) = self.limbs.last() else { return Wide::ZERO };
+        if self.limbs.len() == 1 {
+            let size = Wide::from_bits((*top).into()).shifted(i64::from(self.position) * 64);
+            return if self.negative { -size } else { size };
+        }
+        let shift = top.leading_zeros();
+        let bits =
+            (u128::from(*top) << 64 | u128::from(limb(2))) << shift | u128::from(limb(3)) << shift >> 64;
+        let size = Wide::from_bits(bits).shifted(i64::from(self.end() - 2) * 64 - i64::from(shift));
+        if self.negative { -size } else { size }
     }
 
     fn end(&self) -> i32 {
@@ -195,18 +218,12 @@ impl Ring for Dyadic {
         if mantissa.1 == 0.0 { leading } else { leading + Self::from_scaled(mantissa.1, exponent) }
     }
 
+    #[inline]
     fn to_wide(&self) -> Wide {
-        let limb = |k: usize| self.limbs.len().checked_sub(k).map_or(0, |at| self.limbs[at]);
-        let Some(top) = self.limbs.last() else { return Wide::ZERO };
-        if self.limbs.len() == 1 {
-            let size = Wide::from_bits((*top).into()).shifted(i64::from(self.position) * 64);
-            return if self.negative { -size } else { size };
+        match self.to_i64() {
+            Some(short) if short.unsigned_abs() < 1 << f64::MANTISSA_DIGITS => Wide::from(short as f64),
+            _ => self.rounded(),
         }
-        let shift = top.leading_zeros();
-        let bits =
-            (u128::from(*top) << 64 | u128::from(limb(2))) << shift | u128::from(limb(3)) << shift >> 64;
-        let size = Wide::from_bits(bits).shifted(i64::from(self.end() - 2) * 64 - i64::from(shift));
-        if self.negative { -size } else { size }
     }
 
     fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {

@@ -25,6 +25,9 @@ const NEAR_BITS: f64 = 4.0;
 /// The user's units often mean something, so the fit must cut the misfit to this share to win.
 const CLEAR_GAIN: f64 = 0.75;
 
+/// With at most this share of the data far from 1, the user's units serve, and no fit is tried.
+const SMALL_MISFIT: f64 = 0.25;
+
 /// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
 /// it belongs to the objective.
 struct Entry {
@@ -47,8 +50,14 @@ struct Sizes {
 /// The scaling under which the entries of `Q` and `A` are near 1, and so are typical costs and sides.
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
-    let (stated, fitted) = (sizes.cap(vec![0.0; sizes.objective + 1]), sizes.cap(sizes.fit()));
-    let exponents = if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&stated) { fitted } else { stated };
+    let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
+    let misfit = sizes.misfit(&exponents);
+    if misfit > SMALL_MISFIT * sizes.count() as f64 {
+        let fitted = sizes.cap(sizes.fit());
+        if sizes.misfit(&fitted) < CLEAR_GAIN * misfit {
+            exponents = fitted;
+        }
+    }
     let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
     let objective = variables.pop().unwrap_or_default();
     let rows = variables.split_off(situation.variables().len());
@@ -141,8 +150,10 @@ impl Sizes {
             for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
                 for &Entry { i, j, size } in entries {
                     let scaled = size + factor + e[i] + e[j];
-                    largest[i] = largest[i].max(scaled);
-                    largest[j] = largest[j].max(scaled);
+                    for k in [i, j] {
+                        // Unlike `max`, this need not mind NaN, and is one instruction.
+                        largest[k] = if scaled > largest[k] { scaled } else { largest[k] };
+                    }
                 }
             }
             if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
@@ -154,6 +165,11 @@ impl Sizes {
                 .for_each(|(e, size)| *e -= size / 2.0);
         }
         e
+    }
+
+    /// The number of data.
+    fn count(&self) -> usize {
+        self.hessian.len() + self.matrix.len() + self.costs.len() + self.sides.len()
     }
 
     /// A soft count of the data that the exponents leave far from 1.
