@@ -15,8 +15,8 @@ const IDLE_GAIN: f64 = 0.05;
 /// A linear system, and the factors that nearly solve it.
 pub(crate) struct System<'a, F, M> {
     pub(crate) ldl: &'a mut Ldl<F>,
-    /// The matrix's row of this index times a vector.
-    pub(crate) row_product: M,
+    /// Writes the matrix times the first vector into the second.
+    pub(crate) multiply: M,
     /// The unknowns that do not move, and whose equations are ignored.
     pub(crate) pinned: &'a [usize],
     /// The reciprocal of the residual that each equation may keep.
@@ -47,11 +47,11 @@ impl<F: Real> ConjugateResiduals<F> {
     /// Updates `solution` and its `residual`, until the weighted residual is at most 1.
     pub(crate) fn refine(
         &mut self,
-        system: System<'_, F, impl Fn(usize, &[F]) -> F>,
+        system: System<'_, F, impl Fn(&[F], &mut [F])>,
         solution: &mut [F],
         residual: &mut [F],
     ) {
-        let System { ldl, row_product, pinned, weights, noise } = system;
+        let System { ldl, multiply, pinned, weights, noise } = system;
         let inner = |a: &[F], b: &[F]| -> f64 {
             a.iter().zip(b).zip(weights).map(|((a, b), w)| (a.to_f64() * w) * (b.to_f64() * w)).sum()
         };
@@ -69,7 +69,7 @@ impl<F: Real> ConjugateResiduals<F> {
             change.copy_from_slice(residual);
             ldl.solve(change);
             clear(change, pinned);
-            image.iter_mut().enumerate().for_each(|(k, entry)| *entry = row_product(k, change));
+            multiply(change, image);
             clear(image, pinned);
             for old in earlier {
                 let overlap = F::from_f64(-inner(image, &old.image) / old.square);

@@ -7,6 +7,7 @@ use qprefine::oracle::{Answer, OracleError, Qp};
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
+use crate::flat::{Flat, FlatKkt};
 use crate::linear::{column_dot, same_pattern, size};
 use crate::tolerance::epsilon;
 
@@ -27,6 +28,8 @@ pub(crate) struct Equilibrated<F> {
     pub(crate) matrix: SparseMatrix<F>,
     /// `(RAS)ᵀ`, whose columns are the rows.
     pub(crate) transpose: SparseMatrix<F>,
+    /// Those three again, for products with whole vectors.
+    pub(crate) flat: FlatKkt<F>,
 }
 
 impl<F: Float> Equilibrated<F> {
@@ -39,7 +42,12 @@ impl<F: Float> Equilibrated<F> {
         let matrix = matrix.map(|i, j, &value| scaled(value, row_scale[i], column_scale[j]));
         let transpose = matrix.transposed().map(|_, _, &&value| value);
         let source = [qp.hessian.clone(), qp.matrix.clone()];
-        Self { source, column_scale, row_scale, hessian, matrix, transpose }
+        let flat = FlatKkt {
+            hessian: Flat::new(&hessian),
+            matrix: Flat::new(&matrix),
+            transpose: Flat::new(&transpose),
+        };
+        Self { source, column_scale, row_scale, hessian, matrix, transpose, flat }
     }
 
     /// Whether `qp` has these matrices.
@@ -86,6 +94,16 @@ impl<F: Float> Equilibrated<F> {
         } else {
             Err(OracleError::Failed(format!("the problem's numbers overflow {}", F::precision())))
         }
+    }
+
+    /// Writes `[Q Aᵀ; A 0] + diag(shift)` times `vector` into `image`.
+    pub(crate) fn multiply(&self, shift: &[F], vector: &[F], image: &mut [F]) {
+        image.iter_mut().zip(shift).zip(vector).for_each(|((entry, &shift), &value)| *entry = shift * value);
+        let n = self.matrix.columns();
+        let ((x, y), (dual, primal)) = (vector.split_at(n), image.split_at_mut(n));
+        self.flat.hessian.add_product(x, dual);
+        self.flat.transpose.add_product(y, dual);
+        self.flat.matrix.add_product(x, primal);
     }
 
     /// Row `k` of `[Q Aᵀ; A 0]` times `vector`, and the sum of its terms' sizes.

@@ -8,6 +8,7 @@
 mod conjugate_residuals;
 mod dense_active_set;
 mod equilibrate;
+mod flat;
 mod interface;
 mod interior_point;
 mod ldl;

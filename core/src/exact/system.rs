@@ -21,6 +21,9 @@ const LONG_BYTES: u64 = 50_000_000;
 /// forecast divided by this. The lifting up to there is lost.
 const PROBE_DIVISOR: u64 = 32;
 
+/// Nor does it count as long up to this many bits, which cost only a few enclosures.
+const PROBE_BITS: u64 = 16_000;
+
 /// The equations of a face.
 pub(super) struct System<'a> {
     kkt: &'a Kkt<Dyadic>,
@@ -107,7 +110,8 @@ impl<'a> System<'a> {
         recorder.notify(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
         let mut budget = budget.clone();
         if may_defer && bytes >= LONG_BYTES {
-            let share = elimination.factor_bytes() + bytes / PROBE_DIVISOR;
+            let probe = (bytes / PROBE_DIVISOR).max(elimination.rank() as u64 * PROBE_BITS / 8);
+            let share = elimination.factor_bytes() + probe;
             budget.memory = Some(budget.memory.map_or(share, |limit| limit.min(share)));
         }
         let solved = elimination.solve(&rhs, &budget)?;

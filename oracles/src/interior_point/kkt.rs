@@ -11,7 +11,7 @@
 use crate::conjugate_residuals::{ConjugateResiduals, System};
 use crate::equilibrate::{Equilibrated, Scaled};
 use crate::ldl::{Breakdown, Ldl, Real};
-use crate::linear::{clear, column_dot, weighted_norm};
+use crate::linear::{clear, weighted_norm};
 use crate::tolerance::huge;
 
 /// The weighted residual of a solution before and after its refinement.
@@ -79,7 +79,7 @@ impl<'a, F: Real> Kkt<'a, F> {
         }
         let system = System {
             ldl: self.ldl,
-            row_product: |k, vector: &[F]| row_product(self.matrices, &self.shift, k, vector),
+            multiply: |vector: &[F], image: &mut [F]| self.matrices.multiply(&self.shift, vector, image),
             pinned: &self.fixed,
             weights: &self.weights,
             noise: None,
@@ -94,20 +94,9 @@ impl<'a, F: Real> Kkt<'a, F> {
     }
 
     fn measure_candidate(&mut self) -> f64 {
-        for (k, residual) in self.residual.iter_mut().enumerate() {
-            *residual = self.rhs[k] - row_product(self.matrices, &self.shift, k, &self.candidate);
-        }
+        self.matrices.multiply(&self.shift, &self.candidate, &mut self.residual);
+        self.residual.iter_mut().zip(&self.rhs).for_each(|(residual, &rhs)| *residual = rhs - *residual);
         clear(&mut self.residual, &self.fixed);
         weighted_norm(&self.residual, &self.weights)
-    }
-}
-
-/// Row `k` of the system's matrix times `vector`.
-#[inline]
-fn row_product<F: Real>(matrices: &Equilibrated<F>, shift: &[F], k: usize, vector: &[F]) -> F {
-    let ((x, y), diagonal) = (vector.split_at(matrices.matrix.columns()), shift[k] * vector[k]);
-    match k.checked_sub(x.len()) {
-        None => diagonal + column_dot(&matrices.hessian, k, x).0 + column_dot(&matrices.matrix, k, y).0,
-        Some(i) => diagonal + column_dot(&matrices.transpose, i, x).0,
     }
 }

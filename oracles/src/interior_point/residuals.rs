@@ -4,7 +4,7 @@ use qprefine::scalar::Float;
 
 use super::point::{Bound, Pair, Point};
 use crate::equilibrate::Scaled;
-use crate::linear::{column_dot, dot, largest, size};
+use crate::linear::{add_multiple, dot, largest, size};
 use crate::tolerance::epsilon;
 
 /// The rounding error to expect of a sum whose terms' sizes add up to `magnitude`.
@@ -47,14 +47,28 @@ impl<F: Float> Residuals<F> {
         }
     }
 
+    /// Sets `b − Ax`, `Qx + c − Aᵀy` and the sizes of their terms.
+    fn multiply(&mut self, problem: &Scaled<'_, F>, point: &Point<F>) {
+        let (flat, minus) = (&problem.matrices.flat, -F::one());
+        let (dual_sizes, row_sizes) = self.magnitudes.split_at_mut(point.x.len());
+        self.rows.fill(F::zero());
+        row_sizes.fill(0.0);
+        flat.matrix.add_terms(minus, &point.x, &mut self.rows, row_sizes);
+        add_multiple(&mut self.rows, F::one(), &problem.rhs);
+        self.dual.copy_from_slice(&problem.cost);
+        dual_sizes.iter_mut().zip(&problem.cost).for_each(|(sum, &cost)| *sum = size(cost));
+        flat.hessian.add_terms(F::one(), &point.x, &mut self.dual, dual_sizes);
+        flat.transpose.add_terms(minus, &point.y, &mut self.dual, dual_sizes);
+    }
+
     pub(super) fn measure(&mut self, problem: &Scaled<'_, F>, bounds: &[Bound<F>], point: &Point<F>) {
         let (matrices, (n, m)) = (problem.matrices, problem.shape());
         let beyond_rounding =
             |residual: F, magnitude: f64| (size(residual) - rounding::<F>(magnitude)).max(0.0);
         let (mut error, mut relative_error, mut primal) = (0.0, 0.0, 0.0);
+        self.multiply(problem, point);
         for i in 0..m {
-            let (activity, magnitude) = column_dot(&matrices.transpose, i, &point.x);
-            (self.rows[i], self.magnitudes[n + i]) = (problem.rhs[i] - activity, magnitude);
+            let magnitude = self.magnitudes[n + i];
             let (residual, scale) = (size(self.rows[i]), matrices.row_scale[i]);
             error = largest([error, residual / scale]);
             relative_error = largest([relative_error, residual / magnitude.max(scale)]);
@@ -62,12 +76,9 @@ impl<F: Float> Residuals<F> {
         }
         for j in 0..n {
             if problem.is_fixed(j) {
+                (self.dual[j], self.magnitudes[j]) = (F::zero(), 0.0);
                 continue;
             }
-            let (curvature, curvature_size) = column_dot(&matrices.hessian, j, &point.x);
-            let (price, price_size) = column_dot(&matrices.matrix, j, &point.y);
-            self.dual[j] = problem.cost[j] + curvature - price;
-            self.magnitudes[j] = size(problem.cost[j]) + curvature_size + price_size;
             let (reduced_cost, scale) = (self.dual[j].to_f64(), matrices.column_scale[j]);
             let (below, above) = problem.room(j, point.x[j]);
             let natural =

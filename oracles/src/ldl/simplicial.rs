@@ -13,7 +13,7 @@ use crate::linear::{add_multiple, dot};
 
 /// Columns that are shorter than this on average are solved with in one flat loop, which has no
 /// branch to mispredict at the end of each.
-const SHORT_COLUMN: usize = 6;
+const SHORT_COLUMN: usize = 16;
 
 /// A run of adjacent rows is worth a vectorised loop from this length.
 const LEAST_RUN: usize = 8;
@@ -32,6 +32,8 @@ struct Entry {
 pub(super) struct RowPatterns {
     starts: Vec<u32>,
     entries: Vec<Entry>,
+    /// The same entries by columns, if those are short.
+    by_columns: Option<Vec<Entry>>,
 }
 
 impl RowPatterns {
@@ -42,16 +44,18 @@ impl RowPatterns {
         // Each row's count includes its diagonal entry.
         (2..size + 2).for_each(|k| starts[k] = starts[k] - 1 + starts[k - 1]);
         let mut entries = vec![Entry::default(); rows.len() - size];
+        let mut by_columns = (entries.len() < SHORT_COLUMN * size).then(|| Vec::with_capacity(entries.len()));
         for column in 0..size {
             for place in columns[column] + 1..columns[column + 1] {
                 let (row, column) = (rows[place as usize], column as u32);
                 let next = &mut starts[row as usize + 1];
                 entries[*next as usize] = Entry { row, column, place };
+                by_columns.iter_mut().for_each(|list| list.push(Entry { row, column, place }));
                 *next += 1;
             }
         }
         starts.pop();
-        Self { starts, entries }
+        Self { starts, entries, by_columns }
     }
 }
 
@@ -119,8 +123,9 @@ pub(super) fn solve<F: Float>(
     (factors, inverse_pivots): (&[F], &[F]),
     x: &mut [F],
 ) {
-    if patterns.entries.len() < SHORT_COLUMN * x.len() {
-        for &Entry { row, column, place } in &patterns.entries {
+    if let Some(by_columns) = &patterns.by_columns {
+        // In these two orders, neighbours change different entries and need not wait for each other.
+        for &Entry { row, column, place } in by_columns {
             x[row as usize] -= factors[place as usize] * x[column as usize];
         }
         x.iter_mut().zip(inverse_pivots).for_each(|(x, &inverse)| *x *= inverse);

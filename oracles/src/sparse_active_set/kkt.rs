@@ -156,7 +156,7 @@ impl<'a, F: Real> Kkt<'a, F> {
         }
         let system = System {
             ldl: self.ldl,
-            row_product: |k, vector: &[F]| self.shift[k] * vector[k] + self.matrices.kkt_row(k, vector).0,
+            multiply: |vector: &[F], image: &mut [F]| self.matrices.multiply(&self.shift, vector, image),
             pinned: &self.pinned,
             weights: &self.importance,
             noise: Some(self.settings.noise),
