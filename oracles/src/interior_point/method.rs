@@ -37,7 +37,9 @@ const WEAK_RAY: f64 = 0.25;
 
 /// No face is plain at a larger error than this.
 const PLAIN_ERROR: f64 = 1e-5;
-/// On a plain face, the larger of each slack and its multiplier is this many times the error.
+/// A value has settled if the last step changed it by less than this share.
+const SETTLED_CHANGE: f64 = 0.1;
+/// On a plain face, what has settled is this many times the error, and all that has not.
 const PLAIN_MARGIN: f64 = 100.0;
 
 pub(super) struct Method<'a, F> {
@@ -131,21 +133,28 @@ impl<'a, F: Real> Method<'a, F> {
         Ok(())
     }
 
-    /// Whether each bound is clearly active or clearly not.
+    /// Whether each bound is clearly active, clearly not, or clearly degenerate.
     ///
-    /// The smaller of its slack and its multiplier must have just fallen steeply, while the larger has
-    /// stayed (El-Bakry, Tapia and Zhang 1994) and is far above the error.
+    /// Of a bound's slack and multiplier, the larger has settled if the last step changed it little
+    /// (El-Bakry, Tapia and Zhang 1994). At a degenerate bound both keep falling. The face is plain once
+    /// all that has settled is far above all that has not.
     fn is_face_plain(&self) -> bool {
-        let (error, scales) = (self.residuals.error, &self.problem.matrices.column_scale);
-        let is_plain = |(k, bound): (usize, &Bound<F>)| {
-            let scale = scales[bound.variable];
+        if self.residuals.error > PLAIN_ERROR {
+            return false;
+        }
+        let (mut vanishing, mut settled) = (self.residuals.error, f64::INFINITY);
+        for (k, bound) in self.bounds.iter().enumerate() {
+            let scale = self.problem.matrices.column_scale[bound.variable];
             let slack = (size(self.point.s[k]) * scale, size(self.direction.s[k]) * scale);
             let multiplier = (size(self.point.z[k]) / scale, size(self.direction.z[k]) / scale);
-            let (small, large) =
-                if slack.0 < multiplier.0 { (slack, multiplier) } else { (multiplier, slack) };
-            small.1 > small.0 && large.1 < large.0 / 2.0 && large.0 > PLAIN_MARGIN * error
-        };
-        error <= PLAIN_ERROR && self.bounds.iter().enumerate().all(is_plain)
+            let (larger, change) = if slack.0 < multiplier.0 { multiplier } else { slack };
+            if change < SETTLED_CHANGE * larger {
+                settled = settled.min(larger);
+            } else {
+                vanishing = vanishing.max(larger);
+            }
+        }
+        settled > PLAIN_MARGIN * vanishing
     }
 
     /// The share of the start's infeasibility and gap that is left.
