@@ -33,6 +33,10 @@ use settings::Options;
 
 pub(crate) const NAME: &str = "interior-point";
 
+/// A start without a margin saves a tenth of the iterations on small problems. On larger ones it jams
+/// often enough to lose that again.
+const SMALL_ORDER: usize = 2000;
+
 /// A sparse interior-point solver, and an [`Oracle`] for `F` = `f32`, `f64`,
 /// [`DoubleDouble`](qprefine::scalar::DoubleDouble) or any [`OpenFloat`](crate::OpenFloat).
 ///
@@ -70,7 +74,10 @@ fn solve<F: Real>(
     let prepared = Prepared::new(qp, oracle.prepared.take())?;
     let Prepared { equilibrated, ldl } = oracle.prepared.insert(prepared);
     ldl.deadline = request.time_limit.and_then(|limit| clock.checked_add(limit));
-    let settings = oracle.options.settings(F::precision(), request.effort, ldl.cost_in_solves());
+    let mut settings = oracle.options.settings(F::precision(), request.effort, ldl.cost_in_solves());
+    if request.face_suffices && qp.variables() + qp.rows() <= SMALL_ORDER {
+        settings.start_margin = 1.0;
+    }
     let problem = equilibrated.scale(qp);
     let is_spent = |iterations| request.is_spent(iterations, clock.elapsed());
     let answer = Method::new(&problem, ldl, settings).run(request.face_suffices, &is_spent);
