@@ -25,8 +25,8 @@ const NEAR_BITS: f64 = 4.0;
 /// The user's units often mean something, so the fit must cut the misfit to this share to win.
 const CLEAR_GAIN: f64 = 0.75;
 
-/// With at most this share of the data far from 1, the user's units serve, and no fit is tried.
-const SMALL_MISFIT: f64 = 0.25;
+/// If the user's units leave no datum more than this many bits from 1, no fit is tried.
+const FAR_BITS: f64 = 12.0;
 
 /// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
 /// it belongs to the objective.
@@ -51,10 +51,9 @@ struct Sizes {
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
     let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
-    let misfit = sizes.misfit(&exponents);
-    if misfit > SMALL_MISFIT * sizes.count() as f64 {
+    if sizes.scaled(&exponents).any(|size| size.abs() > FAR_BITS) {
         let fitted = sizes.cap(sizes.fit());
-        if sizes.misfit(&fitted) < CLEAR_GAIN * misfit {
+        if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&exponents) {
             exponents = fitted;
         }
     }
@@ -167,23 +166,18 @@ impl Sizes {
         e
     }
 
-    /// The number of data.
-    fn count(&self) -> usize {
-        self.hessian.len() + self.matrix.len() + self.costs.len() + self.sides.len()
+    /// The binary logarithms of the data's sizes, under these exponents.
+    fn scaled(&self, e: &[f64]) -> impl Iterator<Item = f64> {
+        let sigma = e[self.objective];
+        let hessian = self.hessian.iter().map(move |entry| entry.size + sigma + e[entry.i] + e[entry.j]);
+        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
+        let costs = self.costs.iter().map(move |&(j, size)| size + sigma + e[j]);
+        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
+        hessian.chain(matrix).chain(costs).chain(sides)
     }
 
     /// A soft count of the data that the exponents leave far from 1.
     fn misfit(&self, e: &[f64]) -> f64 {
-        let sigma = e[self.objective];
-        let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
-        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
-        let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
-        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
-        hessian
-            .chain(matrix)
-            .chain(costs)
-            .chain(sides)
-            .map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS))
-            .sum()
+        self.scaled(e).map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS)).sum()
     }
 }

@@ -126,3 +126,15 @@ fn every_example_in_the_help_works() {
     assert!(fs::read_to_string(folder.path().join("qprefine.bash")).unwrap().contains("--max-refinements"));
     assert_eq!(run(folder.path(), "--version").out.trim(), concat!("qprefine ", env!("CARGO_PKG_VERSION")));
 }
+
+#[test]
+fn a_benchmark_has_a_ratio_for_each_peer() {
+    let problem = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/problems/portfolio.qps");
+    let peers = ["--peer", "clarabel", "--peer", "dense-active-set"];
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_qprefine"));
+    let output = String::from_utf8(command.args(["benchmark", problem]).args(peers).output().unwrap().stdout);
+    for peer in ["Clarabel", "dense-active-set"] {
+        let line = format!("over {peer}, which calls 1 of 1 solved: geometric mean ");
+        assert!(output.as_ref().unwrap().contains(&line), "{output:?}");
+    }
+}

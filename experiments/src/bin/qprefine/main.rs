@@ -91,7 +91,7 @@ enum Command {
     /// List the oracles that can be found, or check one
     #[command(after_help = examples!("oracles", "oracles check interior-point"))]
     Oracles(oracles::Args),
-    /// Time exact solves by phase, beside one plain float solve by Clarabel
+    /// Time exact solves by phase, beside one plain float solve by a peer
     #[command(after_help = examples!("benchmark svm.qps hard.qps --threads 1 --repeat 3"))]
     Benchmark(benchmark::Args),
     /// Print a script that completes commands and flags in your shell
