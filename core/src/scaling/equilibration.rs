@@ -25,9 +25,6 @@ const NEAR_BITS: f64 = 4.0;
 /// The user's units often mean something, so the fit must cut the misfit to this share to win.
 const CLEAR_GAIN: f64 = 0.75;
 
-/// If the user's units leave no datum more than this many bits from 1, no fit is tried.
-const FAR_BITS: f64 = 12.0;
-
 /// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
 /// it belongs to the objective.
 struct Entry {
@@ -50,13 +47,8 @@ struct Sizes {
 /// The scaling under which the entries of `Q` and `A` are near 1, and so are typical costs and sides.
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
-    let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
-    if sizes.scaled(&exponents).any(|size| size.abs() > FAR_BITS) {
-        let fitted = sizes.cap(sizes.fit());
-        if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&exponents) {
-            exponents = fitted;
-        }
-    }
+    let (stated, fitted) = (sizes.cap(vec![0.0; sizes.objective + 1]), sizes.cap(sizes.fit()));
+    let exponents = if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&stated) { fitted } else { stated };
     let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
     let objective = variables.pop().unwrap_or_default();
     let rows = variables.split_off(situation.variables().len());
@@ -149,10 +141,8 @@ impl Sizes {
             for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
                 for &Entry { i, j, size } in entries {
                     let scaled = size + factor + e[i] + e[j];
-                    for k in [i, j] {
-                        // Unlike `max`, this need not mind NaN, and is one instruction.
-                        largest[k] = if scaled > largest[k] { scaled } else { largest[k] };
-                    }
+                    largest[i] = largest[i].max(scaled);
+                    largest[j] = largest[j].max(scaled);
                 }
             }
             if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
@@ -166,18 +156,18 @@ impl Sizes {
         e
     }
 
-    /// The binary logarithms of the data's sizes, under these exponents.
-    fn scaled(&self, e: &[f64]) -> impl Iterator<Item = f64> {
-        let sigma = e[self.objective];
-        let hessian = self.hessian.iter().map(move |entry| entry.size + sigma + e[entry.i] + e[entry.j]);
-        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
-        let costs = self.costs.iter().map(move |&(j, size)| size + sigma + e[j]);
-        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
-        hessian.chain(matrix).chain(costs).chain(sides)
-    }
-
     /// A soft count of the data that the exponents leave far from 1.
     fn misfit(&self, e: &[f64]) -> f64 {
-        self.scaled(e).map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS)).sum()
+        let sigma = e[self.objective];
+        let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
+        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
+        let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
+        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
+        hessian
+            .chain(matrix)
+            .chain(costs)
+            .chain(sides)
+            .map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS))
+            .sum()
     }
 }
