@@ -7,7 +7,7 @@ use num_traits::{One, Zero};
 
 use crate::budget::Budget;
 use crate::kkt::Kkt;
-use crate::linear::{Elimination, Estimate, Fractions, Unsolved};
+use crate::linear::{Elimination, Estimate, Fractions, Mirror, Unsolved};
 use crate::refine::face::{Face, Side};
 use crate::refine::recorder::Recorder;
 use crate::refine::{Event, Phase};
@@ -79,6 +79,18 @@ impl<'a> System<'a> {
         (0..self.equations.columns()).map(bits).sum()
     }
 
+    /// Pairs each unknown with the equation of its own constraint, if all have one. These are
+    /// symmetric but for the factors that made them integers, and for the sign of the rows.
+    fn mirrors(&self) -> Option<Vec<Mirror>> {
+        let mut equations = self.conditions.iter().enumerate();
+        let mirror = |&k: &usize| {
+            let (equation, _) = equations.find(|(_, condition)| condition.0 == k)?;
+            let factor = self.kkt.exact_factors[k].clone();
+            Some(Mirror { equation, divisor: if k < self.kkt.variables() { factor } else { -factor } })
+        };
+        self.unknowns.iter().map(mirror).collect()
+    }
+
     /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`;
     /// if that is `None`, the system counts as having no solution.
     ///
@@ -93,7 +105,8 @@ impl<'a> System<'a> {
         may_defer: bool,
     ) -> Result<Fractions, Unsolved> {
         recorder.enter(Phase::Elimination);
-        let elimination = Elimination::new(&self.equations, attempt, budget)?;
+        let elimination = Elimination::new(&self.equations, attempt, budget)?
+            .with_mirrors(self.mirrors().unwrap_or_default());
         for (unknown, &k) in self.unknowns.iter().enumerate() {
             if !elimination.is_pivot(unknown) {
                 self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;

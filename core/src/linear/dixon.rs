@@ -13,6 +13,7 @@ use super::factors::Factors;
 use super::field::PRIME_BITS;
 use super::long::{LongEquation, LongResidual};
 use super::rows::Rows;
+use super::sweep::{Needs, Sweep};
 use crate::scalar::Integer;
 
 /// The bound on an equation's absolute sum, and on its right-hand side, that keeps `|r| < p²`.
@@ -21,26 +22,26 @@ const WORD_LIMIT: u128 = 1 << (2 * PRIME_BITS - 2);
 /// A system's coefficients in machine words.
 pub(super) struct Words {
     /// The equations, of which the long ones are left empty.
-    short: Rows<i128>,
+    short: Sweep<i128>,
     /// The long equations, with their positions.
     long: Vec<(usize, LongEquation)>,
 }
 
 impl Words {
-    pub(super) fn new(system: &Rows<Integer>) -> Self {
+    pub(super) fn new(system: &Rows<Integer>, blocks: &[Range<usize>]) -> Self {
         let size = system.len();
-        let mut words = Self { short: Rows::with_capacity(size, system.count(0..size)), long: Vec::new() };
+        let (mut short, mut long) = (Rows::with_capacity(size, system.count(0..size)), Vec::new());
         let mut row = Vec::new();
         for i in 0..size {
             row.clear();
             row.extend(system.row(i).map(|(j, value)| (j, to_word(value).unwrap_or(i128::MAX))));
             if row.iter().fold(0, |sum, entry| entry.1.unsigned_abs().saturating_add(sum)) > WORD_LIMIT {
                 row.clear();
-                words.long.push((i, LongEquation::new(system.row(i))));
+                long.push((i, LongEquation::new(system.row(i))));
             }
-            words.short.push(row.iter().copied());
+            short.push(row.iter().copied());
         }
-        words
+        Self { short: Sweep::new(short, blocks.iter().cloned(), Needs::Nothing), long }
     }
 }
 
@@ -48,7 +49,7 @@ fn to_word(value: &Integer) -> Option<i128> {
     value.to_i64().map(i128::from).or_else(|| i128::try_from(&value.0).ok())
 }
 
-/// The lifting of one independent block.
+/// The lifting of one independent block, or of the whole subsystem.
 pub(super) struct Lifting<'a> {
     factors: &'a Factors,
     words: &'a Words,
@@ -69,7 +70,7 @@ impl<'a> Lifting<'a> {
             .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i])))
             .collect();
         let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
-        for i in block.clone().filter(|&i| words.short.row(i).len() > 0) {
+        for (i, ..) in words.short.rows(block.clone()).filter(|row| !row.1.is_empty()) {
             match to_word(rhs[i]).filter(|word| word.unsigned_abs() <= WORD_LIMIT) {
                 Some(word) => residuals[i - block.start] = word,
                 None => pending.push((i, rhs[i].clone())),
@@ -102,8 +103,10 @@ impl<'a> Lifting<'a> {
 
         self.factors.solve(self.block.clone(), &self.residuals, digits);
 
-        for (i, residual) in self.block.clone().zip(&mut self.residuals) {
-            let terms = self.words.short.row(i).map(|(j, a)| a.wrapping_mul(digits[j].into()));
+        let residuals = &mut self.residuals[..];
+        for (i, indices, values) in self.words.short.rows(self.block.clone()) {
+            let residual = &mut residuals[i - first];
+            let terms = indices.iter().zip(values).map(|(&j, a)| a.wrapping_mul(digits[j as usize].into()));
             *residual = field.divide_exactly(terms.fold(*residual, i128::wrapping_sub));
         }
         self.long.iter_mut().for_each(|(_, residual)| residual.update(field, digits));

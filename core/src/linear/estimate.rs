@@ -114,6 +114,11 @@ impl<'a> MemoryLimit<'a> {
         (needed > self.limit).then_some(needed)
     }
 
+    /// Tells whether so many bytes fit beside the factors.
+    pub(super) fn has_room(&self, bytes: u64) -> bool {
+        self.elimination.factors.bytes().saturating_add(bytes) <= self.limit
+    }
+
     /// Fails if the answer cannot fit, given that `bits` lifted bits have not sufficed for a block.
     pub(super) fn check_lifted(&self, block: &Block, bits: usize) -> Result<(), Unsolved> {
         let Some(least) = self.shortfall(bits / 2, integer_bytes(block.torn.len(), bits as u64)) else {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::field::{Field, wide};
 use super::rows::Rows;
+use super::sweep::{Needs, Sweep};
 use super::triangles::{Core, LEAST_SIDE};
 
 /// The position of an equation or an unknown that has no pivot.
@@ -38,8 +39,8 @@ impl EliminationLog {
 /// The factors of the nonsingular subsystem, with equations and unknowns numbered by position.
 pub(super) struct Factors {
     pub(super) field: Field,
-    lower: Rows<u64>,
-    upper: Rows<u64>,
+    lower: Sweep<u64>,
+    upper: Sweep<u64>,
     /// The entries that `lower` and `upper` leave out, in order of position.
     cores: Vec<Core>,
     inverses: Vec<u64>,
@@ -93,6 +94,11 @@ impl Factors {
             }
         }
         let inverses = order.iter().map(|&step| record.pivots[step].inverse).collect();
+        let before_core = |block: &Range<usize>| {
+            block.start..cores.get(homes[block.end - 1]).map_or(block.end, |core| core.span.start)
+        };
+        let lower = Sweep::new(lower, blocks.iter().cloned(), Needs::Earlier);
+        let upper = Sweep::new(upper, blocks.iter().map(before_core), Needs::Later);
         Self { field, lower, upper, cores, inverses }
     }
 
@@ -122,13 +128,12 @@ impl Factors {
         let field = self.field;
         let offset = wide(field.prime, field.prime);
         // Reducing the right-hand side along with the sum leaves a factor 1/R, which `inverses` undo.
-        for (k, &rhs) in block.clone().zip(rhs) {
-            let (indices, values) = self.lower.slices(k);
-            x[k] = field.dot(offset.wrapping_add_signed(rhs), values, indices, |j| x[j as usize]);
+        for (k, indices, values) in self.lower.rows(block.clone()) {
+            x[k] = field
+                .dot(offset.wrapping_add_signed(rhs[k - block.start]), values, indices, |j| x[j as usize]);
         }
         let backwards = |span: Range<usize>, x: &mut [u64]| {
-            for k in span.rev() {
-                let (indices, values) = self.upper.slices(k);
+            for (k, indices, values) in self.upper.rows(span).rev() {
                 x[k] = field.dot(wide(x[k], self.inverses[k]), values, indices, |j| x[j as usize]);
             }
         };

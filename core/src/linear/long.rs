@@ -3,9 +3,9 @@
 //! The residual has a fixed number of words, so a step allocates nothing. The division is exact,
 //! so it runs from the lowest word up, in the same pass as the subtraction.
 
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::field::{Field, wide};
+use super::field::{Field, PRIME_BITS, wide};
 use super::rows::Rows;
 use crate::scalar::Integer;
 use crate::scalar::gcd::limbs;
@@ -25,13 +25,39 @@ pub(super) struct LongEquation(Rows<i64>);
 
 impl LongEquation {
     pub(super) fn new<'a>(entries: impl Iterator<Item = (usize, &'a Integer)>) -> Self {
-        let pieces: Vec<(usize, usize, i64)> = entries
-            .flat_map(|(j, value)| signed_words(value).enumerate().map(move |(k, word)| (k, j, word)))
-            .filter(|piece| piece.2 != 0)
-            .collect();
+        let mut pieces = Vec::new();
+        for (j, value) in entries {
+            match value.to_i64() {
+                Some(word) => pieces.push((0, j, word)),
+                None => pieces.extend(signed_words(value).enumerate().map(|(k, word)| (k, j, word))),
+            }
+        }
+        pieces.retain(|piece| piece.2 != 0);
         let length = pieces.iter().map(|piece| piece.0 + 1).max().unwrap_or(0);
         Self(Rows::gather(length, pieces.iter().copied()))
     }
+
+    /// Returns the equation's value at some digits.
+    pub(super) fn value(&self, digits: &[u64]) -> Integer {
+        (0..self.0.len()).rev().fold(Integer::zero(), |sum, k| {
+            let (low, high) = layer_value(&self.0, k, digits);
+            ((sum + Integer::from(high)) << 64) + Integer::from(low)
+        })
+    }
+}
+
+/// Returns the value of one layer at some digits, as the `(low, high)` of `low + 2⁶⁴·high`.
+#[inline]
+fn layer_value(layers: &Rows<i64>, k: usize, digits: &[u64]) -> (i128, i128) {
+    /// So many products of a signed word and a digit fit in two words.
+    const TERMS: usize = 1 << (64 - PRIME_BITS);
+    let (indices, words) = layers.slices(k);
+    indices.chunks(TERMS).zip(words.chunks(TERMS)).fold((0, 0), |(low, high), (indices, words)| {
+        let terms = indices.iter().zip(words);
+        let sum: i128 =
+            terms.map(|(&j, &word)| i128::from(word) * i128::from(digits[j as usize] as i64)).sum();
+        (low + i128::from(sum as u64), high + (sum >> 64))
+    })
 }
 
 /// The residual of a long equation.
@@ -71,16 +97,11 @@ impl<'a> LongResidual<'a> {
     pub(super) fn update(&mut self, field: Field, digits: &[u64]) {
         let mut carry: i128 = 0;
         for (k, word) in self.words.iter_mut().enumerate() {
-            let (mut low, mut high) = (carry + i128::from(*word), 0);
-            if k < self.layers.len() {
-                for (j, &coefficient) in self.layers.row(k) {
-                    let product = i128::from(coefficient) * i128::from(digits[j] as i64);
-                    low -= i128::from(product as u64);
-                    high -= product >> 64;
-                }
-            }
+            let (low, high) =
+                if k < self.layers.len() { layer_value(self.layers, k, digits) } else { (0, 0) };
+            let low = carry + i128::from(*word) - low;
             *word = field.divide_exactly(low) as u64;
-            carry = ((low - wide(*word, field.prime) as i128) >> 64) + high;
+            carry = ((low - wide(*word, field.prime) as i128) >> 64) - high;
         }
     }
 }

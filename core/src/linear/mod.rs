@@ -4,7 +4,8 @@
 //! factorises it. That falls into independent blocks, and *trailing* unknowns, such as slacks, on
 //! which no block depends. To [`solve`], each block is lifted ([`dixon`]) until its
 //! fractions show ([`recovery`]). Only a few of them are read from their digits ([`tearing`]): the
-//! rest, and the trailing unknowns, follow by substitution ([`numerators`]).
+//! rest, and the trailing unknowns, follow by substitution ([`numerators`]). A symmetric system
+//! shows its denominator after half as many digits ([`doubling`]).
 //!
 //! Nothing here is a proof. A prime that divides a minor can lower the rank, and an answer is
 //! checked only modulo a second prime.
@@ -12,6 +13,7 @@
 mod buckets;
 mod dense;
 mod dixon;
+mod doubling;
 mod estimate;
 mod factors;
 mod field;
@@ -23,15 +25,18 @@ mod radix;
 mod recovery;
 mod rows;
 mod solve;
+mod sweep;
 mod tearing;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod transform;
 mod triangles;
 
 use num_traits::Zero;
 
 use self::dixon::Words;
+pub(crate) use self::doubling::Mirror;
 pub(crate) use self::estimate::Estimate;
 use self::factors::{EliminationLog, Factors, NONE, Pivot};
 use self::field::Field;
@@ -91,6 +96,8 @@ pub(crate) struct Elimination<'a> {
     factors: Factors,
     /// The field in which answers are checked.
     check_field: Field,
+    /// The mirror of each unknown, or none if the system is not known to be symmetric.
+    mirrors: Vec<Mirror>,
 }
 
 impl<'a> Elimination<'a> {
@@ -133,12 +140,18 @@ impl<'a> Elimination<'a> {
             positions,
             dependent: (0..equations.columns()).filter(|&k| equation_positions[k] == NONE).collect(),
             trailing,
+            words: Words::new(&subsystem, &spans),
             blocks: tearing::plan(&subsystem, spans.into_iter()),
-            words: Words::new(&subsystem),
+            mirrors: Vec::new(),
             subsystem,
             factors,
             check_field: Field::nth(attempt + 1),
         })
+    }
+
+    /// Declares the system symmetric, with this mirror for each unknown. It changes no answer.
+    pub(crate) fn with_mirrors(self, mirrors: Vec<Mirror>) -> Self {
+        Self { mirrors, ..self }
     }
 
     /// Returns the rank modulo the prime, which is at most the true rank.

@@ -7,6 +7,7 @@ use num_traits::{Signed, Zero};
 
 use super::estimate::MemoryLimit;
 use super::rows::Rows;
+use super::tearing::Substitution;
 use super::threads::{self, product_work};
 use super::{Fractions, Unsolved};
 use crate::budget::{Budget, Halt};
@@ -62,32 +63,28 @@ impl Numerators {
         &mut self,
         system: &Rows<Integer>,
         rhs: &[&Integer],
-        steps: impl Iterator<Item = (usize, usize)>,
+        steps: impl Iterator<Item = Substitution>,
         memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
-        for (equation, unknown) in steps {
-            let mut sum = rhs[equation] * &self.denominator;
-            let mut divisor = &Integer::zero();
-            for (j, coefficient) in system.row(equation) {
-                if j == unknown {
-                    divisor = coefficient;
-                    continue;
-                }
-                poll.tick()?;
-                match i8::try_from(&coefficient.0) {
-                    Ok(1) => sum -= &*self.get(j),
-                    Ok(-1) => sum += &*self.get(j),
-                    _ => sum -= coefficient * &*self.get(j),
-                }
+        for Substitution { equation, unknown, partner } in steps {
+            let coefficient = |i: usize, j: usize| {
+                system.row(i).find(|entry| entry.0 == j).map(|entry| entry.1.clone()).unwrap_or_default()
+            };
+            let mut sum = self.excess(system, rhs, equation, &mut poll)?;
+            let mut divisor = coefficient(equation, unknown);
+            if let Some((other, removed)) = partner {
+                let (own, others) = (coefficient(equation, removed), coefficient(other, removed));
+                sum = sum * &others - self.excess(system, rhs, other, &mut poll)? * &own;
+                divisor = divisor * others - coefficient(other, unknown) * own;
             }
             poll.tick()?;
             let age = self.earlier.len();
             let numerator = match i8::try_from(&divisor.0) {
                 Ok(1) => sum,
                 Ok(-1) => -sum,
-                _ => self.divide(&sum, divisor),
+                _ => self.divide(&sum, &divisor),
             };
             self.set(unknown, numerator);
             if self.earlier.len() > age {
@@ -95,6 +92,28 @@ impl Numerators {
             }
         }
         Ok(())
+    }
+
+    /// Returns the numerator of an equation's right-hand side less its terms. An open unknown counts as zero.
+    fn excess(
+        &mut self,
+        system: &Rows<Integer>,
+        rhs: &[&Integer],
+        equation: usize,
+        poll: &mut Poll,
+    ) -> Result<Integer, Halt> {
+        let mut sum = rhs[equation] * &self.denominator;
+        for (j, coefficient) in system.row(equation) {
+            poll.tick()?;
+            let value = &*self.get(j);
+            match i8::try_from(&coefficient.0) {
+                _ if value.is_zero() => {}
+                Ok(1) => sum -= value,
+                Ok(-1) => sum += value,
+                _ => sum -= coefficient * value,
+            }
+        }
+        Ok(sum)
     }
 
     /// Returns the numerator of `sum/divisor`, after the least extension that makes it an integer.

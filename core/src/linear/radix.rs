@@ -1,6 +1,7 @@
 //! Conversion from base `p` to binary: Horner's rule for short numbers, halving for long ones.
 
 use super::field::wide;
+use super::transform::Multiplier;
 use crate::scalar::Integer;
 use crate::scalar::gcd::from_limbs;
 
@@ -11,7 +12,7 @@ const HORNER_DIGITS: usize = 128;
 pub(super) struct Radix {
     base: u64,
     /// The base to the powers `HORNER_DIGITS·2^k`.
-    powers: Vec<Integer>,
+    powers: Vec<Multiplier>,
 }
 
 impl Radix {
@@ -26,8 +27,10 @@ impl Radix {
     /// Computes the powers that numbers of so many digits need.
     pub(super) fn prepare(&mut self, digits: usize) {
         while HORNER_DIGITS << self.powers.len() < digits {
-            self.powers
-                .push(self.powers.last().map_or_else(|| self.power(HORNER_DIGITS), |last| last * last));
+            let power =
+                self.powers.last().map_or_else(|| self.power(HORNER_DIGITS), |last| last.times(last.value()));
+            let bits = 2 * power.bits();
+            self.powers.push(Multiplier::new(power, bits));
         }
     }
 
@@ -38,7 +41,7 @@ impl Radix {
         }
         let level = ((digits.len() - 1) / HORNER_DIGITS).ilog2() as usize;
         let (low, high) = digits.split_at(HORNER_DIGITS << level);
-        self.value(high) * &self.powers[level] + self.value(low)
+        self.powers[level].times(&self.value(high)) + self.value(low)
     }
 
     fn horner(&self, digits: &[u64]) -> Integer {

@@ -57,6 +57,16 @@ impl<T> Rows<T> {
         (&self.indices[span.clone()], &self.values[span])
     }
 
+    /// Returns the indices and values of each of some rows.
+    #[inline]
+    pub(super) fn each(
+        &self,
+        rows: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = (&[u32], &[T])> + ExactSizeIterator {
+        let ends = self.starts[rows.clone()].iter().zip(&self.starts[rows.start + 1..=rows.end]);
+        ends.map(|(&start, &end)| (&self.indices[start..end], &self.values[start..end]))
+    }
+
     #[inline]
     pub(super) fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
         let (indices, values) = self.slices(row);

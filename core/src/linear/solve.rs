@@ -4,11 +4,12 @@ use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
 use super::dixon::Lifting;
+use super::doubling::Doubling;
 use super::estimate::{MemoryLimit, longest};
 use super::field::Field;
 use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
-use super::tearing::Block;
+use super::tearing::{Block, Substitution};
 use super::threads::{self, product_work};
 use super::{Elimination, Fractions, Unsolved};
 use crate::budget::Budget;
@@ -29,11 +30,11 @@ impl Elimination<'_> {
             self.check_dependent(self.factors.field, rhs, 1, budget, |position| digits[position])?;
         }
 
-        let mut values = self.solve_blocks(&subsystem_rhs, &mut digits, &memory_limit, budget)?;
+        let mut values = self.solve_blocks(rhs, &subsystem_rhs, &mut digits, &memory_limit, budget)?;
         values.substitute(
             &self.subsystem,
             &subsystem_rhs,
-            (0..self.trailing).rev().map(|k| (k, k)),
+            (0..self.trailing).rev().map(|k| Substitution { equation: k, unknown: k, partner: None }),
             &memory_limit,
             budget,
         )?;
@@ -51,6 +52,7 @@ impl Elimination<'_> {
     /// Solves all blocks, over one denominator. `digits` is scratch space for all positions.
     fn solve_blocks(
         &self,
+        all_rhs: &[Integer],
         rhs: &[&Integer],
         digits: &mut [u64],
         memory_limit: &MemoryLimit,
@@ -61,7 +63,9 @@ impl Elimination<'_> {
         let mut long: Vec<_> =
             self.nonzero_blocks(rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
         threads::try_each(&mut long, usize::MAX, |_, (block, part)| {
-            let outcome = self.solve_block(block, rhs, &mut vec![0; block.span.end], memory_limit, budget);
+            let doubling = self.is_worth_doubling(block).then(|| Doubling::new(self, all_rhs));
+            let mut digits = vec![0; if doubling.is_some() { self.rank() } else { block.span.end }];
+            let outcome = self.solve_block(block, doubling, rhs, &mut digits, memory_limit, budget);
             if let Err(Unsolved::Halted(halt)) = outcome {
                 return Err(halt);
             }
@@ -75,7 +79,7 @@ impl Elimination<'_> {
             poll.tick()?;
             let solved = if is_long(block) { long.next() } else { None };
             let part =
-                solved.unwrap_or_else(|| self.solve_block(block, rhs, digits, memory_limit, budget))?;
+                solved.unwrap_or_else(|| self.solve_block(block, None, rhs, digits, memory_limit, budget))?;
             denominator *= &part.denominator / denominator.gcd(&part.denominator);
             memory_limit.check_denominator(&denominator)?;
             parts.push((block, part));
@@ -123,9 +127,16 @@ impl Elimination<'_> {
         digits
     }
 
+    /// Tells whether the system is symmetric, and lifting all of it costs little more than lifting this block.
+    fn is_worth_doubling(&self, block: &Block) -> bool {
+        let whole = self.factors.work(0..self.rank()) + self.subsystem.count(0..self.rank());
+        !self.mirrors.is_empty() && whole - self.step_work(block) <= whole / 5
+    }
+
     fn solve_block(
         &self,
         block: &Block,
+        doubling: Option<Doubling<'_>>,
         rhs: &[&Integer],
         digits: &mut [u64],
         memory_limit: &MemoryLimit,
@@ -136,11 +147,13 @@ impl Elimination<'_> {
             let zeros = Numerators::zeros(span.start, span.len(), Integer::one());
             return self.complete(block, rhs, zeros, memory_limit, budget);
         }
-        let lifting = Lifting::new(&self.factors, &self.words, span.clone(), rhs);
-        let mut expansion = Expansion::new(lifting, block, self.factors.field.prime, longest(&rhs[span]));
+        let lifted = if doubling.is_some() { 0..self.rank() } else { span.clone() };
+        let lifting = Lifting::new(&self.factors, &self.words, lifted, rhs);
+        let mut expansion =
+            Expansion::new(lifting, doubling, block, self.factors.field.prime, longest(&rhs[span]));
         // The block is nonsingular, so from some length on the guess is right.
         loop {
-            expansion.advance(digits, budget)?;
+            expansion.advance(digits, memory_limit, budget)?;
             if let Some(values) = expansion.guess(memory_limit, budget)? {
                 let part = self.complete(block, rhs, values, memory_limit, budget)?;
                 if self.passes_checks(block, rhs, &part) {

@@ -7,6 +7,7 @@ mod read;
 use std::io::{self, BufWriter, Write};
 
 use num_traits::Zero;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 
@@ -113,13 +114,37 @@ impl Serialize for Amounts<'_> {
     }
 }
 
-/// The nonzero entries of a vector by name, turned into text one at a time.
+/// About so many bits of a vector are turned into text at a time: enough for all threads, in little memory.
+const BATCH_BITS: usize = 1 << 26;
+
+/// Fewer bits than this are converted sooner than other threads would wake.
+const SHARED_BITS: usize = 1 << 18;
+
+/// The nonzero entries of a vector by name, turned into text a batch at a time.
 struct Named<'a>(&'a [String], &'a [Integer]);
 
 impl Serialize for Named<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let entries = self.0.iter().zip(self.1).filter(|(_, value)| !value.is_zero());
-        serializer.collect_map(entries.map(|(name, value)| (name, value.to_string())))
+        let mut entries = entries.peekable();
+        let batches = std::iter::from_fn(|| {
+            entries.peek()?;
+            let (mut batch, mut bits) = (Vec::new(), 0);
+            while bits < BATCH_BITS
+                && let Some(entry) = entries.next()
+            {
+                bits += entry.1.bits().max(64);
+                batch.push(entry);
+            }
+            let text = |&(name, value): &(_, &Integer)| (name, value.to_string());
+            let texts: Vec<(&String, String)> = if bits < SHARED_BITS {
+                batch.iter().map(text).collect()
+            } else {
+                batch.par_iter().map(text).collect()
+            };
+            Some(texts)
+        });
+        serializer.collect_map(batches.flatten())
     }
 }
 
