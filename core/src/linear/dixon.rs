@@ -21,8 +21,11 @@ const WORD_LIMIT: u128 = 1 << (2 * PRIME_BITS - 2);
 
 /// A system's coefficients in machine words.
 pub(super) struct Words {
-    /// The equations, of which the long ones are left empty.
-    short: Sweep<i128>,
+    /// The equations whose coefficients take one word each. The others are left empty.
+    short: Sweep<i64>,
+    /// The equations whose coefficients take two words, and their positions.
+    double: Rows<i128>,
+    double_positions: Vec<usize>,
     /// The long equations, with their positions.
     long: Vec<(usize, LongEquation)>,
 }
@@ -31,6 +34,7 @@ impl Words {
     pub(super) fn new(system: &Rows<Integer>, blocks: &[Range<usize>]) -> Self {
         let size = system.len();
         let (mut short, mut long) = (Rows::with_capacity(size, system.count(0..size)), Vec::new());
+        let (mut double, mut double_positions) = (Rows::with_capacity(0, 0), Vec::new());
         let mut row = Vec::new();
         for i in 0..size {
             row.clear();
@@ -38,10 +42,18 @@ impl Words {
             if row.iter().fold(0, |sum, entry| entry.1.unsigned_abs().saturating_add(sum)) > WORD_LIMIT {
                 row.clear();
                 long.push((i, LongEquation::new(system.row(i))));
+            } else if row.iter().any(|entry| i64::try_from(entry.1).is_err()) {
+                double.push(row.drain(..));
+                double_positions.push(i);
             }
-            short.push(row.iter().copied());
+            short.push(row.iter().map(|&(j, word)| (j, word as i64)));
         }
-        Self { short: Sweep::new(short, blocks.iter().cloned(), Needs::Nothing), long }
+        Self {
+            short: Sweep::new(short, blocks.iter().cloned(), Needs::Nothing),
+            double,
+            double_positions,
+            long,
+        }
     }
 }
 
@@ -54,6 +66,8 @@ pub(super) struct Lifting<'a> {
     factors: &'a Factors,
     words: &'a Words,
     block: Range<usize>,
+    /// The block's rows among the equations of two words.
+    double: Range<usize>,
     /// The short equations' residuals, less what is pending; the long ones' modulo the prime.
     residuals: Vec<i128>,
     /// What is left of each long right-hand side. It enters a digit at a time.
@@ -70,13 +84,17 @@ impl<'a> Lifting<'a> {
             .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i])))
             .collect();
         let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
-        for (i, ..) in words.short.rows(block.clone()).filter(|row| !row.1.is_empty()) {
+        for i in
+            block.clone().filter(|i| words.long[from..to].binary_search_by_key(i, |long| long.0).is_err())
+        {
             match to_word(rhs[i]).filter(|word| word.unsigned_abs() <= WORD_LIMIT) {
                 Some(word) => residuals[i - block.start] = word,
                 None => pending.push((i, rhs[i].clone())),
             }
         }
-        Self { factors, words, block, residuals, pending, long }
+        let [from, to] =
+            [block.start, block.end].map(|end| words.double_positions.partition_point(|&i| i < end));
+        Self { factors, words, block, double: from..to, residuals, pending, long }
     }
 
     /// Returns the rough cost of a step, in products of words.
@@ -84,6 +102,7 @@ impl<'a> Lifting<'a> {
         let long = self.long.iter().map(|(_, residual)| residual.work());
         self.factors.work(self.block.clone())
             + self.words.short.count(self.block.clone())
+            + self.words.double.count(self.double.clone())
             + long.sum::<usize>()
     }
 
@@ -104,9 +123,17 @@ impl<'a> Lifting<'a> {
         self.factors.solve(self.block.clone(), &self.residuals, digits);
 
         let residuals = &mut self.residuals[..];
+        for k in self.double.clone() {
+            let residual = &mut residuals[self.words.double_positions[k] - first];
+            let terms = self.words.double.row(k).map(|(j, a)| a.wrapping_mul(digits[j].into()));
+            *residual = terms.fold(*residual, i128::wrapping_sub);
+        }
         for (i, indices, values) in self.words.short.rows(self.block.clone()) {
             let residual = &mut residuals[i - first];
-            let terms = indices.iter().zip(values).map(|(&j, a)| a.wrapping_mul(digits[j as usize].into()));
+            let terms = indices
+                .iter()
+                .zip(values)
+                .map(|(&j, &a)| i128::from(a) * i128::from(digits[j as usize] as i64));
             *residual = field.divide_exactly(terms.fold(*residual, i128::wrapping_sub));
         }
         self.long.iter_mut().for_each(|(_, residual)| residual.update(field, digits));

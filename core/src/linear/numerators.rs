@@ -3,12 +3,13 @@
 use std::sync::OnceLock;
 
 use num_integer::Integer as _;
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use super::estimate::MemoryLimit;
 use super::rows::Rows;
 use super::tearing::Substitution;
 use super::threads::{self, product_work};
+use super::transform::Multiplier;
 use super::{Fractions, Unsolved};
 use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
@@ -23,14 +24,22 @@ pub(super) struct Numerators {
     first: usize,
     /// Each numerator, and which of the denominators it is over.
     values: Vec<(Integer, usize)>,
-    /// The earlier denominators, each of which divides the next.
+    /// The earlier denominators over the first, each of which divides the next.
     earlier: Vec<Integer>,
+    /// The denominator over the first.
+    growth: Integer,
     denominator: Integer,
 }
 
 impl Numerators {
     pub(super) fn zeros(first: usize, count: usize, denominator: Integer) -> Self {
-        Self { first, values: vec![Default::default(); count], earlier: Vec::new(), denominator }
+        Self {
+            first,
+            values: vec![Default::default(); count],
+            earlier: Vec::new(),
+            growth: Integer::one(),
+            denominator,
+        }
     }
 
     pub(super) fn denominator(&self) -> &Integer {
@@ -46,7 +55,7 @@ impl Numerators {
         if let Some(earlier) = self.earlier.get(*age)
             && !numerator.is_zero()
         {
-            *numerator *= &self.denominator / earlier;
+            *numerator *= &self.growth / earlier;
             *age = self.earlier.len();
         }
         numerator
@@ -54,8 +63,9 @@ impl Numerators {
 
     /// Multiplies the denominator by a positive factor.
     pub(super) fn extend(&mut self, factor: &Integer) {
-        let extended = &self.denominator * factor;
-        self.earlier.push(std::mem::replace(&mut self.denominator, extended));
+        self.earlier.push(self.growth.clone());
+        self.growth *= factor;
+        self.denominator *= factor;
     }
 
     /// Solves each equation for its unknown, all others in it being known.
@@ -145,15 +155,19 @@ impl Numerators {
     }
 
     pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
-        let Self { mut values, earlier, denominator, .. } = self;
-        if let Some(oldest) = earlier.first() {
+        let Self { mut values, earlier, growth, denominator, .. } = self;
+        if !earlier.is_empty() {
             let factors = vec![OnceLock::new(); earlier.len()];
-            let work = product_work(values.len(), oldest.bits(), denominator.bits() - oldest.bits());
+            let bits = denominator.bits();
+            let work = product_work(values.len(), bits - growth.bits(), growth.bits());
+            // Most numerators are over the first denominator.
+            let whole = Multiplier::for_numerators(growth, bits);
             threads::try_each(&mut values, work, |k, (numerator, age)| {
-                if let Some(factor) = factors.get(*age)
-                    && !numerator.is_zero()
-                {
-                    *numerator *= factor.get_or_init(|| &denominator / &earlier[*age]);
+                match factors.get(*age) {
+                    Some(_) if numerator.is_zero() => {}
+                    Some(_) if *age == 0 => whole.scale(numerator),
+                    Some(factor) => *numerator *= factor.get_or_init(|| whole.value() / &earlier[*age]),
+                    None => {}
                 }
                 Poll::at(k, budget)
             })?;

@@ -11,6 +11,7 @@ use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
 use super::tearing::{Block, Substitution};
 use super::threads::{self, product_work};
+use super::transform::Multiplier;
 use super::{Elimination, Fractions, Unsolved};
 use crate::budget::Budget;
 use crate::scalar::Integer;
@@ -91,9 +92,10 @@ impl Elimination<'_> {
             };
             let total = parts.iter().fold(0, |sum, (_, part)| work(part).saturating_add(sum));
             threads::try_each(&mut parts, total, |index, (_, part)| {
-                let (factor, work) = (&denominator / &part.denominator, work(part));
+                let (factor, work) =
+                    (Multiplier::for_numerators(&denominator / &part.denominator, bits), work(part));
                 threads::try_each(&mut part.numerators, work, |k, numerator| {
-                    *numerator *= &factor;
+                    factor.scale(numerator);
                     Poll::at(index + k, budget)
                 })
             })?;

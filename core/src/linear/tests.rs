@@ -297,3 +297,57 @@ fn any_number_of_threads_gives_the_same_answer() {
     });
     assert!(one.denominator.bits() > 10_000 && one == three);
 }
+
+#[test]
+fn two_equations_in_two_unknowns_need_no_tearing() {
+    // A rotation is applied 700 times, and the last state is tied to the first.
+    let size = 1400;
+    let mut equations = SparseMatrix::zeros(size, 0);
+    for k in 0..size {
+        let (own, next) = (k / 2 * 2, (k / 2 * 2 + 2) % size);
+        let [a, b, c, d] = if k % 2 == 0 { [3, 1, 2, 1] } else { [-1, 3, 1, -5] };
+        let mut entries = [(own, a), (own + 1, b), (next, c), (next + 1, d)];
+        entries.sort_unstable();
+        equations.push_column(entries.into_iter().map(|(j, a)| (j, Dyadic::from_i128(a))));
+    }
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert!(elimination.blocks[0].torn.len() <= 3);
+    solve_some(&elimination, 2);
+}
+
+#[test]
+fn a_symmetric_system_shows_its_denominator_from_half_the_digits() {
+    let (side, mut rng, budget) = (33, ChaCha8Rng::seed_from_u64(10), Budget::default());
+    let size = side * side;
+    let grid = laplacian(side);
+    let entries = (0..size).flat_map(|k| grid.column(k).map(move |(j, _)| (k, j)));
+    let entries = entries.map(|(k, j)| (k, j, rng.random_range(1..1 << 14)));
+    // One unknown trails, and its mirror fixes another.
+    let unscaled = symmetric(size + 1, entries.chain([(size, 5, 7)]));
+    let scale = |k: usize| Dyadic::from_i128([1, -10, 3 << 70, 1 << 120][k % 4]);
+    let mut equations = SparseMatrix::zeros(size + 1, 0);
+    (0..=size)
+        .for_each(|k| equations.push_column(unscaled.column(k).map(|(j, a)| (j, a.clone() * scale(k)))));
+    let rhs: Vec<Integer> = (0..=size).map(|_| random(&mut rng, 70)).collect();
+    let plain = Elimination::new(&equations, 0, &budget).unwrap();
+    let x = plain.solve(&rhs, &budget).unwrap();
+    let elimination =
+        plain.with_mirrors((0..=size).map(|k| Mirror { equation: k, divisor: scale(k) }).collect());
+    assert!(elimination.solve(&rhs, &budget).unwrap() == x);
+    let scaled: Vec<Integer> = rhs.iter().map(|b| b * &x.denominator).collect();
+    assert!(product(&equations, &x.numerators) == scaled);
+
+    let own_rhs = elimination.subsystem_rhs(&rhs);
+    let limit = estimate::MemoryLimit::new(&elimination, &own_rhs, &budget);
+    let mut lifting = dixon::Lifting::new(&elimination.factors, &elimination.words, 0..size + 1, &own_rhs);
+    let (mut doubling, mut digits) = (doubling::Doubling::new(&elimination, &rhs), vec![0; size + 1]);
+    let steps = x.denominator.bits() / field::PRIME_BITS + 8;
+    for _ in 0..steps {
+        lifting.step(&mut digits);
+        assert!(doubling.keep(&digits, usize::MAX, &limit));
+    }
+    let mut radix = radix::Radix::new(elimination.factors.field.prime);
+    let modulus = radix.power(steps);
+    let divisor = doubling.denominator(&mut radix, &modulus, 0, &budget).unwrap().unwrap();
+    assert!(x.denominator.is_multiple_of(&divisor) && divisor.bits() + 500 > x.denominator.bits());
+}

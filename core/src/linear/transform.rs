@@ -22,6 +22,8 @@ const LANES: usize = 4;
 const PIECE_BITS: usize = 16;
 /// The bits that one [`Vector`] holds.
 const VECTOR_BITS: usize = 2 * LANES * PIECE_BITS;
+/// Two spare pieces keep the carries of signed pieces from wrapping around.
+const SPARE_BITS: usize = 2 * PIECE_BITS;
 /// With a shorter factor, ibig's product is as fast.
 const LEAST_BITS: usize = 4096;
 /// Up to this length, a product's coefficients are at most `2⁵⁰` in size.
@@ -138,8 +140,7 @@ impl Multiplier {
     }
 
     fn with_arch(value: Integer, bits: usize, arch: Arch) -> Self {
-        // Two spare pieces keep the carries of signed pieces from wrapping around.
-        let width = (bits.max(value.bits()) + 2 * PIECE_BITS).next_power_of_two();
+        let width = (bits.max(value.bits()) + SPARE_BITS).next_power_of_two();
         let mut this = Self { value, width, arch, roots: Vec::new(), spectrum: Vec::new() };
         if this.value.bits() >= LEAST_BITS && width <= MOST_BITS {
             let count = width / VECTOR_BITS;
@@ -154,6 +155,12 @@ impl Multiplier {
         this
     }
 
+    /// Prepares a factor for numerators over a denominator that it has just brought to so many bits.
+    pub(super) fn for_numerators(value: Integer, denominator_bits: usize) -> Self {
+        // Few values exceed 2²⁵⁶, and ibig takes those.
+        Self::new(value, denominator_bits + 256)
+    }
+
     pub(super) fn value(&self) -> &Integer {
         &self.value
     }
@@ -165,6 +172,17 @@ impl Multiplier {
             return &self.value * other;
         }
         self.convolve(other).unwrap_or_else(|| &self.value * other)
+    }
+
+    /// Multiplies a number of any sign and length by the factor.
+    pub(super) fn scale(&self, number: &mut Integer) {
+        if self.spectrum.is_empty() || number.bits() + self.value.bits() + SPARE_BITS > self.width {
+            *number *= &self.value;
+        } else if number.is_negative() {
+            *number = -self.times(&-std::mem::take(number));
+        } else {
+            *number = self.times(number);
+        }
     }
 
     fn convolve(&self, other: &Integer) -> Option<Integer> {
@@ -271,6 +289,19 @@ mod tests {
                 for b in samples(right) {
                     assert!(multiplier.convolve(&b) == Some(a * &b), "{left} by {right} bits");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn scales_numbers_of_any_sign_and_length() {
+        let factor = &samples(5000)[0];
+        let multiplier = Multiplier::new(factor.clone(), 10_000);
+        for number in [1, 5000, 11_352, 11_385, 40_000].into_iter().flat_map(samples) {
+            for mut scaled in [-&number, number] {
+                let expected = &scaled * factor;
+                multiplier.scale(&mut scaled);
+                assert!(scaled == expected);
             }
         }
     }
