@@ -88,7 +88,7 @@ impl<'a> Doubling<'a> {
     pub(super) fn work(&self, step_work: usize) -> Option<usize> {
         let (length, size) = (self.digits.len(), self.elimination.rank());
         let is_due = length.saturating_mul(step_work) >= size.saturating_mul(PATIENCE * RESIDUAL_WORK);
-        is_due.then_some(size.saturating_mul(RESIDUAL_WORK + length))
+        is_due.then_some(size.saturating_mul(RESIDUAL_WORK + 2 * length))
     }
 
     /// Returns the likely denominator of `bᵀx`. `modulus` is `pᵏ`, and `skew` is that of an unknown.

@@ -1,5 +1,6 @@
 //! Numerators over a common denominator that may still grow.
 
+use std::mem::{replace, take};
 use std::sync::OnceLock;
 
 use num_integer::Integer as _;
@@ -154,25 +155,61 @@ impl Numerators {
         Ok(converted)
     }
 
-    pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
-        let Self { mut values, earlier, growth, denominator, .. } = self;
+    /// Extends the denominator at once by what those of the first `count` equations will need
+    /// that have only one of the first `count` unknowns. Equation `k` is to yield unknown `k`.
+    ///
+    /// All numerators then share one factor, which makes long products much cheaper.
+    pub(super) fn anticipate(
+        &mut self,
+        system: &Rows<Integer>,
+        rhs: &[&Integer],
+        count: usize,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
+        let (mut poll, mut factor) = (Poll::new(budget), Integer::one());
+        for k in 0..count {
+            let mut open = system.row(k).filter(|&(j, _)| j < count);
+            if let (Some((_, divisor)), None) = (open.next(), open.next())
+                && divisor.bits() > 1
+            {
+                let remainder = self.excess(system, rhs, k, &mut poll)? % divisor;
+                factor = factor.lcm(&(divisor / divisor.gcd(&remainder)));
+            }
+        }
+        if !factor.is_one() {
+            self.extend(&factor);
+        }
+        self.update(budget)
+    }
+
+    pub(super) fn finish(mut self, budget: &Budget) -> Result<Fractions, Halt> {
+        self.update(budget)?;
+        let numerators = self.values.into_iter().map(|value| value.0).collect();
+        Ok(Fractions { numerators, denominator: self.denominator })
+    }
+
+    /// Brings all numerators over the present denominator, which then counts as the first.
+    fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
+        let Self { values, denominator, .. } = self;
+        let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
         if !earlier.is_empty() {
             let factors = vec![OnceLock::new(); earlier.len()];
             let bits = denominator.bits();
             let work = product_work(values.len(), bits - growth.bits(), growth.bits());
             // Most numerators are over the first denominator.
             let whole = Multiplier::for_numerators(growth, bits);
-            threads::try_each(&mut values, work, |k, (numerator, age)| {
+            threads::try_each(values, work, |k, (numerator, age)| {
                 match factors.get(*age) {
                     Some(_) if numerator.is_zero() => {}
                     Some(_) if *age == 0 => whole.scale(numerator),
                     Some(factor) => *numerator *= factor.get_or_init(|| whole.value() / &earlier[*age]),
                     None => {}
                 }
+                *age = 0;
                 Poll::at(k, budget)
             })?;
         }
-        Ok(Fractions { numerators: values.into_iter().map(|value| value.0).collect(), denominator })
+        Ok(())
     }
 }
 

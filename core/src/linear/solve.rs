@@ -19,6 +19,9 @@ use crate::scalar::Integer;
 /// A block whose lifting step takes this much work is worth a thread, as it takes some tens of steps.
 const LONG_STEP: usize = threads::LEAST_WORK / 32;
 
+/// Over a denominator of so many bits, it pays to find the trailing unknowns' factors in advance.
+const LONG_DENOMINATOR: usize = 1 << 13;
+
 impl Elimination<'_> {
     /// Solves with the unknowns outside the subsystem at zero.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
@@ -32,6 +35,10 @@ impl Elimination<'_> {
         }
 
         let mut values = self.solve_blocks(rhs, &subsystem_rhs, &mut digits, &memory_limit, budget)?;
+        if values.denominator().bits() >= LONG_DENOMINATOR {
+            values.anticipate(&self.subsystem, &subsystem_rhs, self.trailing, budget)?;
+            memory_limit.check_denominator(values.denominator())?;
+        }
         values.substitute(
             &self.subsystem,
             &subsystem_rhs,

@@ -351,3 +351,19 @@ fn a_symmetric_system_shows_its_denominator_from_half_the_digits() {
     let divisor = doubling.denominator(&mut radix, &modulus, 0, &budget).unwrap().unwrap();
     assert!(x.denominator.is_multiple_of(&divisor) && divisor.bits() + 500 > x.denominator.bits());
 }
+
+#[test]
+fn trailing_unknowns_extend_a_long_denominator() {
+    let mut rng = ChaCha8Rng::seed_from_u64(11);
+    // Each of 30 equations brings one more unknown, and every third also has the one before.
+    let mut entry = |i: usize, j: usize| match (i, j) {
+        (..4, ..4) => random(&mut rng, 2500),
+        (4.., _) if j < 4 || j == i || (j + 1 == i && i.is_multiple_of(3)) => random(&mut rng, 300),
+        _ => Integer::zero(),
+    };
+    let table = (0..34).map(|i| (0..34).map(|j| entry(i, j)).collect()).collect();
+    let equations = matrix(34, &table);
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    assert_eq!(elimination.trailing, 30);
+    solve_some(&elimination, 2);
+}
