@@ -158,14 +158,14 @@ impl Numerators {
     /// Extends the denominator at once by what those of the first `count` equations will need
     /// that have only one of the first `count` unknowns. Equation `k` is to yield unknown `k`.
     ///
-    /// All numerators then share one factor, which makes long products much cheaper.
+    /// Returns the length of that factor. As all numerators share it, it is cheaper to apply than its parts.
     pub(super) fn anticipate(
         &mut self,
         system: &Rows<Integer>,
         rhs: &[&Integer],
         count: usize,
         budget: &Budget,
-    ) -> Result<(), Halt> {
+    ) -> Result<usize, Halt> {
         let (mut poll, mut factor) = (Poll::new(budget), Integer::one());
         for k in 0..count {
             let mut open = system.row(k).filter(|&(j, _)| j < count);
@@ -179,7 +179,7 @@ impl Numerators {
         if !factor.is_one() {
             self.extend(&factor);
         }
-        self.update(budget)
+        Ok(factor.bits())
     }
 
     pub(super) fn finish(mut self, budget: &Budget) -> Result<Fractions, Halt> {
@@ -189,7 +189,7 @@ impl Numerators {
     }
 
     /// Brings all numerators over the present denominator, which then counts as the first.
-    fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
+    pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
         let Self { values, denominator, .. } = self;
         let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
         if !earlier.is_empty() {

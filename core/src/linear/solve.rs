@@ -22,6 +22,10 @@ const LONG_STEP: usize = threads::LEAST_WORK / 32;
 /// Over a denominator of so many bits, it pays to find the trailing unknowns' factors in advance.
 const LONG_DENOMINATOR: usize = 1 << 13;
 
+/// The rough cost, per word of a numerator, of one term in a substitution and of a product by transform.
+const SUBSTITUTION_WORK: usize = 5;
+const TRANSFORM_WORK: usize = 50;
+
 impl Elimination<'_> {
     /// Solves with the unknowns outside the subsystem at zero.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
@@ -36,8 +40,7 @@ impl Elimination<'_> {
 
         let mut values = self.solve_blocks(rhs, &subsystem_rhs, &mut digits, &memory_limit, budget)?;
         if values.denominator().bits() >= LONG_DENOMINATOR {
-            values.anticipate(&self.subsystem, &subsystem_rhs, self.trailing, budget)?;
-            memory_limit.check_denominator(values.denominator())?;
+            self.prepare_trailing(&mut values, &subsystem_rhs, &memory_limit, budget)?;
         }
         values.substitute(
             &self.subsystem,
@@ -55,6 +58,32 @@ impl Elimination<'_> {
         let mut numerators = vec![Integer::zero(); self.equations.rows()];
         self.pivots.iter().zip(found).for_each(|(pivot, numerator)| numerators[pivot.unknown] = numerator);
         Ok(Fractions { numerators, denominator })
+    }
+
+    /// Brings the blocks' numerators over most of the denominator that the trailing unknowns will need.
+    fn prepare_trailing(
+        &self,
+        values: &mut Numerators,
+        rhs: &[&Integer],
+        memory_limit: &MemoryLimit,
+        budget: &Budget,
+    ) -> Result<(), Unsolved> {
+        let words = values.anticipate(&self.subsystem, rhs, self.trailing, budget)? / 64;
+        memory_limit.check_denominator(values.denominator())?;
+        // Where a long factor meets short equations, it is cheaper to substitute again than to multiply.
+        let is_sparse = |block: &&Block| {
+            SUBSTITUTION_WORK * self.subsystem.count(block.span.clone())
+                < words.min(TRANSFORM_WORK) * block.span.len()
+        };
+        let again: Vec<Substitution> = self
+            .nonzero_blocks(rhs)
+            .filter(is_sparse)
+            .flat_map(|block| &block.substitutions)
+            .copied()
+            .collect();
+        again.iter().for_each(|step| values.set(step.unknown, Integer::zero()));
+        values.update(budget)?;
+        values.substitute(&self.subsystem, rhs, again.into_iter(), memory_limit, budget)
     }
 
     /// Solves all blocks, over one denominator. `digits` is scratch space for all positions.

@@ -36,35 +36,61 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 type Complex = [f64; 2];
 
 /// Some neighbouring coefficients.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Vector {
     re: [f64; LANES],
     im: [f64; LANES],
 }
 
+/// Returns `x·factor + y`, lane by lane.
+#[inline(always)]
+fn mul_add<S: Simd>(simd: S, mut x: [f64; LANES], factor: f64, y: [f64; LANES]) -> [f64; LANES] {
+    let ((x_head, x_tail), (y_head, y_tail)) = (S::as_mut_simd_f64s(&mut x), S::as_simd_f64s(&y));
+    for (x, &y) in x_head.iter_mut().zip(y_head) {
+        *x = simd.mul_add_e_f64s(*x, simd.splat_f64s(factor), y);
+    }
+    for (x, y) in x_tail.iter_mut().zip(y_tail) {
+        *x = *x * factor + y;
+    }
+    x
+}
+
 impl Vector {
+    /// Adding the negative zero changes no float, so the compiler leaves that out.
+    const ZERO: Self = Self { re: [-0.0; LANES], im: [-0.0; LANES] };
+
+    /// Returns `self·factor + other`.
     #[inline(always)]
-    fn from_lanes(lane: impl Fn(usize) -> Complex) -> Self {
-        let [a, b, c, d] = [lane(0), lane(1), lane(2), lane(3)];
-        Self { re: [a[0], b[0], c[0], d[0]], im: [a[1], b[1], c[1], d[1]] }
+    fn times_plus(self, simd: impl Simd, [re, im]: Complex, other: Self) -> Self {
+        let sum = self.scaled_plus(simd, re, other);
+        Self { re: mul_add(simd, self.im, -im, sum.re), im: mul_add(simd, self.re, im, sum.im) }
     }
 
+    /// Returns `self·factor + other`, for a real factor.
     #[inline(always)]
-    fn times(self, [re, im]: Complex) -> Self {
-        Self::from_lanes(|k| [self.re[k] * re - self.im[k] * im, self.im[k] * re + self.re[k] * im])
+    fn scaled_plus(self, simd: impl Simd, factor: f64, other: Self) -> Self {
+        Self { re: mul_add(simd, self.re, factor, other.re), im: mul_add(simd, self.im, factor, other.im) }
     }
 
+    /// From the low and high halves of a polynomial, returns its residues for `root` and for `−root`.
     #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        Self::from_lanes(|k| [self.re[k] + other.re[k], self.im[k] + other.im[k]])
+    fn split(self, simd: impl Simd, high: Self, root: Complex) -> (Self, Self) {
+        let turned = high.times_plus(simd, root, Self::ZERO);
+        (turned.scaled_plus(simd, 1.0, self), turned.scaled_plus(simd, -1.0, self))
     }
 
+    /// Undoes [`split`](Self::split), but for a factor of two.
     #[inline(always)]
-    fn minus(self, other: Self) -> Self {
-        Self::from_lanes(|k| [self.re[k] - other.re[k], self.im[k] - other.im[k]])
+    fn join(self, simd: impl Simd, other: Self, [re, im]: Complex) -> (Self, Self) {
+        let difference = other.scaled_plus(simd, -1.0, self);
+        (other.scaled_plus(simd, 1.0, self), difference.times_plus(simd, [re, -im], Self::ZERO))
     }
 }
+
+/// A polynomial modulo `x⁴ − w`: its real and imaginary coefficients times `w`, and then as they are.
+/// Its product with a power of `x` is a window of these.
+type Leaf = [[f64; 2 * LANES]; 2];
 
 /// Returns the `s` by which a node splits its modulus. The root is node 1, and node `m` has the
 /// children `2m` and `2m + 1`, with the moduli `… − s` and `… + s`.
@@ -80,47 +106,71 @@ struct Pass<'a> {
     vectors: &'a mut [Vector],
     roots: &'a [Complex],
     /// The transform of a factor. With one, the pass multiplies by it and transforms back.
-    factor: Option<&'a [[Vector; 2]]>,
+    factor: Option<&'a [Leaf]>,
 }
 
 impl WithSimd for Pass<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
+    fn with_simd<S: Simd>(self, simd: S) {
         let Self { vectors, roots, factor } = self;
-        let count = vectors.len();
+        // Two levels of the tree are taken in one pass over the memory, and an odd one at the root alone.
+        let (count, depth) = (vectors.len(), vectors.len().ilog2());
+        let levels = (depth % 2..depth).step_by(2).map(|level| 1usize << level);
         let Some(factor) = factor else {
-            for nodes in (0..count.ilog2()).map(|depth| 1 << depth) {
-                for (part, &root) in vectors.chunks_exact_mut(count / nodes).zip(&roots[nodes..]) {
-                    let (low, high) = part.split_at_mut(part.len() / 2);
-                    for (a, b) in low.iter_mut().zip(high) {
-                        let turned = b.times(root);
-                        (*a, *b) = (a.plus(turned), a.minus(turned));
+            if depth % 2 == 1 {
+                let (low, high) = vectors.split_at_mut(count / 2);
+                for (a, b) in low.iter_mut().zip(high) {
+                    (*a, *b) = a.split(simd, *b, roots[1]);
+                }
+            }
+            for nodes in levels {
+                for (part, node) in vectors.chunks_exact_mut(count / nodes).zip(nodes..) {
+                    let (root, left, right) = (roots[node], roots[2 * node], roots[2 * node + 1]);
+                    for ((a, b), (c, d)) in quarters(part) {
+                        let ((e, g), (f, h)) = (a.split(simd, *c, root), b.split(simd, *d, root));
+                        ((*a, *b), (*c, *d)) = (e.split(simd, f, left), g.split(simd, h, right));
                     }
                 }
             }
             return;
         };
-        for (vector, [wrapped, plain]) in vectors.iter_mut().zip(factor) {
-            let term = |j: usize| {
-                let shifted = Vector::from_lanes(|k| {
-                    let (source, lane) = (if k < j { wrapped } else { plain }, (k + LANES - j) % LANES);
-                    [source.re[lane], source.im[lane]]
-                });
-                shifted.times([vector.re[j], vector.im[j]])
-            };
-            *vector = term(0).plus(term(1)).plus(term(2).plus(term(3)));
+        for (vector, [re, im]) in vectors.iter_mut().zip(factor) {
+            let mut sum = Vector::ZERO;
+            for j in 0..LANES {
+                let mut shifted = Vector::ZERO;
+                shifted.re.copy_from_slice(&re[LANES - j..][..LANES]);
+                shifted.im.copy_from_slice(&im[LANES - j..][..LANES]);
+                sum = shifted.times_plus(simd, [vector.re[j], vector.im[j]], sum);
+            }
+            *vector = sum;
         }
-        for nodes in (0..count.ilog2()).rev().map(|depth| 1 << depth) {
-            for (part, &[re, im]) in vectors.chunks_exact_mut(count / nodes).zip(&roots[nodes..]) {
-                let (low, high) = part.split_at_mut(part.len() / 2);
-                for (a, b) in low.iter_mut().zip(high) {
-                    (*a, *b) = (a.plus(*b), a.minus(*b).times([re, -im]));
+        for nodes in levels.rev() {
+            for (part, node) in vectors.chunks_exact_mut(count / nodes).zip(nodes..) {
+                let (root, left, right) = (roots[node], roots[2 * node], roots[2 * node + 1]);
+                for ((a, b), (c, d)) in quarters(part) {
+                    let ((e, f), (g, h)) = (a.join(simd, *b, left), c.join(simd, *d, right));
+                    ((*a, *c), (*b, *d)) = (e.join(simd, g, root), f.join(simd, h, root));
                 }
             }
         }
+        if depth % 2 == 1 {
+            let (low, high) = vectors.split_at_mut(count / 2);
+            for (a, b) in low.iter_mut().zip(high) {
+                (*a, *b) = a.join(simd, *b, roots[1]);
+            }
+        }
     }
+}
+
+/// Goes through the four quarters of a slice in step.
+#[inline(always)]
+fn quarters<T>(part: &mut [T]) -> impl Iterator<Item = ((&mut T, &mut T), (&mut T, &mut T))> {
+    let length = part.len() / 4;
+    let (low, high) = part.split_at_mut(2 * length);
+    let ((a, b), (c, d)) = (low.split_at_mut(length), high.split_at_mut(length));
+    a.iter_mut().zip(b).zip(c.iter_mut().zip(d))
 }
 
 /// A factor that is not negative, ready for products modulo `2^width + 1`.
@@ -129,8 +179,8 @@ pub(super) struct Multiplier {
     width: usize,
     arch: Arch,
     roots: Vec<Complex>,
-    /// The factor modulo each `x⁴ − w`, with and without a factor `w`. It is empty if ibig is to multiply.
-    spectrum: Vec<[Vector; 2]>,
+    /// The factor at each leaf, over their number. It is empty if ibig is to multiply.
+    spectrum: Vec<Leaf>,
 }
 
 impl Multiplier {
@@ -146,9 +196,11 @@ impl Multiplier {
             let count = width / VECTOR_BITS;
             this.roots = (0..count).map(|node| root(node.max(1))).collect();
             let spectrum = this.transform(&this.value).into_iter().enumerate().map(|(k, vector)| {
-                let plain = vector.times([1.0 / count as f64, 0.0]);
                 let sign = if k % 2 == 0 { 1.0 } else { -1.0 };
-                [plain.times(this.roots[(count + k) / 2].map(|part| sign * part)), plain]
+                let w = this.roots[(count + k) / 2].map(|part| sign * part);
+                let wrapped = vector.times_plus(pulp::Scalar, w, Vector::ZERO);
+                [[wrapped.re, vector.re], [wrapped.im, vector.im]]
+                    .map(|parts| from_fn(|at| parts[at / LANES][at % LANES] / count as f64))
             });
             this.spectrum = spectrum.collect();
         }
@@ -211,7 +263,7 @@ impl Multiplier {
         let count = self.width / VECTOR_BITS;
         let mut bytes = value.magnitude().to_le_bytes();
         bytes.resize((bytes.len() + 1).next_multiple_of(8), 0);
-        let mut vectors = vec![Vector::default(); count];
+        let mut vectors = vec![Vector::ZERO; count];
         let mut previous = 0;
         for (at, &word) in bytes.as_chunks().0.iter().enumerate() {
             // A piece whose top bit is set counts as negative, and the next one makes up for that.
