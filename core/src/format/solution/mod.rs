@@ -198,6 +198,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_vector_of_several_batches_is_written_in_order() {
+        let count = 3 * BATCH_BITS / 2 / 1000;
+        let names: Vec<String> = (0..count).map(|k| format!("x{k}")).collect();
+        let values: Vec<Integer> = (0..count).map(|k| Integer::from(k as i64 - 9) << 1000).collect();
+        let entries = names.iter().zip(&values).filter(|entry| !entry.1.is_zero());
+        let entries: Vec<String> = entries.map(|(name, value)| format!("\"{name}\":\"{value}\"")).collect();
+        assert!(
+            serde_json::to_string(&Named(&names, &values)).unwrap() == format!("{{{}}}", entries.join(","))
+        );
+    }
+
+    #[test]
     fn a_violation_of_any_size_reads_back() {
         let power = |exponent| Rational::new(1.into(), Integer::from(10).pow(exponent));
         assert_eq!(upper_bound(&power(30)), "1.000e-30");
