@@ -83,7 +83,8 @@ impl<'a> Boosts<'a> {
         settings: &Settings,
         context: &mut Context<'_>,
     ) -> bool {
-        let Some(next) = self.next() else { return false };
+        let next = if refinement.is_spent() { self.fresh_start() } else { self.next() };
+        let Some(next) = next else { return false };
         self.made = next + 1;
         let boost = &mut self.all[next];
         context.recorder.notify(Event::Boost(boost));
@@ -101,18 +102,29 @@ impl<'a> Boosts<'a> {
         true
     }
 
-    /// The index of the next boost that applies to the problem.
-    fn next(&self) -> Option<usize> {
-        (self.made..self.all.len()).find(|&k| match self.all[k] {
+    /// The indices of the boosts that are left and apply to the problem.
+    fn left(&self) -> impl Iterator<Item = usize> {
+        (self.made..self.all.len()).filter(|&k| match self.all[k] {
             Boost::Afresh { largest, .. } => self.constraints <= largest,
             _ => true,
         })
+    }
+
+    fn next(&self) -> Option<usize> {
+        self.left().next()
+    }
+
+    /// The index of the next boost other than a rescaling, if that is a fresh start with another oracle.
+    fn fresh_start(&self) -> Option<usize> {
+        let next = self.left().find(|&k| !matches!(self.all[k], Boost::Scaling(_)))?;
+        matches!(self.all[next], Boost::Afresh { .. }).then_some(next)
     }
 
     /// An oracle is given up the sooner, the cheaper the next means is.
     fn pace(&self) -> Pace {
         match self.next().map(|next| &self.all[next]) {
             Some(Boost::Afresh { .. }) if self.constraints <= SMALL_CONSTRAINTS => Pace::HASTY,
+            _ if self.constraints > SMALL_CONSTRAINTS && self.fresh_start().is_some() => Pace::FRUGAL,
             None if !self.may_pivot => Pace::PATIENT,
             _ => Pace::BRISK,
         }

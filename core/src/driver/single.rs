@@ -180,7 +180,9 @@ impl Driver<'_, '_> {
 
     /// Tests for infeasibility and unboundedness, once between two boosts.
     fn diagnose(&mut self, context: &mut Context<'_>) -> ControlFlow<Ending> {
-        if self.has_diagnosed {
+        // The auxiliary problems would lack precision as the problem does, so they wait for the next oracle.
+        let lacks_precision = self.refinement.is_spent() && self.refinement.seems_solvable();
+        if self.has_diagnosed || lacks_precision {
             return Continue(());
         }
         self.has_diagnosed = true;

@@ -177,6 +177,17 @@ impl<'a, R: Ring> Refinement<'a, R> {
         matches!(stop, Stop::Stalled(_)) || (*stop == Stop::RefinementLimit && self.safeguards.is_idle())
     }
 
+    /// Whether calls without progress have cost as much as a fresh start in a finer float would.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.safeguards.iterations_left() == Some(0)
+    }
+
+    /// Whether the oracle has solved the problem to its own accuracy, or a point is primal and dual feasible.
+    pub(crate) fn seems_solvable(&self) -> bool {
+        let is_feasible = |at: &Iterate<R>| at.violations.primal.is_zero() && at.violations.dual.is_zero();
+        self.safeguards.has_solved() || is_feasible(&self.origin) || is_feasible(&self.safeguards.best)
+    }
+
     /// Makes the next run go on from `iterate`, with no memory of the oracle's failures.
     pub(crate) fn resume_from(&mut self, iterate: Rc<Iterate<R>>, pace: Pace) {
         self.safeguards.reset(&iterate, pace);

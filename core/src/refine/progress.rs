@@ -10,6 +10,11 @@ const DOUBTFUL_CALLS: u32 = 3;
 /// A residual within this many bits of the largest one may be what holds the refinement up.
 const BLOCKING_BITS: i64 = 10;
 
+/// A fresh start in a finer float costs about as much as this many iterations, or this many times
+/// those of a first solve that succeeded.
+const FRESH_START_ITERATIONS: u64 = 150;
+const FRESH_START_SOLVES: u64 = 3;
+
 /// The least progress that keeps an oracle at work: so many bits within so many calls.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
@@ -17,16 +22,20 @@ pub(crate) struct Pace {
     calls: u32,
     /// Once the problem is in doubt, the calls may take only this many times the first one's iterations.
     solves: u64,
+    /// Whether calls without progress may cost only as much as a fresh start in a finer float.
+    is_frugal: bool,
 }
 
 impl Pace {
     /// The pace while the next boost costs no more than a call or two.
-    pub(crate) const HASTY: Self = Self { bits: 7, calls: 2, solves: u64::MAX };
+    pub(crate) const HASTY: Self = Self { bits: 7, calls: 2, solves: u64::MAX, is_frugal: false };
     /// The pace while a boost is left. The calls leave room for the window to widen a few times, and the
     /// solves cost about as much as one in double-double.
-    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6, solves: 6 };
+    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6, solves: 6, is_frugal: false };
+    /// The pace while a fresh start is left, on a problem whose calls are costly.
+    pub(crate) const FRUGAL: Self = Self { is_frugal: true, ..Self::BRISK };
     /// The pace when there is no other means.
-    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16, solves: u64::MAX };
+    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16, solves: u64::MAX, is_frugal: false };
 }
 
 /// Counts the calls since the largest violation last fell by the pace's bits.
@@ -40,11 +49,13 @@ pub(super) struct Progress {
     idle_iterations: u64,
     /// The iterations of the first call that took any.
     first_iterations: u64,
+    /// Whether the oracle has called its answer to the problem itself optimal.
+    pub(super) has_solved: bool,
 }
 
 impl Progress {
     pub(super) fn new(pace: Pace, violation: Wide) -> Self {
-        Self { pace, level: violation, idle_calls: 0, idle_iterations: 0, first_iterations: 0 }
+        Self { pace, level: violation, idle_calls: 0, idle_iterations: 0, first_iterations: 0, has_solved: false }
     }
 
     /// Counts the iterations of a call, before its outcome is counted.
@@ -78,12 +89,19 @@ impl Progress {
         self.idle_calls > 0
     }
 
+    /// The iterations that calls without progress may still take, if they are limited.
+    pub(super) fn iterations_left(&self) -> Option<u64> {
+        let solves = if self.has_solved { FRESH_START_SOLVES } else { 0 };
+        let allowed = FRESH_START_ITERATIONS.max(self.first_iterations.saturating_mul(solves));
+        (self.pace.is_frugal && self.is_idle()).then(|| allowed.saturating_sub(self.idle_iterations))
+    }
+
     /// Why the oracle should be given up, if it has fallen behind the pace.
     pub(super) fn stall(&self) -> Option<String> {
         let is_costly = self.idle_iterations > self.first_iterations.saturating_mul(self.pace.solves);
         let is_behind =
             self.idle_calls >= self.pace.calls || (is_costly && self.idle_calls >= DOUBTFUL_CALLS);
-        is_behind.then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
+        (is_behind || self.iterations_left() == Some(0)).then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
     }
 
     /// Whether progress has stopped at a primal or dual infeasibility, as it does on a problem that

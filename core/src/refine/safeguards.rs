@@ -87,6 +87,16 @@ impl<'a, R> Safeguards<'a, R> {
         self.progress.is_idle()
     }
 
+    /// The iterations that calls without progress may still take. The paper's algorithm has no such limit.
+    pub(super) fn iterations_left(&self) -> Option<u64> {
+        self.progress.iterations_left().filter(|_| self.settings.acceptance == Acceptance::Progress)
+    }
+
+    /// Whether the oracle has called its answer to the problem itself optimal.
+    pub(super) fn has_solved(&self) -> bool {
+        self.progress.has_solved
+    }
+
     /// Whether a call since the last question suggests that the problem is infeasible or unbounded.
     pub(super) fn take_doubt(&mut self) -> bool {
         std::mem::take(&mut self.is_in_doubt)
@@ -154,7 +164,8 @@ impl<'a, R> Safeguards<'a, R> {
         }
         let basis = current.basis().map(<[_]>::to_vec);
         let face_suffices = may_polish && current.is_origin() && self.settings.finish != Finish::Never;
-        Ok(CallPlan { round, attempt, scaling, window, basis, iteration_limit: None, face_suffices })
+        let iteration_limit = self.iterations_left();
+        Ok(CallPlan { round, attempt, scaling, window, basis, iteration_limit, face_suffices })
     }
 
     /// Reviews and records a call that leads from `current` to `next`. Returns whether to go there.
@@ -259,6 +270,7 @@ impl<'a, R> Safeguards<'a, R> {
         }
         if is_first && claim == Some(Claim::Optimal) {
             self.progress.reset(violation);
+            self.progress.has_solved = true;
         } else {
             self.progress.count_call(Some(violation));
         }

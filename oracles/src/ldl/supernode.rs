@@ -1,4 +1,4 @@
-//! The layout of faer's supernodal factors, for the solves and updates that read them directly.
+//! The layout of faer's supernodal factors, in which ours are stored.
 
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 
@@ -7,7 +7,7 @@ pub(super) struct Supernode<'a> {
     pub(super) first: usize,
     pub(super) width: usize,
     /// The rows under the diagonal block.
-    below: &'a [u32],
+    pub(super) below: &'a [u32],
     /// Where the block begins among the factors.
     pub(super) offset: usize,
 }
@@ -15,16 +15,20 @@ pub(super) struct Supernode<'a> {
 pub(super) fn supernodes(
     structure: &SymbolicSupernodalCholesky<u32>,
 ) -> impl DoubleEndedIterator<Item = Supernode<'_>> {
-    (0..structure.n_supernodes()).map(|s| {
+    (0..structure.n_supernodes()).map(|s| Supernode::new(structure, s))
+}
+
+impl<'a> Supernode<'a> {
+    #[inline(always)]
+    pub(super) fn new(structure: &'a SymbolicSupernodalCholesky<u32>, s: usize) -> Self {
         let first = structure.supernode_begin()[s] as usize;
-        let width = structure.supernode_end()[s] as usize - first;
-        Supernode {
+        Self {
             first,
-            width,
+            width: structure.supernode_end()[s] as usize - first,
             below: structure.supernode(s).pattern(),
             offset: structure.col_ptr_for_val()[s] as usize,
         }
-    })
+    }
 }
 
 impl Supernode<'_> {

@@ -1,0 +1,261 @@
+//! The product of dense blocks, which is nearly all the arithmetic of a supernodal factorisation.
+//!
+//! Each entry is summed alone, in the order of its terms, and the compiler may neither reorder nor
+//! fuse operations. So vectors of any width give the same bits, however a block is cut up.
+
+use qprefine::scalar::Float;
+
+/// The rows and columns of a tile, whose sums stay in registers.
+pub(super) const ROWS: usize = 8;
+pub(super) const COLUMNS: usize = 4;
+
+/// The most terms and rows that are packed at once, so that the operands stay in the caches.
+const DEPTH: usize = 128;
+const BAND: usize = 16 * ROWS;
+
+/// Runs a task compiled for the processor's best vector instructions. Only what is inlined gains.
+#[inline(always)]
+pub(super) fn vectorised<T>(task: impl FnOnce() -> T) -> T {
+    struct Task<C>(C);
+    impl<T, C: FnOnce() -> T> pulp::WithSimd for Task<C> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+    dispatch(Task(task))
+}
+
+#[inline(always)]
+pub(super) fn dispatch<T: pulp::WithSimd>(task: T) -> T::Output {
+    #[cfg(test)]
+    if super::tests::IS_SCALAR.get() {
+        return task.with_simd(pulp::Scalar::new());
+    }
+    pulp::Arch::new().dispatch(task)
+}
+
+/// A float with arithmetic that the compiler can vectorise.
+pub(crate) trait Kernel: Float {
+    /// `self − other`.
+    #[inline(always)]
+    fn less(self, other: Self) -> Self {
+        self - other
+    }
+
+    /// `self − a·b`.
+    #[inline(always)]
+    fn less_product(self, a: Self, b: Self) -> Self {
+        self - a * b
+    }
+
+    /// Lays out the rows of a left operand as [`tile`](Self::tile) reads them.
+    #[inline(always)]
+    fn arranged(rows: [Self; ROWS]) -> [Self; ROWS] {
+        rows
+    }
+
+    /// The sum of the outer products `left[k] right[k]ᵀ`, by columns.
+    #[inline(always)]
+    fn tile(left: &[[Self; ROWS]], right: &[[Self; COLUMNS]]) -> [[Self; ROWS]; COLUMNS] {
+        let mut sums = [[Self::zero(); ROWS]; COLUMNS];
+        for (a, b) in left.iter().zip(right) {
+            for j in 0..COLUMNS {
+                for i in 0..ROWS {
+                    sums[j][i] += a[i] * b[j];
+                }
+            }
+        }
+        sums
+    }
+}
+
+impl Kernel for f32 {}
+impl Kernel for f64 {}
+
+/// `target −= factor · vector`.
+#[inline(always)]
+pub(super) fn subtract_multiple<F: Kernel>(target: &mut [F], factor: F, vector: &[F]) {
+    for (target, &value) in target.iter_mut().zip(vector) {
+        *target = target.less_product(value, factor);
+    }
+}
+
+/// `start − aᵀb`, in independent sums.
+#[inline(always)]
+pub(super) fn less_dot<F: Kernel>(mut start: F, a: &[F], b: &[F]) -> F {
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<ROWS>(), b[..a.len()].as_chunks::<ROWS>());
+    if !a_chunks.is_empty() {
+        let mut sums = [F::zero(); ROWS];
+        for (a, b) in a_chunks.iter().zip(b_chunks) {
+            for i in 0..ROWS {
+                sums[i] = sums[i].less_product(a[i], b[i]);
+            }
+        }
+        for i in 0..ROWS / 2 {
+            sums[i] = sums[i].less(sums[i + ROWS / 2].neg());
+        }
+        start = start.less(sums[0].neg().less(sums[1])).less(sums[2].neg().less(sums[3]));
+    }
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        start = start.less_product(a, b);
+    }
+    start
+}
+
+#[inline(always)]
+fn padded<F: Kernel, const N: usize>(values: &[F]) -> [F; N] {
+    std::array::from_fn(|i| values.get(i).copied().unwrap_or(F::zero()))
+}
+
+/// Finished columns of the factors, stored one after another with their pivots on the diagonal.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a, F> {
+    pub(super) values: &'a [F],
+    pub(super) height: usize,
+    /// The row of the first column's pivot.
+    pub(super) first: usize,
+}
+
+/// Unfinished columns of a supernode.
+pub(super) struct Target<'a, F> {
+    pub(super) values: &'a mut [F],
+    pub(super) height: usize,
+    /// The row of the first column's pivot.
+    pub(super) first: usize,
+}
+
+/// The operands of a product, laid out in the order in which tiles read them.
+pub(super) struct Packed<F> {
+    left: Vec<[F; ROWS]>,
+    right: Vec<[F; COLUMNS]>,
+}
+
+impl<F: Kernel> Packed<F> {
+    pub(super) fn new() -> Self {
+        Self { left: Vec::new(), right: Vec::new() }
+    }
+
+    /// Subtracts `LDLᵀ` of the source's last rows from the target, where they are the rows `places`.
+    /// The first `columns` of them are also columns of the target. Entries above the diagonal are spoilt.
+    #[inline(always)]
+    pub(super) fn update(
+        &mut self,
+        target: &mut Target<'_, F>,
+        source: Source<'_, F>,
+        places: &[u32],
+        columns: usize,
+    ) {
+        if source.values.len() > source.height {
+            return self.update_by_tiles(target, source, places, columns);
+        }
+        vectorised(#[inline(always)] || Self::update_by_column(target, source, places, columns));
+    }
+
+    #[inline(always)]
+    fn update_by_column(target: &mut Target<'_, F>, source: Source<'_, F>, places: &[u32], columns: usize) {
+        let (pivot, column) = (source.values[source.first], &source.values[source.height - places.len()..]);
+        for j in 0..columns {
+            let (factor, values) = (F::zero().less_product(column[j], -pivot), target.column(places[j]));
+            for (&place, &value) in places[j..].iter().zip(&column[j..]) {
+                values[place as usize] = values[place as usize].less_product(value, factor);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn update_by_tiles(
+        &mut self,
+        target: &mut Target<'_, F>,
+        source: Source<'_, F>,
+        places: &[u32],
+        columns: usize,
+    ) {
+        let (height, top) = (source.height, source.height - places.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (slice, values) in source.values.chunks(DEPTH * height).enumerate() {
+                    let depth = values.len() / height;
+                    self.pack_right(
+                        Source { values, height, first: source.first + slice * DEPTH },
+                        top,
+                        columns,
+                    );
+                    for (band, rows) in places.chunks(BAND).enumerate() {
+                        self.pack_left(values, height, top + band * BAND, rows.len());
+                        let reached = places[..columns.min((band + 1) * BAND)].chunks(COLUMNS);
+                        for (columns, right) in reached.zip(self.right.chunks(depth)) {
+                            for (rows, left) in rows.chunks(ROWS).zip(self.left.chunks(depth)) {
+                                if rows[rows.len() - 1] >= columns[0] {
+                                    target.subtract(&F::tile(left, right), rows, columns);
+                                }
+                            }
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// Packs so many rows of `L`, from the row `top`.
+    #[inline(always)]
+    fn pack_left(&mut self, values: &[F], height: usize, top: usize, rows: usize) {
+        let depth = values.len() / height;
+        self.left.resize(self.left.len().max(rows.div_ceil(ROWS) * depth), [F::zero(); ROWS]);
+        for (k, column) in values.chunks(height).enumerate() {
+            let (strips, rest) = column[top..top + rows].as_chunks();
+            for (strip, values) in strips.iter().enumerate() {
+                self.left[strip * depth + k] = F::arranged(*values);
+            }
+            if !rest.is_empty() {
+                self.left[strips.len() * depth + k] = F::arranged(padded(rest));
+            }
+        }
+    }
+
+    /// Packs so many rows of `LD`, from the row `top`.
+    #[inline(always)]
+    fn pack_right(&mut self, source: Source<'_, F>, top: usize, rows: usize) {
+        let depth = source.values.len() / source.height;
+        self.right.resize(self.right.len().max(rows.div_ceil(COLUMNS) * depth), [F::zero(); COLUMNS]);
+        for (k, column) in source.values.chunks(source.height).enumerate() {
+            let minus_pivot = -column[source.first + k];
+            for (strip, values) in column[top..top + rows].chunks(COLUMNS).enumerate() {
+                let mut packed = values.first_chunk().map_or_else(|| padded(values), |full| *full);
+                for value in &mut packed {
+                    *value = F::zero().less_product(*value, minus_pivot);
+                }
+                self.right[strip * depth + k] = packed;
+            }
+        }
+    }
+}
+
+impl<F: Kernel> Target<'_, F> {
+    /// The column whose pivot is in this row.
+    #[inline(always)]
+    fn column(&mut self, place: u32) -> &mut [F] {
+        &mut self.values[(place as usize - self.first) * self.height..][..self.height]
+    }
+
+    #[inline(always)]
+    fn subtract(&mut self, tile: &[[F; ROWS]; COLUMNS], rows: &[u32], columns: &[u32]) {
+        let is_contiguous = rows.len() == ROWS && rows[ROWS - 1] - rows[0] == ROWS as u32 - 1;
+        for (sums, &place) in tile.iter().zip(columns) {
+            let column = self.column(place);
+            if is_contiguous {
+                let values = &mut column[rows[0] as usize..][..ROWS];
+                for i in 0..ROWS {
+                    values[i] = values[i].less(sums[i]);
+                }
+            } else {
+                for (&row, &sum) in rows.iter().zip(sums) {
+                    column[row as usize] = column[row as usize].less(sum);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+use std::cell::Cell;
+
+use qprefine::scalar::DoubleDouble;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::ldl::{Ldl, Real, Structure};
+use crate::linear::norm;
+
+thread_local! {
+    /// Whether this thread runs the kernels without the processor's wider vectors.
+    pub(super) static IS_SCALAR: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Solves `[I Aᵀ; A −I] x = b` for a random `A` and a planted `x`. Returns the error of each entry.
+fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
+    let (n, m, mut random) = (1500, 700, ChaCha8Rng::seed_from_u64(1));
+    let mut entries: Vec<_> = (0..4 * n).map(|k| (k / 4, n + random.random_range(0..m))).collect();
+    entries.sort_unstable();
+    entries.dedup();
+    let mut numbers = |count| (0..count).map(|_| F::from_f64(random.random_range(-1.0..1.0))).collect::<Vec<_>>();
+    let (values, planted) = (numbers(entries.len()), numbers(n + m));
+    let shift: Vec<_> = (0..n + m).map(|k| if k < n { F::one() } else { -F::one() }).collect();
+    let mut x: Vec<_> = shift.iter().zip(&planted).map(|(&shift, &x)| shift * x).collect();
+    for (&(i, j), &value) in entries.iter().zip(&values) {
+        x[i] += value * planted[j];
+        x[j] += value * planted[i];
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| IS_SCALAR.set(is_scalar));
+    pool.build().unwrap().install(|| {
+        let mut ldl = Ldl::analyse(n + m, n, &entries).unwrap();
+        let Structure::Supernodal(structure) = ldl.symbolic.raw() else { panic!("the factors are simplicial") };
+        assert!(super::supernodes(structure).any(|node| node.width > super::PANEL));
+        assert!(ldl.plan.batches.len() > 1 && ldl.plan.is_top.contains(&true));
+        ldl.load(values);
+        ldl.factorise(&shift, 1.0).unwrap();
+        ldl.solve(&mut x);
+    });
+    x.iter().zip(&planted).map(|(&x, &planted)| x - planted).collect()
+}
+
+#[test]
+fn solves_accurately_and_alike_on_any_threads_and_vectors() {
+    fn check<F: Real>() {
+        let plain = errors::<F>(1, true);
+        assert!(norm(&plain) < 1e3 * F::EPSILON.to_f64(), "{}", norm(&plain));
+        for threads in [1, 2, 5] {
+            assert!(errors::<F>(threads, false) == plain, "{threads} threads");
+        }
+    }
+    check::<f32>();
+    check::<f64>();
+    check::<DoubleDouble>();
+}
