@@ -55,7 +55,14 @@ pub(super) struct Progress {
 
 impl Progress {
     pub(super) fn new(pace: Pace, violation: Wide) -> Self {
-        Self { pace, level: violation, idle_calls: 0, idle_iterations: 0, first_iterations: 0, has_solved: false }
+        Self {
+            pace,
+            level: violation,
+            idle_calls: 0,
+            idle_iterations: 0,
+            first_iterations: 0,
+            has_solved: false,
+        }
     }
 
     /// Counts the iterations of a call, before its outcome is counted.
@@ -101,7 +108,8 @@ impl Progress {
         let is_costly = self.idle_iterations > self.first_iterations.saturating_mul(self.pace.solves);
         let is_behind =
             self.idle_calls >= self.pace.calls || (is_costly && self.idle_calls >= DOUBTFUL_CALLS);
-        (is_behind || self.iterations_left() == Some(0)).then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
+        (is_behind || self.iterations_left() == Some(0))
+            .then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
     }
 
     /// Whether progress has stopped at a primal or dual infeasibility, as it does on a problem that

@@ -4,9 +4,9 @@
 //! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
+mod ordering;
 mod real;
 mod simplicial;
-mod ordering;
 mod supernodal;
 mod supernode;
 mod update;
@@ -25,9 +25,9 @@ use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use qprefine::oracle::OracleError;
 
 use crate::tolerance::{epsilon, margin};
+use ordering::Order;
 pub(crate) use real::Real;
 use simplicial::RowPatterns;
-use ordering::Order;
 use supernodal::{Factorisation, Plan};
 use supernode::supernodes;
 pub(crate) use update::Updater;

@@ -72,14 +72,16 @@ impl WithSimd for Tile<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (mut tile, lanes) = ([[DoubleDouble::ZERO; ROWS]; COLUMNS], size_of::<S::f64s>() / size_of::<f64>());
+        let (mut tile, lanes) =
+            ([[DoubleDouble::ZERO; ROWS]; COLUMNS], size_of::<S::f64s>() / size_of::<f64>());
         for vector in 0..ROWS / lanes {
             let mut sums = [[simd.splat_f64s(0.0); 2]; COLUMNS];
             for (a, b) in self.left.iter().zip(self.right) {
                 let parts = S::as_simd_f64s(pulp::bytemuck::cast_slice(a)).0;
                 let a = [parts[vector], parts[ROWS / lanes + vector]];
                 for j in 0..COLUMNS {
-                    sums[j] = accumulate(simd, sums[j], a, [simd.splat_f64s(b[j].0), simd.splat_f64s(b[j].1)]);
+                    sums[j] =
+                        accumulate(simd, sums[j], a, [simd.splat_f64s(b[j].0), simd.splat_f64s(b[j].1)]);
                 }
             }
             for j in 0..COLUMNS {

@@ -151,7 +151,10 @@ impl<F: Kernel> Packed<F> {
         if source.values.len() > source.height {
             return self.update_by_tiles(target, source, places, columns);
         }
-        vectorised(#[inline(always)] || Self::update_by_column(target, source, places, columns));
+        vectorised(
+            #[inline(always)]
+            || Self::update_by_column(target, source, places, columns),
+        );
     }
 
     #[inline(always)]

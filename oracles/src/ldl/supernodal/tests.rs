@@ -18,7 +18,8 @@ fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
     let mut entries: Vec<_> = (0..4 * n).map(|k| (k / 4, n + random.random_range(0..m))).collect();
     entries.sort_unstable();
     entries.dedup();
-    let mut numbers = |count| (0..count).map(|_| F::from_f64(random.random_range(-1.0..1.0))).collect::<Vec<_>>();
+    let mut numbers =
+        |count| (0..count).map(|_| F::from_f64(random.random_range(-1.0..1.0))).collect::<Vec<_>>();
     let (values, planted) = (numbers(entries.len()), numbers(n + m));
     let shift: Vec<_> = (0..n + m).map(|k| if k < n { F::one() } else { -F::one() }).collect();
     let mut x: Vec<_> = shift.iter().zip(&planted).map(|(&shift, &x)| shift * x).collect();
@@ -26,10 +27,13 @@ fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
         x[i] += value * planted[j];
         x[j] += value * planted[i];
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| IS_SCALAR.set(is_scalar));
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| IS_SCALAR.set(is_scalar));
     pool.build().unwrap().install(|| {
         let mut ldl = Ldl::analyse(n + m, n, &entries).unwrap();
-        let Structure::Supernodal(structure) = ldl.symbolic.raw() else { panic!("the factors are simplicial") };
+        let Structure::Supernodal(structure) = ldl.symbolic.raw() else {
+            panic!("the factors are simplicial")
+        };
         assert!(super::supernodes(structure).any(|node| node.width > super::PANEL));
         assert!(ldl.plan.batches.len() > 1 && ldl.plan.is_top.contains(&true));
         ldl.load(values);
