@@ -43,7 +43,7 @@ macro_rules! examples {
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The threads for exact arithmetic; results do not depend on it [default: one per core]
+    /// The threads for factorisations and exact arithmetic; results do not depend on it [default: one per core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }

@@ -128,3 +128,6 @@ fn minimum_degree(graph: &Graph) -> Option<Vec<u32>> {
     amd::order_maybe_unsorted(&mut order, &mut steps, pattern.as_ref(), Default::default(), stack).ok()?;
     Some(order)
 }
+
+#[cfg(test)]
+mod tests;
