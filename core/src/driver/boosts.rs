@@ -120,11 +120,16 @@ impl<'a> Boosts<'a> {
         matches!(self.all[next], Boost::Afresh { .. }).then_some(next)
     }
 
+    /// Whether the problem is large, and little but a fresh start with another oracle is left to try.
+    pub(super) fn are_costly(&self) -> bool {
+        self.constraints > SMALL_CONSTRAINTS && self.fresh_start().is_some()
+    }
+
     /// An oracle is given up the sooner, the cheaper the next means is.
     fn pace(&self) -> Pace {
         match self.next().map(|next| &self.all[next]) {
             Some(Boost::Afresh { .. }) if self.constraints <= SMALL_CONSTRAINTS => Pace::HASTY,
-            _ if self.constraints > SMALL_CONSTRAINTS && self.fresh_start().is_some() => Pace::FRUGAL,
+            _ if self.are_costly() => Pace::FRUGAL,
             None if !self.may_pivot => Pace::PATIENT,
             _ => Pace::BRISK,
         }

@@ -137,6 +137,23 @@ impl<'a> Finishes<'a> {
         self.attempt_exact(best, context)
     }
 
+    /// Tries the exact answer for a solve that aims only at a tolerance, unless it is forecast to take
+    /// long. Where nearly dependent columns put the solution far away, no float gets there.
+    pub(super) fn attempt_unasked(
+        &self,
+        iterate: &Iterate<Dyadic>,
+        context: &mut Context<'_>,
+    ) -> Result<Option<Finished>, Stop> {
+        let mut exact = ExactFinish::new(self.problem, self.kkt, Finish::Face, Task::Problem);
+        exact.may_defer = true;
+        exact.trust_face(iterate);
+        let mut leap = exact.attempt(iterate, context)?;
+        if matches!(leap, Leap::Deferred(estimate) if estimate.work <= MOST_WORK) {
+            leap = exact.attempt(iterate, context)?;
+        }
+        Ok(if let Leap::Landed(solution) = leap { Some((*solution, Stop::Exact)) } else { None })
+    }
+
     /// Whether an enclosure is under way, for which more rounds are no sign of trouble.
     pub(super) fn is_enclosing(&mut self, current: &Rc<Iterate<Dyadic>>) -> bool {
         self.choose(current);

@@ -3,6 +3,7 @@
 //! The loop knows nothing of this. It returns here at each new iterate, and whenever it is in trouble.
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::rc::Rc;
 
 use num_traits::Zero;
 
@@ -16,6 +17,7 @@ use crate::kkt::Kkt;
 use crate::problem::{Bounds, Problem};
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
+use crate::refine::iterate::Iterate;
 use crate::refine::{Finish, Phase, Settings, Stop};
 use crate::scalar::{Dyadic, Integer};
 
@@ -60,6 +62,7 @@ pub(super) fn solve<'a>(
         refinement: boosts.start(&kkt, settings, context),
         ladder: boosts.may_pivot.then_some(ladder),
         iterates: 0,
+        first: None,
         boosts,
         finishes: Finishes::new(problem, &kkt, settings, convexity),
         diagnosis: if settings.diagnose { Diagnosis::Open } else { Diagnosis::Cleared },
@@ -108,6 +111,8 @@ struct Driver<'a, 'b> {
     ladder: Option<Ladder<'a>>,
     /// The number of iterates so far.
     iterates: u32,
+    /// The first iterate of a solve that only refines, until the exact finish has had it.
+    first: Option<Rc<Iterate<Dyadic>>>,
     diagnosis: Diagnosis,
     /// Whether a diagnosis has been tried since the last boost.
     has_diagnosed: bool,
@@ -121,6 +126,9 @@ impl Driver<'_, '_> {
         match self.refinement.run(context) {
             Pause::NewIterate { is_in_doubt } => {
                 self.iterates += 1;
+                if self.iterates == 1 && !self.wants_verdict() {
+                    self.first = Some(Rc::clone(&self.refinement.current));
+                }
                 if is_in_doubt {
                     self.diagnose(context)?;
                 }
@@ -132,6 +140,13 @@ impl Driver<'_, '_> {
                 self.diagnose(context)?;
                 if may_go_on && self.wants_verdict() {
                     self.pivot(Reach::Brief, context)?;
+                }
+                let may_leap = may_go_on && self.ladder.is_some() && self.boosts.are_costly();
+                if may_leap
+                    && self.refinement.seems_solvable()
+                    && let Some(first) = self.first.take()
+                {
+                    end_on(self.finishes.attempt_unasked(&first, context))?;
                 }
                 if may_go_on && self.boosts.apply_next(&mut self.refinement, self.settings, context) {
                     self.has_diagnosed = false;

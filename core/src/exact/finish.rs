@@ -130,6 +130,12 @@ impl<'a> ExactFinish<'a> {
         }
     }
 
+    /// Makes attempts at this iterate go ahead even if its face does not look settled.
+    pub(crate) fn trust_face(&mut self, iterate: &Iterate<Dyadic>) {
+        let guess = |scaling| FaceGuess::new(&iterate.residuals, scaling, &self.kkt.is_equality).strict;
+        self.previous = iterate.scaling().map(guess);
+    }
+
     fn count_stalls(&mut self, face: &Face) {
         let is_unchanged = self.previous.as_ref() == Some(face);
         self.stalls = if is_unchanged { self.stalls + 1 } else { 0 };
