@@ -105,6 +105,11 @@ impl<'a> Finishes<'a> {
         has_struggled: bool,
         context: &mut Context<'_>,
     ) -> Result<Option<Finished>, Stop> {
+        if current.is_origin() && self.settings.digits.is_some() && !has_struggled {
+            // After a fresh start the finish is chosen anew, since the first iterate was a poor guide.
+            (self.has_chosen, self.first, self.enclosing) = (false, None, None);
+            return Ok(None);
+        }
         self.choose(current);
         if let Some(finished) = self.advance_enclosure(current, false, context)? {
             return Ok(Some(finished));
