@@ -14,8 +14,10 @@ thread_local! {
 
 /// Solves `[I Aᵀ; A −I] x = b` for a random `A` and a planted `x`. Returns the error of each entry.
 fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
-    let (n, m, mut random) = (1500, 700, ChaCha8Rng::seed_from_u64(1));
-    let mut entries: Vec<_> = (0..4 * n).map(|k| (k / 4, n + random.random_range(0..m))).collect();
+    let (n, m, mut random) = (1500 + 50 * 200, 700 + 50 * 60, ChaCha8Rng::seed_from_u64(1));
+    // One large block makes wide supernodes, and fifty small ones make subtrees.
+    let rows = |j: usize| j.checked_sub(1500).map_or(0..700, |j| 700 + j / 200 * 60..760 + j / 200 * 60);
+    let mut entries: Vec<_> = (0..4 * n).map(|k| (k / 4, n + random.random_range(rows(k / 4)))).collect();
     entries.sort_unstable();
     entries.dedup();
     let mut numbers =
