@@ -97,7 +97,8 @@ impl<'a, F: Real> Method<'a, F> {
         let claim = loop {
             self.residuals.measure(self.problem, &self.bounds, &self.point);
             progress.record(&self.point, &self.residuals, self.remaining());
-            if progress.is_converged() || (face_suffices && progress.is_at_best() && self.is_face_plain()) {
+            let may_stop_early = face_suffices && iterations > 0 && progress.is_at_best();
+if progress.is_converged() || (may_stop_early && self.is_face_plain()) {
                 break Claim::Optimal;
             }
             if progress.is_idle()
