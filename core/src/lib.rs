@@ -71,6 +71,6 @@ pub use driver::Traits;
 pub use name::UnknownName;
 pub use problem::{Bounds, Candidate, Problem, Sense};
 pub use refine::Settings;
-pub use refiner::{Approximation, Outcome, Refiner};
+pub use refiner::{Approximation, Outcome, Refiner, Sequence};
 pub use rounding::Rounding;
 pub use scalar::{Integer, Rational};

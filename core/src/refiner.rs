@@ -1,25 +1,39 @@
 //! The entry point: gathers an oracle, settings and observers, and runs a problem through them.
 
+mod sequence;
+
 use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use self::sequence::Sequence;
 use crate::budget::{Budget, deadline_after};
+use crate::certificate::convexity::KeptVerdict;
 use crate::certificate::{Solution, Status, Violations};
 use crate::driver::{self, Boosts, Proved, Traits};
 use crate::kkt::{Kkt, is_within};
 use crate::oracle::{Answer, AnyOracle, Info, Oracle, OracleError, Qp, Request};
-use crate::problem::Problem;
+use crate::problem::{Candidate, Problem};
 use crate::refine::call::HotOracle;
 use crate::refine::context::Context;
 use crate::refine::recorder::Recorder;
+use crate::refine::start::Start;
 use crate::refine::{Boost, Observer, Record, Settings, SettingsError, Stop};
 use crate::rounding::Rounding;
 use crate::scalar::{Exact, Float, Rational, Scalar, Wide};
 use crate::scaling::ScalingStrategy;
 
 /// A proved solution, and how it was found.
+///
+/// ```
+/// use qprefine::{Problem, Refiner};
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// let outcome = Refiner::exact_active_set().traits(1.0).solve(&problem)?;
+/// assert!(outcome.is_reached() && outcome.rounding.is_none() && outcome.traits.unique == Some(true));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -35,7 +49,32 @@ pub struct Outcome {
     tolerance: Wide,
 }
 
+/// What is to be found out after the solve itself.
+#[derive(Clone, Copy, Default)]
+struct Extras {
+    /// The time for deciding the traits, if they are wanted.
+    traits_seconds: Option<f64>,
+}
+
 impl Outcome {
+    /// Solves one problem. `kept` is where a sequence keeps its verdict on convexity.
+    fn find(
+        problem: &Problem,
+        settings: &Settings,
+        extras: Extras,
+        kept: Option<&mut Option<KeptVerdict>>,
+        boosts: &mut Boosts<'_>,
+        context: &mut Context<'_>,
+    ) -> Self {
+        let Proved { solution, stop, rounding } = driver::prove(problem, settings, kept, boosts, context);
+        let traits = extras.traits_seconds.map_or_else(Traits::default, |seconds| {
+            driver::traits(problem, &solution, seconds, boosts, context)
+        });
+        // Small violations prove no digits.
+        let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
+        Self { solution, rounding, traits, record: context.recorder.close(stop), tolerance }
+    }
+
     /// Whether the solve reached what was asked for: an exact verdict, the proved digits, or
     /// verified violations within the tolerance.
     pub fn is_reached(&self) -> bool {
@@ -66,13 +105,24 @@ pub struct Approximation<S> {
 /// Solves one problem by iterative refinement of an oracle.
 ///
 /// Make one from an [`Oracle`], change what you need, and call [`solve`](Self::solve).
+///
+/// ```
+/// use qprefine::{Problem, Refiner, Settings};
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// // `qprefine_oracles::refiner()` gives one with a float solver instead.
+/// let refiner = Refiner::exact_active_set().settings(Settings::default().with_time_limit(10.0));
+/// assert_eq!(refiner.solve(&problem)?.solution.x()[0].to_string(), "1/3");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use]
 pub struct Refiner<'a> {
     oracle: AnyOracle,
     polisher: Option<AnyOracle>,
     boosts: Vec<Boost>,
     only_pivots: bool,
-    traits_seconds: Option<f64>,
+    extras: Extras,
+    start: Option<Candidate>,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
@@ -86,7 +136,8 @@ impl From<AnyOracle> for Refiner<'_> {
             polisher: None,
             boosts: Vec::new(),
             only_pivots: false,
-            traits_seconds: None,
+            extras: Extras::default(),
+            start: None,
             settings: Settings::default(),
             strategy: None,
             observers: Vec::new(),
@@ -137,7 +188,15 @@ impl<'a> Refiner<'a> {
 
     /// Also decides the [`Traits`] of an exact optimum, for at most so many seconds after the solve.
     pub fn traits(mut self, seconds: f64) -> Self {
-        self.traits_seconds = Some(seconds);
+        self.extras.traits_seconds = Some(seconds);
+        self
+    }
+
+    /// Refines this answer in place of a first float solve. It need not have multipliers.
+    ///
+    /// Only [`solve`](Self::solve) and [`sequence`](Self::sequence) use it, and only with an oracle.
+    pub fn start(mut self, answer: Candidate) -> Self {
+        self.start = Some(answer);
         self
     }
 
@@ -167,16 +226,13 @@ impl<'a> Refiner<'a> {
 
     /// The part of [`solve`](Self::solve) that is compiled once, and not in each crate that calls it.
     fn solve_rational(self, problem: &Problem) -> Result<Outcome, SettingsError> {
-        let traits_seconds = self.traits_seconds;
+        let wrong_shape = || SettingsError::new("start", "of the problem's numbers of variables and rows");
+        let start =
+            self.start.as_ref().map(|answer| Start::at_answer(problem, answer).ok_or_else(wrong_shape));
+        let extras = self.extras;
         let (settings, mut boosts, mut context) = self.begin()?;
-        let Proved { solution, stop, rounding } =
-            driver::prove(problem, &settings, &mut boosts, &mut context);
-        let traits = traits_seconds.map_or_else(Traits::default, |seconds| {
-            driver::traits(problem, &solution, seconds, &mut boosts, &mut context)
-        });
-        // Small violations prove no digits.
-        let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
-        Ok(Outcome { solution, rounding, traits, record: context.recorder.close(stop), tolerance })
+        boosts.start_point = start.transpose()?;
+        Ok(Outcome::find(problem, &settings, extras, None, &mut boosts, &mut context))
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.

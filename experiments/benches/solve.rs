@@ -1,5 +1,6 @@
 //! Criterion benchmarks of the parts of a solve, and of the whole beside Clarabel.
 
+use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion};
@@ -23,6 +24,16 @@ fn smoothing(n: usize) -> Problem {
     let diagonal = (0..n).map(|j| (j, j, 3 + j as i64 % 5));
     let builder = Problem::builder(n).sparse_hessian(diagonal.chain((1..n).map(|j| (j - 1, j, -1))));
     builder.cost((0..n).map(|j| j as i64 * 7 % 13 - 14)).nonnegative().build().expect("the parts fit")
+}
+
+/// The problem of the example `frontier`.
+fn portfolio() -> Problem {
+    let loading = |i: i64, k: i64| (i * i * (k + 3) + 7 * i * k + k) % 101 % 9;
+    let common = |i, j| (0..5).map(|k| loading(i, k) * loading(j, k)).sum::<i64>();
+    let covariance =
+        (0..200).map(|i| (0..200).map(move |j| common(i, j) + i64::from(i == j) * (20 + i % 30)));
+    let builder = Problem::builder(200).hessian(covariance).at_least((0..200).map(|i: i64| i * 37 % 100), 0);
+    builder.equal([1; 200], 1).nonnegative().build().expect("the parts fit")
 }
 
 fn main() {
@@ -52,6 +63,22 @@ fn main() {
                 bencher.iter_custom(|runs| Duration::from_secs_f64((0..runs).map(&mut once).sum()));
             },
         );
+    }
+    let (mut problem, returns) = (portfolio(), 50..100);
+    for (name, keeps_work) in [("frontier as a sequence", true), ("frontier by separate solves", false)] {
+        criterion.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                let mut sequence = qprefine_oracles::refiner().sequence().expect("valid settings");
+                for least in returns.clone() {
+                    problem.set_row_sides(0, least, "inf").expect("the row exists");
+                    black_box(if keeps_work {
+                        sequence.solve(&problem).solution
+                    } else {
+                        qprefine_oracles::solve(&problem)
+                    });
+                }
+            });
+        });
     }
     criterion.final_summary();
 }

@@ -64,6 +64,16 @@ enum Proof {
 }
 
 /// What has been proved of a problem. Only exact verification makes one.
+///
+/// ```
+/// use qprefine::{Problem, Refiner, Status};
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// let solution = Refiner::exact_active_set().solve(&problem)?.solution;
+/// assert_eq!(solution.status(), Status::Optimal);
+/// assert_eq!(solution.objective().ok_or("no optimum")?.to_string(), "-1/6");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Solution {
     proof: Proof,

@@ -6,6 +6,7 @@ use crate::kkt::Kkt;
 use crate::refine::algorithm::Refinement;
 use crate::refine::context::Context;
 use crate::refine::progress::Pace;
+use crate::refine::start::Start;
 use crate::refine::{Boost, Event, Settings, Task};
 use crate::scalar::Ring;
 use crate::scaling::ScalingStrategy;
@@ -27,6 +28,8 @@ pub(crate) struct Boosts<'a> {
     pub(super) may_pivot: bool,
     /// Whether exact pivoting is the only means, so that no oracle is called.
     pub(crate) only_pivots: bool,
+    /// The point from which the next solve starts, until it takes it.
+    pub(crate) start_point: Option<Start>,
 }
 
 impl<'a> Boosts<'a> {
@@ -40,6 +43,7 @@ impl<'a> Boosts<'a> {
         Self {
             may_pivot,
             only_pivots: false,
+            start_point: None,
             all: boosts,
             made: 0,
             constraints: 0,

@@ -23,6 +23,7 @@ pub(crate) use self::boosts::Boosts;
 use self::single::Solved;
 pub use self::traits::Traits;
 use crate::budget::{Budget, deadline_after};
+use crate::certificate::convexity::KeptVerdict;
 use crate::certificate::{Convexity, Solution};
 use crate::convexity;
 use crate::kkt::Kkt;
@@ -45,19 +46,27 @@ pub(crate) struct Proved {
 }
 
 /// Solves a problem as far as the settings and the budget allow, and proves what it has found.
+///
+/// `kept` is where a sequence of solves keeps its verdict on convexity.
 pub(crate) fn prove(
     problem: &Problem,
     settings: &Settings,
+    kept: Option<&mut Option<KeptVerdict>>,
     boosts: &mut Boosts<'_>,
     context: &mut Context<'_>,
 ) -> Proved {
     if let Some(size) = settings.nearby {
         return nearby::prove(problem, size, settings, boosts, context);
     }
-    let mut solved = single::solve(problem, None, settings, boosts, context);
+    let carried = kept.as_deref().and_then(|kept| kept.as_ref()?.carried_to(problem));
+    let mut solved = single::solve(problem, carried.map(Some), settings, boosts, context);
     if let Some(budget) = convexity_budget(problem, &solved, &context.budget) {
         context.recorder.enter(Phase::Convexity);
-        solved.solution = solved.solution.with_verdict(problem, convexity::search(problem, &budget));
+        let verdict = convexity::search(problem, &budget);
+        if let Some(kept) = kept {
+            *kept = verdict.clone().map(KeptVerdict::new);
+        }
+        solved.solution = solved.solution.with_verdict(problem, verdict);
     }
     let rounding = warning::assess(problem, &solved, Settings::NEARBY.into(), boosts, context);
     Proved { solution: solved.solution, stop: solved.stop, rounding }

@@ -13,12 +13,14 @@ use super::finishes::{Finished, Finishes};
 use super::ladder::{Ladder, Reach};
 use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
+use crate::exact::ExactFinish;
 use crate::kkt::Kkt;
 use crate::problem::{Bounds, Problem};
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
 use crate::refine::iterate::Iterate;
-use crate::refine::{Finish, Phase, Settings, Stop};
+use crate::refine::start::Start;
+use crate::refine::{Finish, Phase, Settings, Stop, Task};
 use crate::scalar::{Dyadic, Integer};
 
 /// What came of solving one problem.
@@ -55,6 +57,13 @@ pub(super) fn solve<'a>(
         };
         return Solved { solution, stop, has_struggled: false };
     }
+    let start = boosts.start_point.take();
+    if let Some(solution) =
+        start.as_ref().and_then(|start| solve_on_face(problem, &kkt, start, settings, context))
+    {
+        let solution = solution.with_verdict(problem, convexity.flatten());
+        return Solved { solution, stop: Stop::Exact, has_struggled: false };
+    }
     let mut driver = Driver {
         problem,
         kkt: &kkt,
@@ -69,9 +78,10 @@ pub(super) fn solve<'a>(
         has_diagnosed: false,
         has_struggled: false,
     };
+    let mut flow = start.map_or(Continue(()), |start| driver.start_at(start, context));
     let (mut solution, stop) = loop {
-        match driver.advance(context) {
-            Continue(()) => {}
+        match flow {
+            Continue(()) => flow = driver.advance(context),
             Break(Ending::Finished(finished)) => break *finished,
             Break(Ending::Stop(stop)) => break driver.verify_best(stop, context),
         }
@@ -80,6 +90,20 @@ pub(super) fn solve<'a>(
         solution = solution.with_verdict(problem, driver.finishes.verdict());
     }
     Solved { solution, stop, has_struggled: driver.has_struggled }
+}
+
+/// The exact solution on or near the face of a start, if the settings aim at one and it is quickly found.
+fn solve_on_face(
+    problem: &Problem,
+    kkt: &Kkt<Dyadic>,
+    start: &Start,
+    settings: &Settings,
+    context: &mut Context<'_>,
+) -> Option<Solution> {
+    if !matches!(settings.finish, Finish::Face | Finish::Exact) {
+        return None;
+    }
+    ExactFinish::new(problem, kkt, settings.finish, Task::Problem).walk_from(start, context)
 }
 
 /// How a solve ends.
@@ -121,6 +145,13 @@ struct Driver<'a, 'b> {
 }
 
 impl Driver<'_, '_> {
+    /// Makes a point from elsewhere the first iterate. One that comes with a face is polished first.
+    fn start_at(&mut self, start: Start, context: &mut Context<'_>) -> ControlFlow<Ending> {
+        let shows_face = start.face.is_none();
+        end_on(self.refinement.start_at(start, context).map(|()| None))?;
+        if shows_face { self.finish(context) } else { Continue(()) }
+    }
+
     /// Runs the loop to its next pause, and acts on that.
     fn advance(&mut self, context: &mut Context<'_>) -> ControlFlow<Ending> {
         match self.refinement.run(context) {

@@ -12,6 +12,7 @@ use crate::refine::context::Context;
 use crate::refine::face::{Face, FaceGuess};
 use crate::refine::iterate::Iterate;
 use crate::refine::recorder::Recorder;
+use crate::refine::start::Start;
 use crate::refine::{Finish, Phase, Stop, Task};
 use crate::scalar::{Dyadic, Ring};
 
@@ -20,6 +21,12 @@ const MAX_WAITS: u32 = 3;
 
 /// How often a face whose solution violates inequalities is amended before refining further.
 const MAX_REPAIRS: usize = 2;
+
+/// How many faces are solved from a start before an oracle is called.
+const MAX_EXCHANGES: usize = 6;
+
+/// They are solved only if Hadamard's bound on their answers is at most this many bits.
+const SHORT_WALK_BITS: f64 = 30_000.0;
 
 /// What came of solving one face.
 enum Trial {
@@ -134,6 +141,27 @@ impl<'a> ExactFinish<'a> {
     pub(crate) fn trust_face(&mut self, iterate: &Iterate<Dyadic>) {
         let guess = |scaling| FaceGuess::new(&iterate.residuals, scaling, &self.kkt.is_equality).strict;
         self.previous = iterate.scaling().map(guess);
+    }
+
+    /// Solves the face of a start, and exchanges the constraints that its solution violates, a few times.
+    ///
+    /// That is cheaper than a float solve only while the answers are short.
+    pub(crate) fn walk_from(mut self, start: &Start, context: &mut Context<'_>) -> Option<Solution> {
+        let mut face = start.face.clone()?;
+        if System::new(self.kkt, &face).hadamard_bits() > SHORT_WALK_BITS {
+            return None;
+        }
+        let unit = &self.kkt.unit;
+        let near = |k: usize| Some(Dyadic::from_wide(start.point[k]) * unit.clone());
+
+        for _ in 0..MAX_EXCHANGES {
+            match self.try_face(&face, &near, &context.budget, &mut context.recorder).ok()? {
+                Trial::Verified(solution) => return Some(*solution),
+                Trial::Outside(residuals) => face = face.repaired(&residuals, &self.kkt.is_equality, true),
+                Trial::Empty => break,
+            }
+        }
+        None
     }
 
     fn count_stalls(&mut self, face: &Face) {

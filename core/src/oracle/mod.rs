@@ -21,6 +21,29 @@ use crate::name::named;
 use crate::scalar::{Float, convert};
 
 /// A floating-point QP solver that computes in `F`.
+///
+/// ```
+/// use qprefine::oracle::{Answer, Claim, Info, Oracle, OracleError, Qp, Request};
+/// use qprefine::{Problem, Refiner};
+///
+/// /// Solves problems of one variable without rows, whose `Q` is positive.
+/// struct Parabola;
+///
+/// impl Oracle<f64> for Parabola {
+///     fn info(&self) -> Info {
+///         Info::new("parabola", "1")
+///     }
+///
+///     fn solve(&mut self, qp: &Qp<f64>, _: &Request<'_>) -> Result<Answer<f64>, OracleError> {
+///         let x = (-qp.cost[0] / qp.hessian.values()[0]).clamp(qp.lower[0], qp.upper[0]);
+///         Ok(Answer::new(Claim::Optimal, vec![x], Vec::new(), 1))
+///     }
+/// }
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// assert_eq!(Refiner::new(Parabola).solve(&problem)?.solution.x()[0].to_string(), "1/3");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Oracle<F: Float>: Send {
     /// The solver's name, version and abilities.
     fn info(&self) -> Info;

@@ -16,6 +16,12 @@ use crate::sparse::SparseMatrix;
 ///
 /// Methods that add rows add to the earlier ones. All others replace what was set before. Indices
 /// count from 0, and a number is anything that converts into a [`Number`].
+///
+/// ```
+/// let problem = qprefine::Problem::builder(2).cost(["0.1", "1/3"]).equal([1, 1], 1).nonnegative().build()?;
+/// assert_eq!(problem.cost()[0].to_string(), "1/10");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder {

@@ -6,6 +6,7 @@
 
 mod builder;
 mod candidate;
+mod change;
 pub(crate) mod coefficients;
 mod error;
 mod number;
@@ -81,6 +82,14 @@ impl Bounds {
 ///
 /// Its parts agree in size, its matrices hold no explicit zeros, and no two variables, nor two
 /// rows, share a name. Over the rationals it serialises with serde, without loss.
+///
+/// ```
+/// // Minimise x² + y² over x + y ≥ 1, and then ask for x + y ≥ 3/2 instead.
+/// let mut problem = qprefine::Problem::builder(2).hessian([[2, 0], [0, 2]]).at_least([1, 1], 1).build()?;
+/// problem.set_row_sides(0, "3/2", "inf")?;
+/// assert_eq!((problem.variables(), problem.rows()), (2, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem<S = Rational> {
     pub(crate) name: String,

@@ -16,6 +16,7 @@ use super::record::{Phase, Stop, Task};
 use super::safeguards::Safeguards;
 use super::settings::{Measure, Settings};
 use super::standard::StandardForm;
+use super::start::Start;
 use crate::certificate::Violations;
 use crate::kkt::{Kkt, Residual, Residuals, is_within};
 use crate::oracle::Activity;
@@ -77,6 +78,20 @@ impl<'a, R: Ring> Refinement<'a, R> {
         let safeguards = Safeguards::new(settings, task, &kkt.is_equality, Rc::clone(&origin), pace);
         let (standard, current) = (StandardForm::new(kkt), Rc::clone(&origin));
         Self { kkt, standard, settings, strategy, safeguards, origin, current, k: 0 }
+    }
+
+    /// Takes a point from elsewhere as the answer of line 2.
+    pub(crate) fn start_at(&mut self, start: Start, context: &mut Context<'_>) -> Result<(), Stop> {
+        let scaling = self.choose_scaling(context)?;
+        let basis = start.face.map(|face| face.to_basis());
+        let correction = Correction { step: start.point, full_step: None, basis, is_at_edge: false };
+        let point = update(self.kkt, &self.origin.point, &correction);
+        let residuals = residuals(self.kkt, &point, &R::one());
+        let step = Some(Step::given(scaling, correction));
+        self.current = Rc::new(Iterate { point, violations: violations(&residuals), residuals, step });
+        self.safeguards.start_at(&self.current);
+        self.k = 1;
+        Ok(())
     }
 
     /// Lines 3–16. It returns at each new iterate, so that its caller can try a finish.

@@ -40,6 +40,11 @@ pub(super) struct Step {
 }
 
 impl Step {
+    /// The step to a point that no oracle has found.
+    pub(super) fn given(scaling: Scaling, correction: Correction) -> Self {
+        Self { scaling, correction, gained_bits: 0.0, is_cramped: false }
+    }
+
     /// The step by `correction`, which took the residuals from `before` to `after`.
     pub(super) fn new(
         plan: &CallPlan,

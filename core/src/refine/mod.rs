@@ -19,6 +19,7 @@ pub(crate) mod recorder;
 mod safeguards;
 mod settings;
 mod standard;
+pub(crate) mod start;
 #[cfg(test)]
 mod tests;
 mod window;

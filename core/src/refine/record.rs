@@ -264,6 +264,18 @@ pub enum Event<'a> {
 }
 
 /// Watches a solve, to log it or to show progress. Any `FnMut(Event)` is an observer.
+///
+/// ```
+/// use qprefine::refine::Event;
+/// use qprefine::{Problem, Refiner};
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// let mut phases = 0;
+/// let observer = |event: Event<'_>| phases += usize::from(matches!(event, Event::Phase(_)));
+/// Refiner::exact_active_set().observer(observer).solve(&problem)?;
+/// assert!(phases > 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Observer {
     /// Takes note of one event.
     fn observe(&mut self, event: Event<'_>);

@@ -83,9 +83,17 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub(crate) fn close(mut self, stop: Stop) -> Record {
+    /// Starts the clock anew, for the next solve of a sequence.
+    pub(crate) fn restart(&mut self) {
+        *self = Self::new(std::mem::take(&mut self.observers));
+    }
+
+    /// Ends the record, and hands it over.
+    pub(crate) fn close(&mut self, stop: Stop) -> Record {
         self.book_time();
-        Record { rounds: self.rounds, stop, phase_seconds: self.phase_seconds, pivots: self.pivots }
+        let (rounds, phase_seconds) =
+            (std::mem::take(&mut self.rounds), std::mem::take(&mut self.phase_seconds));
+        Record { rounds, stop, phase_seconds, pivots: self.pivots }
     }
 
     fn book_time(&mut self) {

@@ -74,6 +74,12 @@ impl<'a, R> Safeguards<'a, R> {
         }
     }
 
+    /// Takes note of a first iterate that no oracle has found.
+    pub(super) fn start_at(&mut self, iterate: &Rc<Iterate<R>>) {
+        self.progress.reset(*iterate.violations.max());
+        self.best = Rc::clone(iterate);
+    }
+
     /// Forgets the failures so far, for a new start from `iterate`.
     pub(super) fn reset(&mut self, iterate: &Iterate<R>, pace: Pace) {
         self.window = Window::new(self.settings.window);

@@ -56,6 +56,13 @@ pub enum Acceptance {
 }
 
 /// The settings of the refinement. The default aims at the exact answer.
+///
+/// ```
+/// use qprefine::Settings;
+///
+/// let settings = Settings::to_digits(30).with_time_limit(60.0).with_nearby(Settings::NEARBY);
+/// assert!(settings.validate().is_ok());
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -190,4 +197,51 @@ impl Settings {
 pub struct SettingsError {
     setting: &'static str,
     range: &'static str,
+}
+
+impl SettingsError {
+    pub(crate) fn new(setting: &'static str, range: &'static str) -> Self {
+        Self { setting, range }
+    }
+}
+
+macro_rules! setters {
+    ($($name:ident: $field:ident = $type:ty),* $(,)?) => {
+        /// These set one field each, so that settings can be chained.
+        impl Settings {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+            #[must_use]
+            pub fn $name(mut self, value: $type) -> Self {
+                self.$field = value.into();
+                self
+            }
+        )*}
+    };
+}
+
+setters! {
+    with_tolerance: tolerance = impl Into<Wide>,
+    with_finish: finish = Finish,
+    with_scaling: scaling = ScalingKind,
+    with_measure: measure = Measure,
+    with_acceptance: acceptance = Acceptance,
+    with_resolve: resolve = bool,
+    with_diagnose: diagnose = bool,
+    with_max_refinements: max_refinements = u32,
+    with_max_backsteps: max_backsteps = u32,
+    with_max_scale_growth: max_scale_growth = impl Into<Wide>,
+    with_window: window = impl Into<Wide>,
+    with_time_limit: time_limit = f64,
+    with_memory_limit: memory_limit = u64,
+    with_digits: digits = u32,
+    with_hot_start: hot_start = bool,
+}
+
+impl Settings {
+    /// Sets [`nearby`](Self::nearby).
+    #[must_use]
+    pub fn with_nearby(mut self, size: impl Into<Wide>) -> Self {
+        self.nearby = Some(size.into());
+        self
+    }
 }

@@ -17,6 +17,15 @@ pub type DoubleDouble = faer::fx128;
 ///
 /// Your type's precision is one like `Precision::P200`, unless it has just the digits and range of
 /// another variant. Its infinities must compare as they should, and `∞ − ∞` must not be finite.
+///
+/// ```
+/// use qprefine::scalar::Float;
+///
+/// fn halved<F: Float>(value: F) -> F {
+///     value * F::from_f64(0.5)
+/// }
+/// assert_eq!(halved(3.0_f32), 1.5);
+/// ```
 pub trait Float:
     Copy
     + Debug

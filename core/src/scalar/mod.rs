@@ -36,6 +36,14 @@ pub(crate) use rational::common_denominator;
 pub use wide::Wide;
 
 /// The type of a problem's data: [`Rational`], `BigRational`, [`DoubleDouble`], `f64` or your own.
+///
+/// ```
+/// use qprefine::Problem;
+///
+/// let problem = Problem::builder(1).hessian([[3]]).cost([-1]).build()?;
+/// assert_eq!(problem.convert::<f64>().cost(), [-1.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Scalar: Clone + Debug + PartialOrd + Num + Neg<Output = Self> + Send + Sync + 'static {
     /// The type in which the refinement keeps its iterates. A float is its own ring.
     type Ring: Ring;

@@ -7,6 +7,18 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
 
 /// A fraction of two [`Integer`]s, in lowest terms.
+///
+/// **Take care with `==` and `<` on long fractions.** They recurse, and overflow the stack on two
+/// that agree in some ten thousand digits, as exact answers can. Test their difference instead:
+///
+/// ```
+/// use num_traits::Zero;
+/// use qprefine::scalar::parse_rational;
+///
+/// let (a, b) = (parse_rational("0.25")?, parse_rational("1/4")?);
+/// assert!((a - b).is_zero());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub type Rational = Ratio<Integer>;
 
 impl Scalar for Rational {

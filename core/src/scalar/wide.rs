@@ -13,6 +13,11 @@ use super::{DoubleDouble, Dyadic, Float, Integer, Rational, Ring};
 ///
 /// Exact residuals are rounded to this type before anything is decided from their size. It is
 /// written, and serialised, as text such as `1.25e-412`.
+///
+/// ```
+/// let tiny = qprefine::scalar::Wide::from(1e-300);
+/// assert_eq!((tiny * tiny).to_string(), "1.00e-600");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wide {
     /// The mantissa is zero, infinite, or of a size in `[1, 2)`.

@@ -19,6 +19,19 @@ pub use strategies::ScalingKind;
 ///
 /// Most strategies decide how the variables and rows should weigh against each other, and leave
 /// the common factor to [`Situation::zoom`]. No choice can make an answer wrong.
+///
+/// ```
+/// use qprefine::scaling::{Scaling, ScalingStrategy, Situation};
+///
+/// /// The paper's strategy: one factor for everything.
+/// struct OneFactor;
+///
+/// impl ScalingStrategy for OneFactor {
+///     fn choose(&mut self, situation: &Situation<'_>) -> Scaling {
+///         situation.zoom(&situation.identity())
+///     }
+/// }
+/// ```
 pub trait ScalingStrategy {
     /// The scaling of the next refined problem. This is asked again after a rejected call.
     fn choose(&mut self, situation: &Situation<'_>) -> Scaling;

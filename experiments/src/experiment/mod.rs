@@ -80,6 +80,15 @@ enum Solver {
 }
 
 /// A grid of problems × oracles × precisions × accuracies × variants.
+///
+/// ```
+/// use qprefine_experiments::{Experiment, generate::Family};
+///
+/// let experiment = Experiment::new().generated(Family::Svm, 10, 0..1).oracles(["interior-point"]);
+/// let results = experiment.in_process().run(tempfile::tempdir()?.path())?;
+/// assert!(results.runs()[0].reached);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use]
 pub struct Experiment {
     paths: Vec<PathBuf>,

@@ -19,6 +19,7 @@ mod precisions;
 mod refinement;
 mod rounded;
 mod scale;
+mod starts;
 mod stored;
 mod traits;
 mod verdicts;

@@ -51,6 +51,28 @@ pub(crate) struct Verdict<'a> {
     witness: Option<Arc<ConvexityWitness>>,
 }
 
+/// A verdict with its own copy of the problem, so that it can outlive the original.
+pub(crate) struct KeptVerdict {
+    problem: Problem,
+    is_unconstrained: bool,
+    curvature: Curvature,
+    witness: Option<Arc<ConvexityWitness>>,
+}
+
+impl KeptVerdict {
+    pub(crate) fn new(verdict: Verdict<'_>) -> Self {
+        let Verdict { problem, is_unconstrained, curvature, witness } = verdict;
+        Self { problem: problem.clone(), is_unconstrained, curvature, witness }
+    }
+
+    /// Returns the same verdict for another problem, if all that it rests on is the same there.
+    pub(crate) fn carried_to<'b>(&self, other: &'b Problem) -> Option<Verdict<'b>> {
+        let Self { problem, is_unconstrained, curvature, witness } = self;
+        let (curvature, witness) = (curvature.clone(), witness.clone());
+        Verdict { problem, is_unconstrained: *is_unconstrained, curvature, witness }.carried_to(other)
+    }
+}
+
 impl<'a> Verdict<'a> {
     /// Returns the verdict that the problem is not convex, if the direction proves that.
     pub(crate) fn refuted_by(problem: &'a Problem, direction: &[Integer]) -> Option<Self> {

@@ -20,6 +20,9 @@ pub(crate) struct Args {
     /// Write the solution and its proof to this file; with `-`, to standard output, and the summary to standard error
     #[arg(long, value_name = "OUT.json")]
     solution: Option<PathBuf>,
+    /// Refine this answer of any solver, in a form that `judge` reads, in place of a first float solve
+    #[arg(long, value_name = "ANSWER")]
+    start: Option<PathBuf>,
     /// Print the result as one JSON object, without the vectors
     #[arg(long)]
     json: bool,
@@ -56,6 +59,11 @@ pub(crate) fn run(args: &Args) -> Result<bool> {
     let problem = &loaded.problem;
     let read_seconds = start.elapsed().as_secs_f64();
 
+    if let Some(path) = &args.start {
+        let answer = std::fs::File::open(path).map_err(anyhow::Error::from);
+        let answer = answer.and_then(|file| Ok(qprefine::format::read_answer(problem, file)?));
+        refiner = refiner.start(answer.map_err(|error| error.context(path.display().to_string()))?);
+    }
     if !args.quiet {
         refiner = refiner.observer(Progress::new());
     }
