@@ -1,4 +1,4 @@
-//! Exact quadratic programming by iterative refinement of any floating-point solver.
+//! Exact quadratic programming by iterative refinement of a floating-point solver.
 //!
 //! A [`Problem`] is
 //!

@@ -21,8 +21,10 @@ const LONG_BYTES: u64 = 50_000_000;
 /// forecast divided by this. The lifting up to there is lost.
 const PROBE_DIVISOR: u64 = 32;
 
-/// Nor does it count as long up to this many bits, which cost only a few enclosures.
+/// Nor does it count as long up to this many bits, which cost only a few enclosures, unless its
+/// forecast is over the second number of bits.
 const PROBE_BITS: u64 = 16_000;
+const SURELY_LONG_BITS: u64 = 120_000;
 
 /// The equations of a face.
 pub(super) struct System<'a> {
@@ -123,7 +125,8 @@ impl<'a> System<'a> {
         recorder.notify(Event::Lifting { unknowns: elimination.rank(), bits, bytes });
         let mut budget = budget.clone();
         if may_defer && bytes >= LONG_BYTES {
-            let probe = (bytes / PROBE_DIVISOR).max(elimination.rank() as u64 * PROBE_BITS / 8);
+            let probe_bits = if bits > SURELY_LONG_BITS { 0 } else { PROBE_BITS };
+let probe = (bytes / PROBE_DIVISOR).max(elimination.rank() as u64 * probe_bits / 8);
             let share = elimination.factor_bytes() + probe;
             budget.memory = Some(budget.memory.map_or(share, |limit| limit.min(share)));
         }
