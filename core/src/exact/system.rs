@@ -126,7 +126,7 @@ impl<'a> System<'a> {
         let mut budget = budget.clone();
         if may_defer && bytes >= LONG_BYTES {
             let probe_bits = if bits > SURELY_LONG_BITS { 0 } else { PROBE_BITS };
-let probe = (bytes / PROBE_DIVISOR).max(elimination.rank() as u64 * probe_bits / 8);
+            let probe = (bytes / PROBE_DIVISOR).max(elimination.rank() as u64 * probe_bits / 8);
             let share = elimination.factor_bytes() + probe;
             budget.memory = Some(budget.memory.map_or(share, |limit| limit.min(share)));
         }
