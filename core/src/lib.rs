@@ -53,6 +53,7 @@ pub mod certificate {
     mod point;
     mod rays;
     mod solution;
+    pub(crate) mod values;
     pub(crate) mod vector;
     mod violations;
 

@@ -32,6 +32,8 @@ pub struct Outcome {
     pub rounding: Option<Rounding>,
     /// Whether the optimum is unique or degenerate, if [`Refiner::traits`] has asked for that.
     pub traits: Traits,
+    /// Whether the conflict is proved irreducible, as [`Refiner::minimal_conflict`] asks.
+    pub is_conflict_minimal: bool,
     tolerance: Wide,
 }
 
@@ -73,6 +75,7 @@ pub struct Refiner<'a> {
     boosts: Vec<Boost>,
     only_pivots: bool,
     traits_seconds: Option<f64>,
+    wants_minimal_conflict: bool,
     settings: Settings,
     strategy: Option<Box<dyn ScalingStrategy + 'a>>,
     observers: Vec<Box<dyn Observer + 'a>>,
@@ -87,6 +90,7 @@ impl From<AnyOracle> for Refiner<'_> {
             boosts: Vec::new(),
             only_pivots: false,
             traits_seconds: None,
+            wants_minimal_conflict: false,
             settings: Settings::default(),
             strategy: None,
             observers: Vec::new(),
@@ -141,6 +145,25 @@ impl<'a> Refiner<'a> {
         self
     }
 
+    /// Shrinks the conflict of an infeasible problem until, without any one of its members, the rest
+    /// can hold. It is often small, but need not be the smallest. A limit may cut this short:
+    /// see [`Outcome::is_conflict_minimal`].
+    ///
+    /// ```
+    /// use qprefine::certificate::Limit::{RowLower, RowUpper};
+    /// use qprefine::{Problem, Refiner};
+    ///
+    /// let problem = Problem::builder(2).at_least([1, 1], 2).at_most([1, 0], 0).at_most([1, 1], 1);
+    /// let outcome = Refiner::exact_active_set().minimal_conflict().solve(&problem.build()?)?;
+    /// assert!(outcome.is_conflict_minimal);
+    /// assert_eq!(outcome.solution.conflict(), Some(&[RowLower(0), RowUpper(2)][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimal_conflict(mut self) -> Self {
+        self.wants_minimal_conflict = true;
+        self
+    }
+
     /// Adds an observer.
     pub fn observer(mut self, observer: impl Observer + 'a) -> Self {
         self.observers.push(Box::new(observer));
@@ -168,15 +191,25 @@ impl<'a> Refiner<'a> {
     /// The part of [`solve`](Self::solve) that is compiled once, and not in each crate that calls it.
     fn solve_rational(self, problem: &Problem) -> Result<Outcome, SettingsError> {
         let traits_seconds = self.traits_seconds;
+        let wants_minimal_conflict = self.wants_minimal_conflict;
         let (settings, mut boosts, mut context) = self.begin()?;
-        let Proved { solution, stop, rounding } =
+        let Proved { mut solution, stop, rounding } =
             driver::prove(problem, &settings, &mut boosts, &mut context);
+        let is_conflict_minimal = wants_minimal_conflict
+            && driver::conflict::minimise(problem, &mut solution, &mut boosts, &mut context);
         let traits = traits_seconds.map_or_else(Traits::default, |seconds| {
             driver::traits(problem, &solution, seconds, &mut boosts, &mut context)
         });
         // Small violations prove no digits.
         let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
-        Ok(Outcome { solution, rounding, traits, record: context.recorder.close(stop), tolerance })
+        Ok(Outcome {
+            solution,
+            rounding,
+            traits,
+            is_conflict_minimal,
+            record: context.recorder.close(stop),
+            tolerance,
+        })
     }
 
     /// Refines in the problem's own scalar, which may be inexact, without finish or proof.

@@ -33,8 +33,12 @@ fn constraints(problem: &Problem) -> impl Iterator<Item = (&Bounds, [Limit; 2])>
 /// With `z = −Aᵀy`, every point has `yᵀAx + zᵀx = 0`. A feasible one would make that at least the
 /// sum of each multiplier times the side to which it belongs, so that sum cannot be positive.
 pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
-    if let Some((_, limits)) = constraints(problem).find(|(bounds, _)| bounds.crosses()) {
-        return Some(limits.to_vec());
+    if let Some((bounds, [lower, upper])) = constraints(problem).find(|(bounds, _)| bounds.crosses()) {
+        // A row without entries is zero, which one of its sides rules out alone.
+        if matches!(lower, Limit::RowLower(i) if !problem.matrix.indices().contains(&i)) {
+            return Some(vec![if bounds.lower.as_ref()?.is_positive() { lower } else { upper }]);
+        }
+        return Some(vec![lower, upper]);
     }
     let z = (0..problem.variables()).map(|j| Sum::zero().plus(problem.matrix.column(j), y).negated());
     let (mut total, mut conflict) = (Sum::zero(), Vec::new());

@@ -58,7 +58,7 @@ pub(super) fn steepest_ray(problem: &Problem) -> Problem {
     )
 }
 
-fn linear_program(
+pub(super) fn linear_program(
     sense: Sense,
     cost: Vec<Rational>,
     matrix: SparseMatrix<Rational>,

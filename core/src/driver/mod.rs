@@ -9,6 +9,7 @@
 
 mod auxiliary;
 mod boosts;
+pub(crate) mod conflict;
 mod diagnosis;
 mod finishes;
 mod ladder;

@@ -45,7 +45,9 @@ use infinity::LargeSides;
 pub use infinity::{Infinity, ParseInfinityError};
 pub use lp::write::write_lp;
 pub use mps::write::write_qps;
-pub use solution::{SolutionFileError, read_solution, write_solution};
+#[doc(hidden)]
+pub use solution::spreadsheet_text;
+pub use solution::{SolutionFileError, read_solution, write_solution, write_values};
 pub use writing::WriteError;
 
 /// Choices that a file cannot make for itself. The default refuses whatever is in doubt.

@@ -146,6 +146,8 @@ pub enum Phase {
     Pivoting,
     /// Deciding whether the optimum is unique or degenerate.
     Uniqueness,
+    /// Shrinking a conflict until it is irreducible.
+    Conflict,
 }
 
 named!(Phase);

@@ -1,8 +1,10 @@
 //! Tests of the whole product. They are one crate, because each test crate is linked on its own.
 
+mod answers;
 mod cases;
 mod command;
 mod comparisons;
+mod conflicts;
 mod convert;
 mod enclosures;
 mod enumeration;

@@ -98,7 +98,7 @@ impl<'a, F: Real> Method<'a, F> {
             self.residuals.measure(self.problem, &self.bounds, &self.point);
             progress.record(&self.point, &self.residuals, self.remaining());
             let may_stop_early = face_suffices && iterations > 0 && progress.is_at_best();
-if progress.is_converged() || (may_stop_early && self.is_face_plain()) {
+            if progress.is_converged() || (may_stop_early && self.is_face_plain()) {
                 break Claim::Optimal;
             }
             if progress.is_idle()

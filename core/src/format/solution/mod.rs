@@ -3,6 +3,7 @@
 mod bounded;
 mod nearby;
 mod read;
+mod values;
 
 use std::io::{self, BufWriter, Write};
 
@@ -18,6 +19,7 @@ use crate::scalar::decimal::to_file_text;
 use crate::scalar::{Integer, Rational, parse_rational, to_decimal_above};
 pub(super) use read::have_room;
 pub use read::read_solution;
+pub use values::{spreadsheet_text, write_values};
 
 /// The version of the format that this release writes.
 const FORMAT: u32 = 1;
@@ -148,12 +150,18 @@ impl Serialize for Named<'_> {
     }
 }
 
-/// Writes a solution of `problem`, streaming its vectors.
-pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -> io::Result<()> {
-    let point = solution.point();
-    if point.is_some_and(|point| (point.x.len(), point.y.len()) != (problem.variables(), problem.rows())) {
+fn check_shape(problem: &Problem, solution: &Solution) -> io::Result<()> {
+    let shape = (problem.variables(), problem.rows());
+    if solution.point().is_some_and(|point| (point.x.len(), point.y.len()) != shape) {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "the solution belongs to another problem"));
     }
+    Ok(())
+}
+
+/// Writes a solution of `problem`, streaming its vectors.
+pub fn write_solution(problem: &Problem, solution: &Solution, out: impl Write) -> io::Result<()> {
+    check_shape(problem, solution)?;
+    let point = solution.point();
     let file = Written {
         format: FORMAT,
         status: solution.status(),

@@ -21,7 +21,7 @@ use crate::certificate::convexity::ConvexityWitness;
 use crate::certificate::enclosure::{Enclosure, EnclosureWitness};
 use crate::certificate::{Certificate, Convexity, Nearby, Point, Status, Violations};
 use crate::format::text;
-use crate::message::check_format;
+use crate::message::{check_format, quoted};
 use crate::problem::Problem;
 use crate::scalar::decimal::NumberParser;
 use crate::scalar::{Integer, Rational};
@@ -37,17 +37,41 @@ const MAX_FILE: u64 = 1 << 36;
 const MAX_GROWTH: u64 = 16;
 const SPARE_BITS: u64 = 1 << 30;
 
+const NUMBER: &str = "a number in quotes, such as \"1/3\"";
+const BY_VARIABLE: &str = "an object from names of variables to numbers in quotes";
+const WITNESS: &str = "an object as `solve` writes it";
+
+/// Each key that is read, and what it takes.
+const KEYS: &[(&str, &str)] = &[
+    ("format", "the number 1, without quotes"),
+    ("status", "a word in quotes, such as \"optimal\""),
+    ("convexity", "a word in quotes, such as \"proved\""),
+    ("objective", NUMBER),
+    ("denominator", NUMBER),
+    ("violation", "an object with the numbers `primal`, `dual` and `complementarity` in quotes"),
+    ("x", BY_VARIABLE),
+    ("y", "an object from names of rows to numbers in quotes"),
+    ("ray", BY_VARIABLE),
+    ("direction", BY_VARIABLE),
+    ("enclosure", "an object with the numbers `lower` and `upper` in quotes"),
+    ("convexity_witness", WITNESS),
+    ("enclosure_witness", WITNESS),
+    ("nearby", "an object with the number `size` in quotes, and amounts by name"),
+];
+
 /// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify()) to check it.
 pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
-    let reader =
-        Reader { problem, number_parser: NumberParser::new(MAX_NUMBER_LENGTH), fault: Cell::new(None) };
+    let reader = Reader {
+        problem,
+        number_parser: NumberParser::new(MAX_NUMBER_LENGTH),
+        fault: Cell::new(None),
+        key: Cell::new(None),
+    };
     let input = text::plain_utf8(input).map_err(|fault| SolutionFileError::Syntax(fault.message))?;
     let input = Bounded::new(input, MAX_NUMBER_LENGTH, MAX_FILE);
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(input));
-    let (status, stored) =
-        json.deserialize_map(&reader).and_then(|content| json.end().map(|()| content)).map_err(|error| {
-            reader.fault.take().unwrap_or_else(|| SolutionFileError::Syntax(error.to_string()))
-        })?;
+    let content = json.deserialize_map(&reader).and_then(|content| json.end().map(|()| content));
+    let (status, stored) = content.map_err(|error| reader.explain(&error))?;
 
     let (divisor, multiplier) = stored.denominator.unwrap_or_else(Rational::one).into_raw();
     if !divisor.is_positive() {
@@ -133,6 +157,8 @@ pub(super) struct Reader<'a> {
     number_parser: NumberParser,
     /// The cause of a failure, where serde's text would lose its type.
     fault: Cell<Option<SolutionFileError>>,
+    /// The entry of [`KEYS`] whose value is being read.
+    key: Cell<Option<(&'static str, &'static str)>>,
 }
 
 impl Reader<'_> {
@@ -153,6 +179,16 @@ impl Reader<'_> {
             lower: self.number(texts.lower)?,
             upper: self.number(texts.upper)?,
             radius: texts.radius.map(|text| self.number(text)).transpose()?,
+        })
+    }
+
+    /// Adds to an error the key at which it arose, and what that takes.
+    fn explain(&self, error: &serde_json::Error) -> SolutionFileError {
+        self.fault.take().unwrap_or_else(|| {
+            SolutionFileError::Syntax(match self.key.get() {
+                Some((key, expected)) => format!("in `{key}`, which takes {expected}: {error}"),
+                None => error.to_string(),
+            })
         })
     }
 
@@ -179,6 +215,7 @@ impl<'de> Visitor<'de> for &Reader<'_> {
             if seen.contains(&key) {
                 return Err(Error::custom(format_args!("`{key}` is given twice")));
             }
+            self.key.set(KEYS.iter().copied().find(|&(known, _)| known == key));
             match key.as_str() {
                 "format" => format = Some(check_format(map.next_value()?, FORMAT)?),
                 "status" => status = Some(map.next_value()?),
@@ -205,10 +242,14 @@ impl<'de> Visitor<'de> for &Reader<'_> {
                     continue;
                 }
             }
+            self.key.set(None);
             seen.push(key);
         }
-        format.ok_or_else(|| Error::missing_field("format"))?;
-        Ok((status.ok_or_else(|| Error::missing_field("status"))?, stored))
+        let missing = |key, example| {
+            Error::custom(format_args!("the key `{key}` is missing, as in \"{key}\": {example}"))
+        };
+        format.ok_or_else(|| missing("format", "1"))?;
+        Ok((status.ok_or_else(|| missing("status", "\"optimal\""))?, stored))
     }
 }
 
@@ -246,7 +287,10 @@ impl<'de> Visitor<'de> for Vector<'_> {
             let Some(&place) = places.get(name.as_str()) else {
                 return Err(reader.fail(SolutionFileError::UnknownName { vector, name }));
             };
-            if entries[place].replace(reader.number(map.next_value()?)?).is_some() {
+            let value = map.next_value().and_then(|text| reader.number(text));
+            let value =
+                value.map_err(|error| Error::custom(format_args!("entry {}: {error}", quoted(&name))))?;
+            if entries[place].replace(value).is_some() {
                 return Err(reader.fail(SolutionFileError::RepeatedName { vector, name }));
             }
         }

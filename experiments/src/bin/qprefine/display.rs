@@ -27,7 +27,23 @@ fn violations(solution: &Solution) -> Option<Violations<String>> {
     solution.violations().map(|all| all.map(|violation| to_decimal_above(violation, 4)))
 }
 
+/// The text of a solution, with what else its solve has proved.
+pub(crate) fn summary(problem: &Problem, outcome: &Outcome) -> String {
+    let remark = if outcome.is_conflict_minimal {
+        Some("conflict   minimal: without any one of its members, the rest can hold")
+    } else if outcome.traits.unique == Some(false) {
+        Some("x          is not unique: other points are optimal too")
+    } else {
+        None
+    };
+    with_remark(problem, &outcome.solution, remark)
+}
+
 pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
+    with_remark(problem, solution, None)
+}
+
+fn with_remark(problem: &Problem, solution: &Solution, remark: Option<&str>) -> String {
     let is_exact = solution.status() != Status::Approximate;
     let mut lines = vec![format!("status     {}", solution.status())];
     if solution.status() == Status::Stationary || solution.convexity() == Convexity::Refuted {
@@ -39,15 +55,24 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
         lines.push(format!("violation  primal {primal}, dual {dual}, complementarity {complementarity}"));
     }
     lines.extend(objective(solution));
+    lines.extend(remark.map(String::from));
     if let Some(conflict) = solution.conflict() {
         lines.push("these cannot hold together:".into());
-        lines.extend(abridged(conflict.iter().map(|&limit| describe(problem, limit))));
+        lines.extend(abridged(
+            conflict.iter().map(|&limit| describe(problem, limit)),
+            "`solve --json` lists them all",
+        ));
     } else if problem.variables() <= FEW_VARIABLES {
         let names: Vec<String> = problem.variable_names().iter().map(|name| printable(name)).collect();
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         for (name, value) in names.iter().zip(solution.x()) {
             lines.push(format!("  {name:width$} {}", variable(solution, &value)));
         }
+    } else if solution.point().is_some() {
+        lines.push(format!(
+            "  {} variables are not shown: `solve --values OUT.csv` writes them",
+            problem.variables()
+        ));
     }
     let directions = [
         ("the objective improves without end along:", solution.ray()),
@@ -60,6 +85,7 @@ pub(crate) fn text(problem: &Problem, solution: &Solution) -> String {
         lines.push(heading.into());
         lines.extend(abridged(
             entries.map(|(name, entry)| format!("{} {}", printable(name), brief(&entry.clone().into()))),
+            "`solve --solution OUT.json` writes them all",
         ));
     }
     lines.join("\n")
@@ -116,11 +142,11 @@ fn variable(solution: &Solution, value: &Rational) -> String {
     }
 }
 
-/// The first few items, indented, and a count of the rest.
-fn abridged(mut items: impl Iterator<Item = String>) -> Vec<String> {
+/// The first few items, indented, and a count of the rest with where to find it.
+fn abridged(mut items: impl Iterator<Item = String>, whereabouts: &str) -> Vec<String> {
     let mut lines: Vec<String> = items.by_ref().take(FEW_VARIABLES).map(|item| format!("  {item}")).collect();
     lines.extend(
-        Some(items.count()).filter(|&rest| rest > 0).map(|rest| format!("  and {rest} more: see --solution")),
+        Some(items.count()).filter(|&rest| rest > 0).map(|rest| format!("  and {rest} more: {whereabouts}")),
     );
     lines
 }
@@ -195,6 +221,7 @@ pub(crate) fn json(problem: &Problem, outcome: &Outcome, read_seconds: f64) -> V
         "objective_decimal": solution.objective().map(|objective| to_decimal(objective, OBJECTIVE_DIGITS)),
         "violation": violations(solution),
         "conflict": solution.conflict().map(|all| all.iter().map(|&limit| describe(problem, limit)).collect::<Vec<_>>()),
+        "conflict_is_minimal": outcome.is_conflict_minimal,
         "enclosure": solution.enclosure().map(|enclosure| json!({
             "lower": to_exact_text(&enclosure.lower),
             "upper": to_exact_text(&enclosure.upper),

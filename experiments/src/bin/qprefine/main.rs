@@ -53,6 +53,7 @@ enum Command {
     /// Solve a problem exactly, or to a tolerance
     #[command(after_help = examples!(
         "solve problem.qps --solution proof.json",
+        "solve problem.qps --values answer.csv",
         "solve problem.qps --tolerance 1e-50 --oracle dense-active-set --precision f32",
         "solve problem.qps --preset s2 --time-limit 60 --json"
     ))]

@@ -58,7 +58,7 @@ pub(crate) struct Method {
     max_refinements: Option<u32>,
     /// Stop after solving for this long, with the best iterate so far
     #[arg(long, value_name = "SECONDS", value_parser = parse_amount, allow_negative_numbers = true)]
-    time_limit: Option<f64>,
+    pub(crate) time_limit: Option<f64>,
     /// Give up an exact answer that takes more memory than this, and refine to 1e-100 instead [default: 8]
     #[arg(long, value_name = "GIB", value_parser = parse_amount, allow_negative_numbers = true)]
     memory_limit: Option<f64>,

@@ -51,6 +51,18 @@ impl Destination {
         Ok(destination)
     }
 
+    /// Whether both would be written to one place.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let place = |path: &Path| {
+            let path = std::path::absolute(path).ok()?;
+            Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+        };
+        if self.is_stdout || other.is_stdout {
+            return self.is_stdout == other.is_stdout;
+        }
+        !self.is_device() && place(&self.path).is_some_and(|own| Some(own) == place(&other.path))
+    }
+
     pub(crate) fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let finish = || {
             if self.is_stdout {

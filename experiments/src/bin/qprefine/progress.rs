@@ -17,6 +17,10 @@ pub(crate) struct Progress {
     spinner: ProgressBar,
     /// The line that names the oracle and the task of the latest round.
     heading: String,
+    /// Whether every rejected round is shown, and not only the first of each run.
+    is_verbose: bool,
+    /// The rejected rounds since the last line that was not one.
+    rejected: usize,
 }
 
 /// A spinner on standard error that names a phase and counts its seconds. It needs a terminal.
@@ -31,8 +35,8 @@ pub(crate) fn spinner(phase: &'static str) -> ProgressBar {
 }
 
 impl Progress {
-    pub(crate) fn new() -> Self {
-        Self { spinner: spinner("setup"), heading: String::new() }
+    pub(crate) fn new(is_verbose: bool) -> Self {
+        Self { spinner: spinner("setup"), heading: String::new(), is_verbose, rejected: 0 }
     }
 
     fn show(&mut self, round: &Round) {
@@ -42,12 +46,18 @@ impl Progress {
             _ => "",
         };
         let heading = format!("{} in {}{task}", round.oracle, round.precision);
-        if round.attempt != Attempt::Polish && std::mem::replace(&mut self.heading, heading) != self.heading {
-            self.line(self.heading.clone());
+        if round.attempt != Attempt::Polish && heading != self.heading {
+            self.line(heading.clone());
+            self.line(format!("{:19}{:-^34}", "", " exact violations "));
             self.line(
                 "round  oracle says     primal       dual  complement.      scale  iterations  seconds"
                     .into(),
             );
+            self.heading = heading;
+        }
+        if round.failure.is_some() && self.rejected > 0 && !self.is_verbose {
+            self.rejected += 1;
+            return;
         }
         let [primal, dual, complementarity] = match round.violations {
             Some(all) => {
@@ -57,10 +67,10 @@ impl Progress {
         };
         let claim = round.claim.map_or("-".into(), |claim| claim.to_string());
         let attempt = match round.attempt {
-            Attempt::Resolve => "  resolve",
-            Attempt::Backstep => "  backstep",
-            Attempt::Polish => "  back-solves",
-            Attempt::Widened => "  wider window",
+            Attempt::Resolve => "  retried with safer options",
+            Attempt::Backstep => "  retried at a smaller scale",
+            Attempt::Polish => "  same active set",
+            Attempt::Widened => "  retried with longer steps allowed",
             _ => "",
         };
         let failure =
@@ -69,10 +79,27 @@ impl Progress {
             "{:>5}  {claim:<11} {primal:>10} {dual:>10} {complementarity:>12} {:>10.1} {:>11} {:>8.3}{attempt}{failure}",
             round.number, round.scale, round.iterations, round.elapsed_seconds,
         ));
+        self.rejected = usize::from(round.failure.is_some());
     }
 
-    fn line(&self, text: String) {
+    fn line(&mut self, text: String) {
+        self.count_hidden();
         self.spinner.suspend(|| note(printable(&text)));
+    }
+
+    /// Ends a run of rejected rounds with the number of those that were not shown.
+    fn count_hidden(&mut self) {
+        let hidden = std::mem::take(&mut self.rejected).saturating_sub(1);
+        if hidden > 0 {
+            self.spinner
+                .suspend(|| note(format_args!("       and {hidden} more rejected; --verbose shows all")));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.count_hidden();
     }
 }
 
@@ -85,12 +112,12 @@ impl Observer for Progress {
             }
             Event::Round(round) => self.show(round),
             Event::Boost(Boost::Oracle(oracle) | Boost::Afresh { oracle, .. }) => {
-                self.line(format!("rounds have stopped gaining: changing to {oracle:?}"))
+                self.line(format!("the violations have stopped shrinking: changing to {oracle:?}"))
             }
             Event::Boost(Boost::Scaling(kind)) => {
-                self.line(format!("rounds have stopped gaining: changing to {kind} scaling"))
+                self.line(format!("the violations have stopped shrinking: changing to {kind} scaling"))
             }
-            Event::Boost(Boost::Restart) => self.line("rounds have stopped gaining: starting afresh".into()),
+            Event::Boost(Boost::Restart) => self.line("the violations have stopped shrinking: starting afresh".into()),
             Event::Enclosed { enclosure, bits, bytes, .. } => {
                 self.line(format!("the optimal value is {}", proved_value(enclosure)));
                 self.line(format!(
@@ -100,15 +127,15 @@ impl Observer for Progress {
                 ));
             }
             Event::Pivoted { pivots, has_verdict, .. } => {
-                let outcome = if has_verdict { "a verdict" } else { "no verdict" };
-                self.line(format!("exact active-set method: {outcome} after {pivots} pivots"));
+                let outcome = if has_verdict { "decided" } else { "undecided" };
+                self.line(format!("pivoting in exact arithmetic: {outcome} after {pivots} steps"));
             }
             Event::Nearby => {
                 self.heading.clear();
                 self.line("rounding may decide the answer: solving a nearby problem".into());
             }
             Event::Lifting { unknowns, bits, bytes, .. } if bytes >= NOTABLE_BYTES => self.line(format!(
-                "lifting {unknowns} unknowns, estimated at up to {bits} bits each and {} MB in all",
+                "solving exactly for {unknowns} unknowns, estimated at up to {bits} bits each and {} MB in all",
                 bytes / 1_000_000
             )),
             _ => {}
