@@ -87,7 +87,7 @@ fn a_wrong_solution_file_is_told_its_key_and_what_that_takes() {
     let problem = Problem::builder(1).build().unwrap();
     for (text, parts) in [
         (r#"{"x": {"x1": 0.25}}"#, &["`x`", "\"x1\"", "numbers in quotes", "line 1"][..]),
-        (r#"{"x": {"x1": "one"}}"#, &["`x`", "\"x1\"", "one"]),
+        (r#"{"x": {"x1": "one"}}"#, &["`x`", "\"x1\"", "a decimal or a fraction"]),
         (r#"{"y": [1]}"#, &["`y`", "names of rows"]),
         (r#"{"objective": 1}"#, &["`objective`", "a number in quotes"]),
         (r#"{"format": "1"}"#, &["`format`", "without quotes"]),

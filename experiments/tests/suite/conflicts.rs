@@ -4,13 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use qprefine::certificate::Limit;
+use qprefine::oracle::OracleError;
 use qprefine::refine::{Event, Phase};
 use qprefine::{Problem, Refiner, Status};
+use qprefine_oracles::InteriorPoint;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::command::{folder_with, run};
 use crate::example;
+use crate::mock::tampered;
 
 /// Whether some point satisfies these sides and bounds of a problem.
 fn can_hold(problem: &Problem, limits: &[Limit]) -> bool {
@@ -70,6 +73,26 @@ fn no_member_of_a_minimal_conflict_can_be_spared() {
         checked_conflict(Refiner::exact_active_set(), &problem);
     }
     assert!(shrunk >= 10, "{shrunk}");
+}
+
+#[test]
+fn a_conflict_becomes_minimal_even_if_the_oracle_fails_the_search() {
+    let mut shrunk = 0;
+    for problem in (0..20).map(crowded) {
+        let is_searching = Arc::new(AtomicBool::new(false));
+        let seen = is_searching.clone();
+        let (oracle, _) = tampered(InteriorPoint::<f64>::default(), move |_, answer| {
+            if seen.load(Ordering::Relaxed) { Err(OracleError::Unsupported("no".into())) } else { Ok(answer) }
+        });
+        let watch = |event: Event<'_>| {
+            is_searching.fetch_or(matches!(event, Event::Phase(Phase::Conflict)), Ordering::Relaxed);
+        };
+        let first = Refiner::new(InteriorPoint::<f64>::default()).solve(&problem).unwrap().solution;
+        let minimal = checked_conflict(Refiner::new(oracle).observer(watch), &problem);
+        assert!(minimal.iter().all(|limit| first.conflict().unwrap().contains(limit)));
+        shrunk += usize::from(minimal.len() < first.conflict().map_or(0, <[Limit]>::len));
+    }
+    assert!(shrunk >= 5, "{shrunk}");
 }
 
 #[test]
