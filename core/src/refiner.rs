@@ -46,6 +46,8 @@ pub struct Outcome {
     pub rounding: Option<Rounding>,
     /// Whether the optimum is unique or degenerate, if [`Refiner::traits`] has asked for that.
     pub traits: Traits,
+    /// Whether the conflict is proved irreducible, as [`Refiner::minimal_conflict`] asks.
+    pub is_conflict_minimal: bool,
     tolerance: Wide,
 }
 
@@ -54,6 +56,7 @@ pub struct Outcome {
 struct Extras {
     /// The time for deciding the traits, if they are wanted.
     traits_seconds: Option<f64>,
+    wants_minimal_conflict: bool,
 }
 
 impl Outcome {
@@ -66,13 +69,22 @@ impl Outcome {
         boosts: &mut Boosts<'_>,
         context: &mut Context<'_>,
     ) -> Self {
-        let Proved { solution, stop, rounding } = driver::prove(problem, settings, kept, boosts, context);
+        let Proved { mut solution, stop, rounding } = driver::prove(problem, settings, kept, boosts, context);
+        let is_conflict_minimal = extras.wants_minimal_conflict
+            && driver::conflict::minimise(problem, &mut solution, boosts, context);
         let traits = extras.traits_seconds.map_or_else(Traits::default, |seconds| {
             driver::traits(problem, &solution, seconds, boosts, context)
         });
         // Small violations prove no digits.
         let tolerance = if settings.digits.is_some() { Wide::ZERO } else { settings.tolerance };
-        Self { solution, rounding, traits, record: context.recorder.close(stop), tolerance }
+        Self {
+            solution,
+            rounding,
+            traits,
+            is_conflict_minimal,
+            record: context.recorder.close(stop),
+            tolerance,
+        }
     }
 
     /// Whether the solve reached what was asked for: an exact verdict, the proved digits, or
@@ -197,6 +209,25 @@ impl<'a> Refiner<'a> {
     /// Only [`solve`](Self::solve) and [`sequence`](Self::sequence) use it, and only with an oracle.
     pub fn start(mut self, answer: Candidate) -> Self {
         self.start = Some(answer);
+        self
+    }
+
+    /// Shrinks the conflict of an infeasible problem until, without any one of its members, the rest
+    /// can hold. It is often small, but need not be the smallest. A limit may cut this short:
+    /// see [`Outcome::is_conflict_minimal`].
+    ///
+    /// ```
+    /// use qprefine::certificate::Limit::{RowLower, RowUpper};
+    /// use qprefine::{Problem, Refiner};
+    ///
+    /// let problem = Problem::builder(2).at_least([1, 1], 2).at_most([1, 0], 0).at_most([1, 1], 1);
+    /// let outcome = Refiner::exact_active_set().minimal_conflict().solve(&problem.build()?)?;
+    /// assert!(outcome.is_conflict_minimal);
+    /// assert_eq!(outcome.solution.conflict(), Some(&[RowLower(0), RowUpper(2)][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimal_conflict(mut self) -> Self {
+        self.extras.wants_minimal_conflict = true;
         self
     }
 

@@ -41,6 +41,8 @@ pub(super) fn solve<'a>(
     boosts: &mut Boosts<'_>,
     context: &mut Context<'_>,
 ) -> Solved {
+    // The start is for this problem alone, and must not reach an auxiliary one.
+    let start = boosts.start_point.take();
     // No oracle may be given two sides that cross. Their conflict needs no multipliers.
     if problem.row_bounds.iter().chain(&problem.variable_bounds).any(Bounds::crosses)
         && let Some(solution) = Solution::infeasible(problem, vec![Integer::zero(); problem.rows()])
@@ -57,7 +59,6 @@ pub(super) fn solve<'a>(
         };
         return Solved { solution, stop, has_struggled: false };
     }
-    let start = boosts.start_point.take();
     if let Some(solution) =
         start.as_ref().and_then(|start| solve_on_face(problem, &kkt, start, settings, context))
     {
