@@ -1,6 +1,6 @@
 //! The form in which points are checked and stored.
 
-use crate::scalar::decimal::from_f64;
+use crate::problem::Candidate;
 use crate::scalar::{Integer, Rational, common_denominator};
 
 /// A primal-dual point, as integers over one common denominator.
@@ -38,7 +38,7 @@ impl Point {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn from_floats(x: &[f64], y: &[f64]) -> Option<Self> {
-        let exact = |values: &[f64]| values.iter().map(|&value| from_f64(value)).collect::<Option<Vec<_>>>();
-        Some(Self::from_rationals(&exact(x)?, &exact(y)?))
+        let exact = Candidate::from_floats(x, Some(y))?;
+        Some(Self::from_rationals(&exact.x, &exact.y?))
     }
 }

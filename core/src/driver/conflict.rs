@@ -47,7 +47,7 @@ pub(crate) fn minimise(
         return false;
     }
     // The conflict of sides that cross is irreducible as it is.
-    if problem.row_bounds.iter().chain(&problem.variable_bounds).any(Bounds::crosses) {
+    if problem.has_crossed_sides() {
         return true;
     }
     context.recorder.enter(Phase::Conflict);

@@ -15,7 +15,7 @@ use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
 use crate::exact::ExactFinish;
 use crate::kkt::Kkt;
-use crate::problem::{Bounds, Problem};
+use crate::problem::Problem;
 use crate::refine::algorithm::{Pause, Refinement};
 use crate::refine::context::Context;
 use crate::refine::iterate::Iterate;
@@ -44,7 +44,7 @@ pub(super) fn solve<'a>(
     // The start is for this problem alone, and must not reach an auxiliary one.
     let start = boosts.start_point.take();
     // No oracle may be given two sides that cross. Their conflict needs no multipliers.
-    if problem.row_bounds.iter().chain(&problem.variable_bounds).any(Bounds::crosses)
+    if problem.has_crossed_sides()
         && let Some(solution) = Solution::infeasible(problem, vec![Integer::zero(); problem.rows()])
     {
         return Solved { solution, stop: Stop::Exact, has_struggled: false };

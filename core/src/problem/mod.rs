@@ -185,3 +185,10 @@ impl<S: Exact> Problem<S> {
         }
     }
 }
+
+impl Problem {
+    /// Whether the lower side of some row or variable lies above its upper side.
+    pub(crate) fn has_crossed_sides(&self) -> bool {
+        self.row_bounds.iter().chain(&self.variable_bounds).any(Bounds::crosses)
+    }
+}

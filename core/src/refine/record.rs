@@ -167,6 +167,11 @@ pub struct Record {
     pub pivots: u64,
 }
 
+/// The iterations that the oracles took in these rounds.
+pub(super) fn total_iterations(rounds: &[Round]) -> u64 {
+    rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
+}
+
 impl Record {
     /// The oracle solves of the user's problem that were accepted after the first.
     pub fn refinements(&self) -> usize {
@@ -189,7 +194,7 @@ impl Record {
 
     /// The iterations of all oracle solves.
     pub fn oracle_iterations(&self) -> u64 {
-        self.rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
+        total_iterations(&self.rounds)
     }
 
     /// The time that the oracles themselves took.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::record::{Event, Observer, Phase, Record, Round, Stop};
+use super::record::{Event, Observer, Phase, Record, Round, Stop, total_iterations};
 
 /// The record of a solve in the making, and its observers.
 pub(crate) struct Recorder<'a> {
@@ -62,7 +62,7 @@ impl<'a> Recorder<'a> {
 
     /// The iterations that oracles have taken so far.
     pub(crate) fn oracle_iterations(&self) -> u64 {
-        self.rounds.iter().fold(0, |sum, round| sum.saturating_add(round.iterations))
+        total_iterations(&self.rounds)
     }
 
     /// Whether no call of an oracle has been recorded yet.
