@@ -3,7 +3,7 @@
 //! Both answers are proofs. A rank modulo a prime is at most the true rank, so a full one leaves no
 //! solution. A solution that is found is checked exactly.
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use crate::budget::{Budget, Halt};
 use crate::linear::Elimination;
@@ -39,7 +39,7 @@ pub(crate) fn kernel(equations: &SparseMatrix<Dyadic>, budget: &Budget) -> Resul
         Err(unsolved) => return unsolved.or_none::<()>().map(|_| Kernel::Unknown),
     };
     let mut vector: Vec<Dyadic> = solved.numerators.iter().map(Dyadic::from).collect();
-    vector[open] = Dyadic::from(&solved.denominator.max(Integer::one()));
+    vector[open] = Dyadic::from(&solved.denominator);
     let holds = |k: usize| Dyadic::dot(equations.column(k).map(|(j, entry)| (entry, &vector[j]))).is_zero();
     Ok(if (0..equations.columns()).all(holds) { Kernel::Holds(vector) } else { Kernel::Unknown })
 }

@@ -10,10 +10,11 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::factors::{EliminationLog, Pivot};
+use super::factors::{EliminationLog, Factors, Pivot};
 use super::field::Field;
 use super::products::Products;
-use super::threads;
+use super::rows::Rows;
+use super::{inverse, threads};
 use crate::budget::{Budget, Halt};
 
 /// The number of columns that are updated together.
@@ -237,6 +238,45 @@ impl Front {
         self.inverses.push(inverse);
         let scale = ratio(1.0, row.estimates[place]);
         self.estimates.extend(row.estimates.iter().map(|estimate| estimate * scale));
+    }
+}
+
+/// The factors of a dense square matrix of residues.
+pub(super) struct DenseFactors {
+    factors: Factors,
+    /// The position of each unknown.
+    positions: Vec<usize>,
+    solution: Vec<u64>,
+}
+
+impl DenseFactors {
+    /// Returns `None` if the matrix is singular. Entries beyond the square are ignored.
+    pub(super) fn new(field: Field, rows: &[Vec<u64>], budget: &Budget) -> Result<Option<Self>, Halt> {
+        let size = rows.len();
+        let upper = Rows::with_capacity(size, size * size / 2);
+        let mut record = EliminationLog { pivots: Vec::new(), lower: Vec::new(), upper, singletons: 0 };
+        let mut front = Front::new(field, &(0..size as u32).collect::<Vec<_>>(), size);
+        let order: Vec<usize> = (0..size).collect();
+        for equations in order.chunks(panel_rows(size)) {
+            let mut panel = vec![Row::default(); equations.len()];
+            for (row, &i) in panel.iter_mut().zip(equations) {
+                row.reset(i, rows[i][..size].iter().map(|&residue| (residue, 0.0)));
+            }
+            front.extend(&mut panel, &mut record, budget)?;
+        }
+        if front.room() > 0 {
+            return Ok(None);
+        }
+        let positions = inverse(size, record.pivots.iter().map(|pivot| pivot.unknown));
+        let factors =
+            Factors::new(field, &record, &order, std::slice::from_ref(&(0..size)), &order, &positions);
+        Ok(Some(Self { factors, positions, solution: vec![0; size] }))
+    }
+
+    /// Solves for right-hand sides below `p²` in size.
+    pub(super) fn solve(&mut self, rhs: &[i128], x: &mut [u64]) {
+        self.factors.solve(0..rhs.len(), rhs, &mut self.solution);
+        x.iter_mut().zip(&self.positions).for_each(|(x, &position)| *x = self.solution[position]);
     }
 }
 

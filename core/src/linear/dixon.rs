@@ -106,6 +106,12 @@ impl<'a> Lifting<'a> {
             + long.sum::<usize>()
     }
 
+    /// Returns the residuals at some positions, once the right-hand sides have entered them in full.
+    /// That of a long equation is only a residue.
+    pub(super) fn residuals(&self, span: Range<usize>) -> Option<&[i128]> {
+        self.pending.is_empty().then(|| &self.residuals[span.start - self.block.start..][..span.len()])
+    }
+
     /// Writes the next digit of each unknown of the block.
     pub(super) fn step(&mut self, digits: &mut [u64]) {
         let (field, first) = (self.factors.field, self.block.start);

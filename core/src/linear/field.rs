@@ -70,6 +70,14 @@ impl Field {
         difference.min(difference.wrapping_add(self.prime))
     }
 
+    /// Returns a number below `3p` that is congruent to `value/R`, for a value below `p²` in size.
+    #[inline]
+    pub(super) fn reduce_signed(self, value: i128) -> u64 {
+        let multiple = wide((value as u64).wrapping_mul(self.reciprocal as u64), self.prime);
+        let difference = ((value >> 64) as u64).wrapping_sub((multiple >> 64) as u64);
+        difference.wrapping_add(2 * self.prime)
+    }
+
     /// Returns Montgomery's product `a·b/R`.
     #[inline]
     pub(super) fn mul(self, a: u64, b: u64) -> u64 {
@@ -129,6 +137,12 @@ impl Field {
         value.wrapping_mul(self.reciprocal as i128)
     }
 
+    /// The same for a quotient that fits in one word.
+    #[inline]
+    pub(super) fn divide_word(self, value: i64) -> i64 {
+        value.wrapping_mul(self.reciprocal as i64)
+    }
+
     #[inline]
     pub(super) fn of_word(self, value: i64) -> u64 {
         let size = value.unsigned_abs();
@@ -149,6 +163,11 @@ impl Field {
 #[inline]
 pub(super) fn wide(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
+}
+
+/// Returns the inner product of short weights and digits.
+pub(super) fn weighted_sum(weights: &[u64], digits: &[u64]) -> u128 {
+    weights.iter().zip(digits).map(|(&weight, &digit)| wide(weight, digit)).sum()
 }
 
 /// Returns a fixed pseudo-random function: two rounds of a folded product.

@@ -11,12 +11,14 @@
 //! checked only modulo a second prime.
 
 mod buckets;
+mod checks;
 mod dense;
 mod dixon;
 mod doubling;
 mod estimate;
 mod factors;
 mod field;
+mod lifter;
 mod long;
 mod markowitz;
 mod numerators;
@@ -24,6 +26,7 @@ mod products;
 mod radix;
 mod recovery;
 mod rows;
+mod shooting;
 mod solve;
 mod sweep;
 mod tearing;

@@ -74,15 +74,13 @@ impl Numerators {
         &mut self,
         system: &Rows<Integer>,
         rhs: &[&Integer],
-        steps: impl Iterator<Item = Substitution>,
+        steps: &[Substitution],
         memory_limit: &MemoryLimit,
         budget: &Budget,
     ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
-        for Substitution { equation, unknown, partner } in steps {
-            let coefficient = |i: usize, j: usize| {
-                system.row(i).find(|entry| entry.0 == j).map(|entry| entry.1.clone()).unwrap_or_default()
-            };
+        for &Substitution { equation, unknown, partner } in steps {
+            let coefficient = |i: usize, j: usize| system.get(i, j).cloned().unwrap_or_default();
             let mut sum = self.excess(system, rhs, equation, &mut poll)?;
             let mut divisor = coefficient(equation, unknown);
             if let Some((other, removed)) = partner {
@@ -155,41 +153,14 @@ impl Numerators {
         Ok(converted)
     }
 
-    /// Extends the denominator at once by what those of the first `count` equations will need
-    /// that have only one of the first `count` unknowns. Equation `k` is to yield unknown `k`.
-    ///
-    /// Returns the length of that factor. As all numerators share it, it is cheaper to apply than its parts.
-    pub(super) fn anticipate(
-        &mut self,
-        system: &Rows<Integer>,
-        rhs: &[&Integer],
-        count: usize,
-        budget: &Budget,
-    ) -> Result<usize, Halt> {
-        let (mut poll, mut factor) = (Poll::new(budget), Integer::one());
-        for k in 0..count {
-            let mut open = system.row(k).filter(|&(j, _)| j < count);
-            if let (Some((_, divisor)), None) = (open.next(), open.next())
-                && divisor.bits() > 1
-            {
-                let remainder = self.excess(system, rhs, k, &mut poll)? % divisor;
-                factor = factor.lcm(&(divisor / divisor.gcd(&remainder)));
-            }
-        }
-        if !factor.is_one() {
-            self.extend(&factor);
-        }
-        Ok(factor.bits())
-    }
-
     pub(super) fn finish(mut self, budget: &Budget) -> Result<Fractions, Halt> {
         self.update(budget)?;
         let numerators = self.values.into_iter().map(|value| value.0).collect();
         Ok(Fractions { numerators, denominator: self.denominator })
     }
 
-    /// Brings all numerators over the present denominator, which then counts as the first.
-    pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
+    /// Brings all numerators over the present denominator.
+    fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
         let Self { values, denominator, .. } = self;
         let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
         if !earlier.is_empty() {

@@ -67,6 +67,11 @@ impl<T> Rows<T> {
         ends.map(|(&start, &end)| (&self.indices[start..end], &self.values[start..end]))
     }
 
+    /// Returns the entry of a row that has this index, if it has one.
+    pub(super) fn get(&self, row: usize, index: usize) -> Option<&T> {
+        self.row(row).find(|entry| entry.0 == index).map(|entry| entry.1)
+    }
+
     #[inline]
     pub(super) fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
         let (indices, values) = self.slices(row);

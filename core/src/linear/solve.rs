@@ -1,55 +1,70 @@
-//! Solves a factorised system: lifts each block, substitutes, and checks modulo a second prime.
+//! Solves a factorised system: lifts each block, and brings all unknowns over one denominator.
+//!
+//! A product of long numbers costs far more than a substitution. So a long block gives only its torn
+//! unknowns at first. Those are scaled to the whole solution's denominator, and the rest follow then.
+
+use std::sync::OnceLock;
 
 use num_integer::Integer as _;
 use num_traits::{One, Zero};
 
-use super::dixon::Lifting;
 use super::doubling::Doubling;
 use super::estimate::{MemoryLimit, longest};
-use super::field::Field;
+use super::field::scramble;
+use super::lifter::Lifter;
 use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
 use super::tearing::{Block, Substitution};
 use super::threads::{self, product_work};
 use super::transform::Multiplier;
 use super::{Elimination, Fractions, Unsolved};
-use crate::budget::Budget;
+use crate::budget::{Budget, Halt};
 use crate::scalar::Integer;
 
 /// A block whose lifting step takes this much work is worth a thread, as it takes some tens of steps.
 const LONG_STEP: usize = threads::LEAST_WORK / 32;
 
-/// Over a denominator of so many bits, it pays to find the trailing unknowns' factors in advance.
+/// From so many bits on, a denominator is long.
 const LONG_DENOMINATOR: usize = 1 << 13;
 
-/// The rough cost, per word of a numerator, of one term in a substitution and of a product by transform.
-const SUBSTITUTION_WORK: usize = 5;
-const TRANSFORM_WORK: usize = 50;
+/// A block's numerators, over its own denominator.
+struct Part<'a> {
+    block: &'a Block,
+    fractions: Fractions,
+    /// Whether all but the torn unknowns are still zero.
+    is_open: bool,
+}
+
+/// What the blocks of one solve share.
+struct Task<'a> {
+    /// The right-hand sides of all equations, and those of the subsystem by position.
+    all_rhs: &'a [Integer],
+    rhs: &'a [&'a Integer],
+    memory_limit: MemoryLimit<'a>,
+    budget: &'a Budget,
+    /// The first long denominator. A linear program's two blocks have nearly the same one.
+    long_denominator: OnceLock<Integer>,
+}
 
 impl Elimination<'_> {
-    /// Solves with the unknowns outside the subsystem at zero.
+    /// Solves with the unknowns outside the subsystem at zero. A short answer is in lowest terms.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
         budget.check()?;
         let subsystem_rhs = self.subsystem_rhs(rhs);
-        let memory_limit = MemoryLimit::new(self, &subsystem_rhs, budget);
         let mut digits = vec![0; self.rank()];
         if !self.dependent.is_empty() {
             digits = self.residues(&subsystem_rhs);
             self.check_dependent(self.factors.field, rhs, 1, budget, |position| digits[position])?;
         }
-
-        let mut values = self.solve_blocks(rhs, &subsystem_rhs, &mut digits, &memory_limit, budget)?;
-        if values.denominator().bits() >= LONG_DENOMINATOR {
-            self.prepare_trailing(&mut values, &subsystem_rhs, &memory_limit, budget)?;
-        }
-        values.substitute(
-            &self.subsystem,
-            &subsystem_rhs,
-            (0..self.trailing).rev().map(|k| Substitution { equation: k, unknown: k, partner: None }),
-            &memory_limit,
+        let task = Task {
+            all_rhs: rhs,
+            rhs: &subsystem_rhs,
+            memory_limit: MemoryLimit::new(self, &subsystem_rhs, budget),
             budget,
-        )?;
-        let Fractions { numerators: found, denominator } = values.finish(budget)?;
+            long_denominator: OnceLock::new(),
+        };
+        let parts = self.solve_blocks(&task, &mut digits)?;
+        let Fractions { numerators: found, denominator } = self.join(parts, &task)?;
 
         let (check_field, mut residues) = (self.check_field, vec![None; self.rank()]);
         self.check_dependent(check_field, rhs, check_field.of_integer(&denominator), budget, |position| {
@@ -60,91 +75,80 @@ impl Elimination<'_> {
         Ok(Fractions { numerators, denominator })
     }
 
-    /// Brings the blocks' numerators over most of the denominator that the trailing unknowns will need.
-    fn prepare_trailing(
-        &self,
-        values: &mut Numerators,
-        rhs: &[&Integer],
-        memory_limit: &MemoryLimit,
-        budget: &Budget,
-    ) -> Result<(), Unsolved> {
-        let words = values.anticipate(&self.subsystem, rhs, self.trailing, budget)? / 64;
-        memory_limit.check_denominator(values.denominator())?;
-        // Where a long factor meets short equations, it is cheaper to substitute again than to multiply.
-        let is_sparse = |block: &&Block| {
-            SUBSTITUTION_WORK * self.subsystem.count(block.span.clone())
-                < words.min(TRANSFORM_WORK) * block.span.len()
-        };
-        let again: Vec<Substitution> = self
-            .nonzero_blocks(rhs)
-            .filter(is_sparse)
-            .flat_map(|block| &block.substitutions)
-            .copied()
-            .collect();
-        again.iter().for_each(|step| values.set(step.unknown, Integer::zero()));
-        values.update(budget)?;
-        values.substitute(&self.subsystem, rhs, again.into_iter(), memory_limit, budget)
-    }
-
-    /// Solves all blocks, over one denominator. `digits` is scratch space for all positions.
-    fn solve_blocks(
-        &self,
-        all_rhs: &[Integer],
-        rhs: &[&Integer],
-        digits: &mut [u64],
-        memory_limit: &MemoryLimit,
-        budget: &Budget,
-    ) -> Result<Numerators, Unsolved> {
+    /// Solves each block. `digits` is scratch space for all positions.
+    fn solve_blocks(&self, task: &Task, digits: &mut [u64]) -> Result<Vec<Part<'_>>, Unsolved> {
         // Blocks that are sure to be long work are solved side by side, and the others in turn.
         let is_long = |block: &Block| self.step_work(block) >= LONG_STEP;
         let mut long: Vec<_> =
-            self.nonzero_blocks(rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
+            self.nonzero_blocks(task.rhs).filter(|block| is_long(block)).map(|block| (block, None)).collect();
         threads::try_each(&mut long, usize::MAX, |_, (block, part)| {
-            let doubling = self.is_worth_doubling(block).then(|| Doubling::new(self, all_rhs));
+            let doubling = self.is_worth_doubling(block).then(|| Doubling::new(self, task.all_rhs));
             let mut digits = vec![0; if doubling.is_some() { self.rank() } else { block.span.end }];
-            let outcome = self.solve_block(block, doubling, rhs, &mut digits, memory_limit, budget);
+            let outcome = self.solve_block(block, doubling, task, &mut digits);
             if let Err(Unsolved::Halted(halt)) = outcome {
                 return Err(halt);
             }
             *part = Some(outcome);
             Ok(())
         })?;
-        let mut long = long.into_iter().filter_map(|solved| solved.1);
-        let mut poll = Poll::new(budget);
-        let (mut parts, mut denominator) = (Vec::new(), Integer::one());
-        for block in self.nonzero_blocks(rhs) {
+        let (mut long, mut poll) = (long.into_iter().filter_map(|solved| solved.1), Poll::new(task.budget));
+        let part = |block| {
             poll.tick()?;
             let solved = if is_long(block) { long.next() } else { None };
-            let part =
-                solved.unwrap_or_else(|| self.solve_block(block, None, rhs, digits, memory_limit, budget))?;
-            denominator *= &part.denominator / denominator.gcd(&part.denominator);
-            memory_limit.check_denominator(&denominator)?;
-            parts.push((block, part));
+            solved.unwrap_or_else(|| self.solve_block(block, None, task, digits))
+        };
+        self.nonzero_blocks(task.rhs).map(part).collect()
+    }
+
+    /// Brings the parts over one denominator, and finds the unknowns that are still open.
+    fn join(&self, mut parts: Vec<Part>, task: &Task) -> Result<Fractions, Unsolved> {
+        let mut denominator = Integer::one();
+        for (k, Part { fractions, .. }) in parts.iter().enumerate() {
+            Poll::at(k, task.budget)?;
+            denominator *= &fractions.denominator / denominator.gcd(&fractions.denominator);
+            task.memory_limit.check_denominator(&denominator)?;
         }
-        if parts.len() > 1 {
-            let bits = denominator.bits();
-            let work = |part: &Fractions| {
-                product_work(part.numerators.len(), part.denominator.bits(), bits - part.denominator.bits())
-            };
-            let total = parts.iter().fold(0, |sum, (_, part)| work(part).saturating_add(sum));
-            threads::try_each(&mut parts, total, |index, (_, part)| {
-                let (factor, work) =
-                    (Multiplier::for_numerators(&denominator / &part.denominator, bits), work(part));
-                threads::try_each(&mut part.numerators, work, |k, numerator| {
-                    factor.scale(numerator);
-                    Poll::at(index + k, budget)
-                })
-            })?;
+        if denominator.bits() >= LONG_DENOMINATOR {
+            denominator *= self.trailing_factor(&parts, denominator.bits() / 2, task)?;
+            task.memory_limit.check_denominator(&denominator)?;
         }
-        let mut values = Numerators::zeros(0, self.rank(), denominator);
-        for (block, part) in parts {
+        scale(&mut parts, &denominator, task.budget)?;
+
+        let (mut values, mut open) = (Numerators::zeros(0, self.rank(), denominator), Vec::new());
+        for Part { block, fractions, is_open } in parts {
             block
                 .span
                 .clone()
-                .zip(part.numerators)
-                .for_each(|(position, numerator)| values.set(position, numerator));
+                .zip(fractions.numerators)
+                .for_each(|(position, value)| values.set(position, value));
+            if is_open {
+                open.extend(&block.substitutions);
+            }
         }
-        Ok(values)
+        open.extend(self.trailing_steps());
+        values.substitute(&self.subsystem, task.rhs, &open, &task.memory_limit, task.budget)?;
+        Ok(values.finish(task.budget)?)
+    }
+
+    fn trailing_steps(&self) -> impl Iterator<Item = Substitution> {
+        (0..self.trailing).rev().map(|k| Substitution { equation: k, unknown: k, partner: None })
+    }
+
+    /// Returns what the trailing unknowns are likely to add to the denominator, up to about so many bits.
+    ///
+    /// That is what they need if the blocks' numerators are random words. The true ones may need less.
+    fn trailing_factor(&self, parts: &[Part], most_bits: usize, task: &Task) -> Result<Integer, Unsolved> {
+        let mut trial = Numerators::zeros(0, self.rank(), Integer::one());
+        for position in parts.iter().flat_map(|part| part.block.span.clone()) {
+            trial.set(position, scramble(position as u64 + 1).into());
+        }
+        for step in self.trailing_steps() {
+            trial.substitute(&self.subsystem, task.rhs, &[step], &task.memory_limit, task.budget)?;
+            if trial.denominator().bits() > most_bits {
+                return Ok(Integer::one());
+            }
+        }
+        Ok(trial.denominator().clone())
     }
 
     /// Returns the subsystem's right-hand sides, by position.
@@ -171,31 +175,36 @@ impl Elimination<'_> {
         !self.mirrors.is_empty() && whole - self.step_work(block) <= whole / 5
     }
 
-    fn solve_block(
-        &self,
-        block: &Block,
+    fn solve_block<'b>(
+        &'b self,
+        block: &'b Block,
         doubling: Option<Doubling<'_>>,
-        rhs: &[&Integer],
+        task: &Task,
         digits: &mut [u64],
-        memory_limit: &MemoryLimit,
-        budget: &Budget,
-    ) -> Result<Fractions, Unsolved> {
-        let span = block.span.clone();
+    ) -> Result<Part<'b>, Unsolved> {
+        let (span, Task { rhs, memory_limit, budget, .. }) = (block.span.clone(), task);
         if block.torn.is_empty() {
             let zeros = Numerators::zeros(span.start, span.len(), Integer::one());
-            return self.complete(block, rhs, zeros, memory_limit, budget);
+            return Ok(Part { block, fractions: self.complete(block, zeros, task)?, is_open: false });
         }
-        let lifted = if doubling.is_some() { 0..self.rank() } else { span.clone() };
-        let lifting = Lifting::new(&self.factors, &self.words, lifted, rhs);
-        let mut expansion =
-            Expansion::new(lifting, doubling, block, self.factors.field.prime, longest(&rhs[span]));
+        let takes_hint = doubling.is_none();
+        let lifter = Lifter::new(self, block, doubling, rhs);
+        let mut expansion = Expansion::new(lifter, block, self.factors.field.prime, longest(&rhs[span]));
         // The block is nonsingular, so from some length on the guess is right.
         loop {
+            if takes_hint && expansion.divisor.is_none() {
+                expansion.divisor = task.long_denominator.get().cloned();
+            }
             expansion.advance(digits, memory_limit, budget)?;
             if let Some(values) = expansion.guess(memory_limit, budget)? {
-                let part = self.complete(block, rhs, values, memory_limit, budget)?;
-                if self.passes_checks(block, rhs, &part) {
-                    return Ok(part);
+                let is_open = values.denominator().bits() >= LONG_DENOMINATOR;
+                let fractions =
+                    if is_open { values.finish(budget)? } else { self.complete(block, values, task)? };
+                if self.passes_checks(block, rhs, &fractions, is_open) {
+                    if is_open {
+                        task.long_denominator.get_or_init(|| fractions.denominator.clone());
+                    }
+                    return Ok(Part { block, fractions, is_open });
                 }
             }
             memory_limit.check_lifted(block, expansion.bits())?;
@@ -203,58 +212,36 @@ impl Elimination<'_> {
     }
 
     /// Finds a block's other unknowns from the torn ones.
-    fn complete(
-        &self,
-        block: &Block,
-        rhs: &[&Integer],
-        mut values: Numerators,
-        memory_limit: &MemoryLimit,
-        budget: &Budget,
-    ) -> Result<Fractions, Unsolved> {
-        values.substitute(&self.subsystem, rhs, block.substitutions.iter().copied(), memory_limit, budget)?;
-        Ok(values.finish(budget)?)
-    }
-
-    /// Tells whether the equations that substitution has not used hold modulo the second prime.
-    fn passes_checks(&self, block: &Block, rhs: &[&Integer], part: &Fractions) -> bool {
-        let (field, mut residues) = (self.check_field, vec![None; block.span.len()]);
-        let denominator = field.of_integer(&part.denominator);
-        block.checks.iter().all(|&i| {
-            let terms = self.subsystem.row(i).map(|(position, a)| {
-                let k = position - block.span.start;
-                (
-                    field.of_integer(a),
-                    *residues[k].get_or_insert_with(|| field.of_integer(&part.numerators[k])),
-                )
-            });
-            holds(field, terms, rhs[i], denominator)
-        })
-    }
-
-    /// Tests the equations outside the subsystem on the residues of a solution.
-    fn check_dependent(
-        &self,
-        field: Field,
-        rhs: &[Integer],
-        denominator: u64,
-        budget: &Budget,
-        mut numerator: impl FnMut(usize) -> u64,
-    ) -> Result<(), Unsolved> {
-        let mut poll = Poll::new(budget);
-        for &k in &self.dependent {
-            poll.tick()?;
-            let entries = self.equations.column(k).filter(|&(j, _)| self.is_pivot(j));
-            let terms = entries.map(|(j, a)| (field.of_dyadic(a), numerator(self.positions[j])));
-            if !holds(field, terms, &rhs[k], denominator) {
-                return Err(Unsolved::Inconsistent);
-            }
-        }
-        Ok(())
+    fn complete(&self, block: &Block, mut values: Numerators, task: &Task) -> Result<Fractions, Unsolved> {
+        values.substitute(
+            &self.subsystem,
+            task.rhs,
+            &block.substitutions,
+            &task.memory_limit,
+            task.budget,
+        )?;
+        Ok(values.finish(task.budget)?)
     }
 }
 
-/// Tells whether the products add up to `rhs·denominator` in the field.
-fn holds(field: Field, terms: impl Iterator<Item = (u64, u64)>, rhs: &Integer, denominator: u64) -> bool {
-    terms.fold(0, |sum, (a, x)| field.add(sum, field.mul(a, x)))
-        == field.mul(field.of_integer(rhs), denominator)
+/// Scales the parts' numerators to a multiple of their denominators.
+fn scale(parts: &mut [Part], denominator: &Integer, budget: &Budget) -> Result<(), Halt> {
+    let bits = denominator.bits();
+    let work = |Part { block, fractions, is_open }: &Part| {
+        let (count, own) =
+            (if *is_open { block.torn.len() } else { block.span.len() }, fractions.denominator.bits());
+        product_work(count, own, bits - own)
+    };
+    let total = parts.iter().fold(0, |sum, part| work(part).saturating_add(sum));
+    threads::try_each(parts, total, |index, part| {
+        if part.fractions.denominator == *denominator {
+            return Ok(());
+        }
+        let factor = Multiplier::for_numerators(denominator / &part.fractions.denominator, bits);
+        let work = work(part);
+        threads::try_each(&mut part.fractions.numerators, work, |k, numerator| {
+            factor.scale(numerator);
+            Poll::at(index + k, budget)
+        })
+    })
 }
