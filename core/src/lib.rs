@@ -53,6 +53,7 @@ pub mod certificate {
     mod point;
     mod rays;
     mod solution;
+    mod sum;
     pub(crate) mod values;
     pub(crate) mod vector;
     mod violations;

@@ -103,6 +103,27 @@ impl<T> SparseMatrix<T> {
         self.starts.push(self.indices.len());
     }
 
+    /// Returns the first so many columns, as a matrix with enough `rows` for them.
+    pub(crate) fn leading(&self, rows: usize, columns: usize) -> Self
+    where
+        T: Clone,
+    {
+        let end = self.starts[columns];
+        let (indices, values) = (self.indices[..end].to_vec(), self.values[..end].to_vec());
+        Self { rows, starts: self.starts[..=columns].to_vec(), indices, values }
+    }
+
+    /// Returns the same entries in a matrix with at least as many rows.
+    pub(crate) fn with_rows(self, rows: usize) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// Returns a matrix from columns that are known to be well formed.
+    pub(crate) fn from_parts(rows: usize, starts: Vec<usize>, indices: Vec<usize>, values: Vec<T>) -> Self {
+        debug_assert!(starts.last() == Some(&indices.len()) && indices.len() == values.len());
+        Self { rows, starts, indices, values }
+    }
+
     /// Returns the number of rows.
     pub fn rows(&self) -> usize {
         self.rows
@@ -133,6 +154,18 @@ impl<T> SparseMatrix<T> {
         &mut self.values
     }
 
+    /// Returns the rows of the entries of one column.
+    #[inline]
+    pub(crate) fn rows_of(&self, column: usize) -> &[usize] {
+        &self.indices[self.starts[column]..self.starts[column + 1]]
+    }
+
+    /// Returns the values of the entries of one column.
+    #[inline]
+    pub(crate) fn values_of(&self, column: usize) -> &[T] {
+        &self.values[self.starts[column]..self.starts[column + 1]]
+    }
+
     /// Returns the `(row, value)` entries of one column.
     #[inline]
     pub fn column(&self, column: usize) -> impl ExactSizeIterator<Item = (usize, &T)> + Clone {
@@ -148,35 +181,79 @@ impl<T> SparseMatrix<T> {
     /// Returns the matrix of the same pattern with the values `f(row, column, value)`.
     pub fn map<'a, U>(&'a self, mut f: impl FnMut(usize, usize, &'a T) -> U) -> SparseMatrix<U> {
         let mut values = Vec::with_capacity(self.values.len());
-        self.entries().for_each(|(i, j, value)| values.push(f(i, j, value)));
+        for j in 0..self.columns() {
+            values.extend(self.column(j).map(|(i, value)| f(i, j, value)));
+        }
         let (starts, indices) = (self.starts.clone(), self.indices.clone());
         SparseMatrix { rows: self.rows, starts, indices, values }
     }
 
     /// Returns the transpose, whose entries refer to those of `self`.
     pub fn transposed(&self) -> SparseMatrix<&T> {
-        let mut starts = vec![0; self.rows + 1];
-        self.indices.iter().for_each(|&row| starts[row + 1] += 1);
-        accumulate(&mut starts);
-        let mut next = starts.clone();
-        let mut indices = vec![0; self.indices.len()];
-        let mut values: Vec<&T> = self.values.iter().collect();
-        self.entries().for_each(|(row, column, value)| {
-            (indices[next[row]], values[next[row]]) = (column, value);
-            next[row] += 1;
-        });
-        SparseMatrix { rows: self.columns(), starts, indices, values }
+        self.rearranged(self.columns(), Arrangement::transposed(self.rows, &self.starts, &self.indices))
     }
 
     /// Both triangles of the symmetric matrix of which `self` is the upper one.
     pub fn mirrored(&self) -> SparseMatrix<&T> {
-        let lower = self.transposed();
-        let mut whole = SparseMatrix::with_capacity(self.rows, self.columns(), 2 * self.values.len());
-        for j in 0..self.columns() {
-            let below = lower.column(j).filter(|&(i, _)| i > j).map(|(i, &value)| (i, value));
-            whole.push_column(self.column(j).chain(below));
+        self.rearranged(self.rows, Arrangement::mirrored(&self.starts, &self.indices))
+    }
+
+    fn rearranged(&self, rows: usize, arrangement: Arrangement) -> SparseMatrix<&T> {
+        let Arrangement { starts, indices, sources } = arrangement;
+        SparseMatrix { rows, starts, indices, values: sources.into_iter().map(|k| &self.values[k]).collect() }
+    }
+}
+
+/// The pattern of a matrix that is made of the entries of another.
+struct Arrangement {
+    starts: Vec<usize>,
+    indices: Vec<usize>,
+    /// The place of each entry among those of the other matrix.
+    sources: Vec<usize>,
+}
+
+impl Arrangement {
+    /// Makes room for `counts[j + 2]` entries in column `j`. Until they are all placed,
+    /// `starts[j + 1]` is the next free place in that column.
+    fn with_counts(mut counts: Vec<usize>) -> Self {
+        accumulate(&mut counts);
+        let entries = counts.pop().unwrap_or(0);
+        Self { starts: counts, indices: vec![0; entries], sources: vec![0; entries] }
+    }
+
+    #[inline]
+    fn place(&mut self, row: usize, column: usize, source: usize) {
+        let next = &mut self.starts[column + 1];
+        (self.indices[*next], self.sources[*next]) = (row, source);
+        *next += 1;
+    }
+
+    fn transposed(rows: usize, starts: &[usize], indices: &[usize]) -> Self {
+        let mut counts = vec![0; rows + 2];
+        indices.iter().for_each(|&i| counts[i + 2] += 1);
+        let mut result = Self::with_counts(counts);
+        for (j, span) in starts.windows(2).enumerate() {
+            (span[0]..span[1]).for_each(|k| result.place(j, indices[k], k));
         }
-        whole
+        result
+    }
+
+    fn mirrored(starts: &[usize], indices: &[usize]) -> Self {
+        let mut counts = vec![0; starts.len() + 1];
+        for (j, span) in starts.windows(2).enumerate() {
+            counts[j + 2] += span[1] - span[0];
+            indices[span[0]..span[1]].iter().filter(|&&i| i < j).for_each(|&i| counts[i + 2] += 1);
+        }
+        let mut result = Self::with_counts(counts);
+        for (j, span) in starts.windows(2).enumerate() {
+            for k in span[0]..span[1] {
+                result.place(indices[k], j, k);
+                if indices[k] < j {
+                    result.place(j, indices[k], k);
+                }
+            }
+        }
+        result
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::convexity::{self, ConvexityWitness, Curvature, Verdict};
 use super::enclosure::{CheckedEnclosure, Enclosure, EnclosureWitness};
-use super::kkt::{measure, measure_polling};
+use super::kkt::{measure, measure_within};
 use super::rays::{self, Limit};
 use super::{Nearby, Point, Rejection, Violations};
 use crate::budget::{Budget, Halt};
@@ -103,8 +103,7 @@ impl Solution {
     pub(crate) fn at_within(problem: &Problem, point: Point, budget: &Budget) -> Result<Self, Halt> {
         let entries = problem.matrix.values().len() + problem.hessian.values().len() + problem.variables();
         let budget = budget.with_grace(entries);
-        let (violations, objective) =
-            measure_polling(problem, &point, &mut |_, _, _| {}, &|| budget.check())?;
+        let (violations, objective) = measure_within(problem, &point, &budget)?;
         Ok(Self::new(Proof::Measured { point, violations, objective }))
     }
 

@@ -11,6 +11,7 @@
 mod point;
 mod residuals;
 
+use std::mem::replace;
 use std::ops::Neg;
 
 pub use residuals::Residual;
@@ -42,63 +43,78 @@ pub(crate) struct Kkt<R> {
 
 impl<R: Ring> Kkt<R> {
     pub(crate) fn new<S: Scalar<Ring = R>>(problem: &Problem<S>) -> Self {
-        let (n, m) = (problem.variables(), problem.rows());
-        let bounds: Vec<&S> = problem.variable_bounds.iter().flat_map(Bounds::finite).collect();
-        let (numerators, unit) = S::clear_denominators(&bounds);
+        let (n, m, sense) = (problem.variables(), problem.rows(), problem.sense);
+        let mut data: Vec<&S> = Vec::with_capacity(2 * n + m + 2);
+        problem.variable_bounds.iter().for_each(|bounds| data.extend(bounds.finite()));
+        let (numerators, unit) = S::clear_denominators(&data);
         let mut numerators = numerators.into_iter();
         let mut next_side = |_: &S| numerators.next().unwrap_or_else(R::zero);
-        let all_bounds = problem.variable_bounds.iter().chain(&problem.row_bounds);
-        let entries = problem.hessian.values().len() + problem.matrix.values().len();
-        let mut kkt = Self {
-            sense: problem.sense,
-            sides: problem.variable_bounds.iter().map(|bounds| bounds.map(&mut next_side)).collect(),
-            is_equality: all_bounds.map(Bounds::is_equality).collect(),
-            unit,
-            coefficients: SparseMatrix::with_capacity(n + m, n + m, 2 * entries),
-            costs: Vec::with_capacity(n),
-            factors: Vec::with_capacity(n + m),
-            exact_factors: Vec::with_capacity(n + m),
-        };
-        kkt.push_reduced_costs(problem);
-        kkt.push_activities(problem);
-        kkt
-    }
+        let mut sides = Vec::with_capacity(n + m);
+        sides.extend(problem.variable_bounds.iter().map(|bounds| bounds.map(&mut next_side)));
 
-    fn push_reduced_costs<S: Scalar<Ring = R>>(&mut self, problem: &Problem<S>) {
-        let (n, sense) = (problem.variables(), self.sense);
-        let hessian = problem.hessian.mirrored();
-        let mut data = Vec::new();
+        let (hessian, rows) = (problem.hessian.mirrored(), problem.matrix.transposed());
+        let room = hessian.values().len() + 2 * rows.values().len() + 2;
+        let (mut indices, mut values) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let (mut costs, mut exact_factors) = (Vec::with_capacity(n), Vec::with_capacity(n + m));
+        let mut starts = Vec::with_capacity(n + m + 1);
+        starts.push(0);
+        let negate =
+            |values: &mut [R]| values.iter_mut().for_each(|value| *value = -replace(value, R::zero()));
+        // The reduced costs.
         for j in 0..n {
-            let (quadratic, linear) = (hessian.column(j), problem.matrix.column(j));
             data.clear();
-            data.extend(quadratic.clone().map(|(_, &value)| value));
-            data.extend(linear.clone().map(|(_, value)| value));
+            data.extend(hessian.values_of(j));
+            data.extend(problem.matrix.values_of(j));
             data.push(&problem.cost[j]);
-            let (mut numerators, factor) = S::clear_denominators(&data);
-            let cost = numerators.pop().unwrap_or_else(R::zero);
-            let unknowns = quadratic.map(|(i, _)| i).chain(linear.map(|(i, _)| n + i));
-            let signed =
-                |(k, value): (usize, R)| if k < n { (k, oriented(sense, value)) } else { (k, -value) };
-            self.coefficients.push_column(unknowns.zip(numerators).map(signed));
-            self.costs.push(oriented(sense, cost) * self.unit.clone());
-            self.factors.push(factor.to_wide());
-            self.exact_factors.push(factor);
+            exact_factors.push(S::append_numerators(&data, &mut values));
+            costs.push(oriented(sense, values.pop().unwrap_or_else(R::zero)) * unit.clone());
+            let column = &mut values[indices.len()..];
+            negate(if sense == Sense::Maximize { column } else { &mut column[hessian.rows_of(j).len()..] });
+            indices.extend(hessian.rows_of(j));
+            indices.extend(problem.matrix.rows_of(j).iter().map(|i| n + i));
+            starts.push(indices.len());
+        }
+        // The activities.
+        for (i, bounds) in problem.row_bounds.iter().enumerate() {
+            data.clear();
+            data.extend(rows.values_of(i));
+            data.extend(bounds.finite());
+            exact_factors.push(S::append_numerators(&data, &mut values));
+            indices.extend(rows.rows_of(i));
+            let mut numerators = values.drain(indices.len()..);
+            sides.push(bounds.map(|_| numerators.next().unwrap_or_else(R::zero) * unit.clone()));
+            starts.push(indices.len());
+        }
+        Self {
+            sense,
+            unit,
+            coefficients: SparseMatrix::from_parts(n + m, starts, indices, values),
+            costs,
+            sides,
+            is_equality: problem
+                .variable_bounds
+                .iter()
+                .chain(&problem.row_bounds)
+                .map(Bounds::is_equality)
+                .collect(),
+            factors: exact_factors.iter().map(R::to_wide).collect(),
+            exact_factors,
         }
     }
 
-    fn push_activities<S: Scalar<Ring = R>>(&mut self, problem: &Problem<S>) {
-        let rows = problem.matrix.transposed();
-        let mut data = Vec::new();
-        for (i, sides) in problem.row_bounds.iter().enumerate() {
-            data.clear();
-            data.extend(rows.column(i).map(|(_, &value)| value).chain(sides.finite()));
-            let (numerators, factor) = S::clear_denominators(&data);
-            let mut numerators = numerators.into_iter();
-            self.coefficients.push_column(rows.column(i).map(|(j, _)| j).zip(numerators.by_ref()));
-            self.sides.push(sides.map(|_| numerators.next().unwrap_or_else(R::zero) * self.unit.clone()));
-            self.factors.push(factor.to_wide());
-            self.exact_factors.push(factor);
-        }
+    /// The residuals at the point zero, which are the problem's own sides and costs.
+    pub(crate) fn residuals_at_origin(&self) -> Residuals {
+        let (n, per_unit) = (self.variables(), Wide::ONE / self.unit.to_wide());
+        let residual = |(k, sides): (usize, &Bounds<R>)| {
+            let per_form = per_unit / self.factors[k];
+            let rounded = |side: &R| side.to_wide() * if k < n { per_unit } else { per_form };
+            Residual {
+                lower: sides.lower.as_ref().map_or(-Wide::INFINITY, rounded),
+                upper: sides.upper.as_ref().map_or(Wide::INFINITY, rounded),
+                multiplier: self.costs.get(k).map_or(Wide::ZERO, |cost| cost.to_wide() * per_form),
+            }
+        };
+        Residuals { constraints: self.sides.iter().enumerate().map(residual).collect(), variables: n }
     }
 
     pub(crate) fn variables(&self) -> usize {

@@ -6,7 +6,6 @@
 
 use super::{Activity, Answer, OracleError, Qp, Request, Reuse};
 use crate::scalar::{Float, convert};
-use crate::sparse::SparseMatrix;
 
 /// The sides of the rows, `lower ≤ Ax ≤ upper`, which take the place of [`Qp::rhs`].
 #[derive(Clone, Debug, PartialEq)]
@@ -73,7 +72,7 @@ pub(super) fn with_slacks<F: Float>(
     let (n, m) = (qp.variables(), qp.rows());
     let slack_rows: Vec<usize> = (0..m).filter(|&i| rows.lower[i] != rows.upper[i]).collect();
     let width = n + slack_rows.len();
-    let mut standard = Qp { hessian: resized(&qp.hessian, width, n), rhs: rows.lower.clone(), ..qp.clone() };
+    let mut standard = Qp { hessian: qp.hessian.leading(width, n), rhs: rows.lower.clone(), ..qp.clone() };
     for &i in &slack_rows {
         standard.hessian.push_column([]);
         standard.matrix.push_column([(i, -F::one())]);
@@ -109,15 +108,15 @@ pub(super) fn without_slacks<F: Float>(
     }
     rows.start = (request.reuse != Reuse::Nothing).then(|| slack_costs.clone());
     let mut stated = Qp {
-        hessian: resized(&qp.hessian, n, n),
+        hessian: qp.hessian.leading(n, n),
         cost: qp.cost[..n].to_vec(),
-        matrix: resized(&qp.matrix, m, n),
+        matrix: qp.matrix.leading(m, n),
         rhs: qp.rhs.clone(),
         lower: qp.lower[..n].to_vec(),
         upper: qp.upper[..n].to_vec(),
     };
-    for (i, j, &entry) in stated.matrix.entries() {
-        stated.cost[j] += slack_costs[i] * entry;
+    if slack_costs.iter().any(|cost| !cost.is_zero()) {
+        stated.matrix.entries().for_each(|(i, j, &entry)| stated.cost[j] += slack_costs[i] * entry);
     }
     rows.validate(&stated)?;
 
@@ -127,24 +126,13 @@ pub(super) fn without_slacks<F: Float>(
         return Err(wrong_length());
     }
     let mut activities = vec![F::zero(); m];
-    for (i, j, &entry) in stated.matrix.entries() {
-        activities[i] += entry * answer.x[j];
-    }
+    stated.matrix.entries().for_each(|(i, j, &entry)| activities[i] += entry * answer.x[j]);
     for &i in slack_rows {
         answer.x.push(activities[i]);
         answer.y[i] -= slack_costs[i];
     }
     answer.working_set = answer.working_set.map(|set| by_column(&set, n, m, slack_rows)).transpose()?;
     Ok(answer)
-}
-
-/// The first `columns` of a matrix, as one with so many `rows`.
-fn resized<F: Float>(matrix: &SparseMatrix<F>, rows: usize, columns: usize) -> SparseMatrix<F> {
-    let mut resized = SparseMatrix::zeros(rows, 0);
-    for j in 0..columns {
-        resized.push_column(matrix.column(j).map(|(i, &value)| (i, value)));
-    }
-    resized
 }
 
 /// The places of the variables and the slacks, from those of the `n` variables and the `m` rows.

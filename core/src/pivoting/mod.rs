@@ -74,7 +74,8 @@ pub(crate) fn order(kkt: &Kkt<Dyadic>) -> usize {
 /// A rough bound on the length of the numbers in a working set's solution, by Hadamard's inequality.
 pub(crate) fn answer_bits(kkt: &Kkt<Dyadic>) -> f64 {
     let bits = |k: usize| {
-        kkt.coefficients.column(k).map(|(_, entry)| entry.to_wide().log2() + 2.0).fold(0.0, f64::max)
+        let largest = kkt.coefficients.values_of(k).iter().map(|entry| entry.to_wide().abs()).max();
+        largest.map_or(0.0, |largest| largest.log2() + 2.0)
     };
     (0..kkt.constraints()).map(bits).sum::<f64>() * order(kkt) as f64 / kkt.constraints().max(1) as f64
 }

@@ -73,7 +73,7 @@ impl<'a, R: Ring> Refinement<'a, R> {
         pace: Pace,
     ) -> Self {
         let point = vec![R::zero(); kkt.constraints()];
-        let residuals = residuals(kkt, &point, &R::one());
+        let residuals = kkt.residuals_at_origin();
         let origin = Rc::new(Iterate { violations: violations(&residuals), residuals, point, step: None });
         let safeguards = Safeguards::new(settings, task, &kkt.is_equality, Rc::clone(&origin), pace);
         let (standard, current) = (StandardForm::new(kkt), Rc::clone(&origin));
@@ -221,8 +221,12 @@ pub(crate) fn residuals<R: Ring>(kkt: &Kkt<R>, point: &[R], weight: &R) -> Resid
     let per_form = |k: usize| per_unit / kkt.factors[k];
     // Each side of constraint `k` less its value, beside its multiplier.
     let residual = |k: usize, value: &R, factor: Wide, multiplier: Wide| {
-        let less_value =
-            |side: &R| R::dot([(side, weight), (value, &minus_one)].into_iter()).to_wide() * factor;
+        let less_value = |side: &R| {
+            if side.is_zero() {
+                return -value.to_wide() * factor;
+            }
+            R::dot([(weight, side), (&minus_one, value)].into_iter()).to_wide() * factor
+        };
         let sides = &kkt.sides[k];
         let lower = sides.lower.as_ref().map_or(-Wide::INFINITY, less_value);
         let upper =
@@ -276,7 +280,6 @@ fn divide_by_scale(answer: RefinedSolution, scaling: &Scaling) -> Correction {
 
 /// The sum in line 16, in `R`. A variable that is fixed, or nonbasic, is put exactly on its bound.
 fn update<R: Ring>(kkt: &Kkt<R>, point: &[R], correction: &Correction) -> Vec<R> {
-    let one = R::one();
     let bound = |j: usize| match correction.basis.as_ref().map(|basis| basis[j]) {
         _ if kkt.is_equality[j] => kkt.sides[j].lower.clone(),
         Some(Activity::Lower) => kkt.sides[j].lower.clone(),
@@ -294,8 +297,8 @@ fn update<R: Ring>(kkt: &Kkt<R>, point: &[R], correction: &Correction) -> Vec<R>
                 Some(full_step) => transfer(&full_step[k], u32::MAX),
                 None => R::from_wide(step),
             };
-            // old + step, where a point counts in `kkt.unit`.
-            next.push(R::dot([(old, &one), (&step, &kkt.unit)].into_iter()));
+            // A point counts in `kkt.unit`.
+            next.push(old.clone() + step * kkt.unit.clone());
         }
     }
     next

@@ -60,7 +60,7 @@ impl FaceGuess {
     pub(crate) fn new(residuals: &Residuals, scaling: &Scaling, is_equality: &[bool]) -> Self {
         let error = scaling.error(residuals);
         let mut strict = Vec::with_capacity(is_equality.len());
-        let mut margins = Vec::new();
+        let (mut margins, error_bits) = (Vec::with_capacity(is_equality.len()), error.log2());
         for (k, residual) in residuals.constraints.iter().enumerate() {
             if is_equality[k] {
                 strict.push(Condition::active(Side::Lower));
@@ -79,14 +79,19 @@ impl FaceGuess {
             let is_inactive = lower < -multiplier && -multiplier < upper;
             strict.push(if is_inactive { Condition::INACTIVE } else { Condition::active(side) });
             if margin.is_finite() {
-                margins.push((margin.max(error).log2() - error.log2(), k, side));
+                margins.push((margin.max(error).log2() - error_bits, k, side));
             }
         }
-        margins.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // All margins may vanish, so the size of the unzoomed data closes the list.
-        let mut sizes: Vec<f64> = margins.iter().map(|margin| margin.0).collect();
-        let largest = sizes.last().copied().unwrap_or(f64::INFINITY);
-        sizes.push((scaling.factor() / error).log2().max(largest));
+        let largest = margins.iter().map(|margin| margin.0).max_by(f64::total_cmp).unwrap_or(f64::INFINITY);
+        let top = (scaling.factor() / error).log2().max(largest);
+        // Of the upper half of the range, only the least margin can border on the split.
+        let is_low = |size: f64| size < top / 2.0;
+        let least_high =
+            margins.iter().map(|margin| margin.0).filter(|&size| !is_low(size)).min_by(f64::total_cmp);
+        margins.retain(|margin| is_low(margin.0));
+        margins.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let sizes: Vec<f64> = margins.iter().map(|margin| margin.0).chain(least_high).chain([top]).collect();
         let (vanishing, clarity) = widest_gap(&sizes);
         let mut degenerate = strict.clone();
         for &(_, k, side) in &margins[..vanishing] {

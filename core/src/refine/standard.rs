@@ -40,7 +40,8 @@ impl StandardForm {
             hessian.push_column(column.clone().take_while(|&(k, _)| k <= j).map(|(k, v)| (k, value(v))));
             matrix.push_column(column.skip_while(|&(k, _)| k < n).map(|(k, v)| (k - n, -value(v))));
         }
-        let columns = (0..total).filter(|&k| k < n || !kkt.is_equality[k]).collect();
+        let mut columns = Vec::with_capacity(total);
+        columns.extend((0..total).filter(|&k| k < n || !kkt.is_equality[k]));
         Self { hessian, matrix, columns }
     }
 
@@ -58,13 +59,9 @@ impl StandardForm {
     ) -> Qp<F> {
         let (n, m, width) = (self.matrix.columns(), self.matrix.rows(), self.columns.len());
         let zoom = |k: usize| scaling.primal(k);
-        let mut hessian = SparseMatrix::zeros(width, 0);
+        let upper = self.hessian.map(|i, j, value| finite(value.shifted(scaling.dual(i) - zoom(j))));
+        let mut hessian = upper.with_rows(width);
         let mut matrix = self.matrix.map(|i, j, value| finite(value.shifted(zoom(n + i) - zoom(j))));
-        for j in 0..n {
-            let column = self.hessian.column(j);
-            hessian
-                .push_column(column.map(|(i, value)| (i, finite(value.shifted(scaling.dual(i) - zoom(j))))));
-        }
         let scaled = |k: usize| scaling.apply(k, &residuals.constraints[k]);
         let mut rhs: Vec<F> = (0..m).map(|i| finite(scaled(n + i).lower)).collect();
         for &k in &self.columns[n..] {
@@ -72,7 +69,8 @@ impl StandardForm {
             matrix.push_column([(k - n, -F::one())]);
             rhs[k - n] = F::zero();
         }
-        let mut qp = Qp { hessian, matrix, rhs, cost: Vec::new(), lower: Vec::new(), upper: Vec::new() };
+        let [cost, lower, upper] = [(); 3].map(|()| Vec::with_capacity(width));
+        let mut qp = Qp { hessian, matrix, rhs, cost, lower, upper };
         for residual in self.columns.iter().map(|&k| window.clamp(scaled(k))) {
             qp.cost.push(finite(residual.multiplier));
             qp.lower.push(residual.lower.to_float::<F>().min(largest()));

@@ -72,7 +72,11 @@ impl Window {
     }
 
     /// A scaled residual as the oracle is given it. Absent bounds stay absent.
+    #[inline]
     pub(crate) fn clamp(self, residual: Residual) -> Residual {
+        if !self.is_finite() {
+            return residual;
+        }
         let size = self.size();
         Residual {
             lower: if residual.lower.is_finite() { residual.lower.max(-size) } else { residual.lower },
@@ -82,7 +86,11 @@ impl Window {
     }
 
     /// Whether the trust region binds: the oracle's `step` ends at a clamped bound.
+    #[inline]
     pub(crate) fn stops(self, residual: Residual, step: Wide) -> bool {
+        if !self.is_finite() {
+            return false;
+        }
         let (seen, edge) = (self.clamp(residual), self.size() * Wide::from(EDGE));
         (seen.lower != residual.lower && step < -edge) || (seen.upper != residual.upper && step > edge)
     }
@@ -90,6 +98,9 @@ impl Window {
     /// Whether the penalty binds: constraints whose costs were clamped remain well off their sides,
     /// although the oracle was far more accurate elsewhere.
     pub(crate) fn understates(self, before: &Residuals, after: &Residuals, scaling: &Scaling) -> bool {
+        if !self.is_finite() {
+            return false;
+        }
         let (mut initial, mut clamped, mut elsewhere) = (Wide::ZERO, Wide::ZERO, Wide::ZERO);
         for (k, (before, after)) in before.constraints.iter().zip(&after.constraints).enumerate() {
             let before = scaling.apply(k, before);

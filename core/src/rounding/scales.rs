@@ -9,10 +9,25 @@ use crate::scalar::{Integer, Rational, Wide};
 
 /// The absolute value, to about the digits of an `f64`.
 pub(super) fn size_of(value: &Rational) -> Wide {
-    match (value.numer().to_i64(), value.denom().to_i64()) {
-        (Some(numerator), Some(denominator)) => Wide::from((numerator as f64 / denominator as f64).abs()),
-        _ => Wide::from(value).abs(),
+    short_size(value).map_or_else(|| Wide::from(value).abs(), Wide::from)
+}
+
+/// The sum of the absolute values, to about the digits of an `f64`.
+pub(super) fn total_size<'a>(values: impl Iterator<Item = &'a Rational>) -> Wide {
+    let (mut short, mut long) = (0.0, Wide::ZERO);
+    for value in values {
+        match short_size(value) {
+            Some(size) => short += size,
+            None => long = long + size_of(value),
+        }
     }
+    long + Wide::from(short)
+}
+
+/// The absolute value of a fraction of machine words.
+#[inline]
+fn short_size(value: &Rational) -> Option<f64> {
+    Some((value.numer().to_i64()? as f64 / value.denom().to_i64()? as f64).abs())
 }
 
 /// The value of an exact sum, rounded.

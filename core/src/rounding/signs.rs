@@ -4,7 +4,8 @@ use num_traits::Zero;
 
 use super::Rounding;
 use super::scales::{
-    diagonal, largest, rounded, row_floors, row_terms, row_violations, side, side_scale, size_of, sizes, unit,
+    diagonal, largest, rounded, row_floors, row_terms, row_violations, side, side_scale, size_of, sizes,
+    total_size, unit,
 };
 use crate::certificate::kkt::Sum;
 use crate::certificate::{Limit, Point, Solution};
@@ -14,6 +15,9 @@ use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
 
 /// An objective may move by this many relative changes of its linear terms without surprise.
 const TERM_MARGIN: f64 = 16.0;
+
+/// An effect that puts this share of the objective's digits in doubt is a sign.
+const SIGN_SHARE: f64 = 0.6;
 
 /// The sign that a change of the data by the relative `size` might overturn `solution`, if it has one.
 /// Curvature is judged apart, by [`relative_curvature`].
@@ -31,7 +35,30 @@ pub(crate) fn sign(problem: &Problem, solution: &Solution, size: Wide) -> Option
         let slope = relative_slope(problem, point, ray);
         return (slope <= size).then_some(Rounding::Unbounded(slope));
     }
+    if is_plainly_insensitive(problem, point, solution.objective()?, size) {
+        return None;
+    }
     Sensitivity::new(problem, solution, size)?.sign()
+}
+
+/// Whether [`Sensitivity`] would show no sign even if all variables, and all multipliers, were as
+/// large as the largest. That is quickly told, and holds for most problems.
+fn is_plainly_insensitive(problem: &Problem, point: &Point, objective: &Rational, size: Wide) -> bool {
+    let denominator = Wide::from(&point.denominator);
+    let [x, y] = [&point.x, &point.y].map(|values| {
+        let ends = values.iter().min().into_iter().chain(values.iter().max());
+        ends.map(|end| Wide::from(end).abs()).max().unwrap_or(Wide::ZERO) / denominator
+    });
+    // No row's floor exceeds 1.
+    let rows = y * (x * total_size(problem.matrix.values().iter()) + Wide::from(problem.rows() as f64));
+    let last_entries = (0..problem.variables()).filter_map(|j| problem.hessian.values_of(j).last());
+    rows.max(x * x * total_size(last_entries)) <= doubt_factor(size, SIGN_SHARE) * Wide::from(objective).abs()
+}
+
+/// The factor on a relative change that leaves `share` of the digits in doubt, which are counted down to `size`.
+fn doubt_factor(size: Wide, share: f64) -> Wide {
+    let digits = -size.log2().max(Settings::NEARBY.log2());
+    Wide::from((share * digits).exp2())
 }
 
 /// The least relative widening of the conflict's sides under which its proof fails.
@@ -143,8 +170,7 @@ impl Sensitivity {
     /// The change of the objective, per relative change of the data, that leaves `share` of its
     /// digits in doubt: those digits are counted down to the size.
     fn tolerated(&self, share: f64) -> Wide {
-        let digits = -self.size.log2().max(Settings::NEARBY.log2());
-        Wide::from((share * digits).exp2()) * self.magnitude + Wide::from(TERM_MARGIN) * self.linear_terms
+        doubt_factor(self.size, share) * self.magnitude + Wide::from(TERM_MARGIN) * self.linear_terms
     }
 
     /// A sign if the first-order effect puts most of the objective's digits in doubt.
@@ -152,7 +178,7 @@ impl Sensitivity {
     /// Large multipliers may be just one choice of many, so a sign needs confirming.
     fn sign(&self) -> Option<Rounding> {
         let effect = self.size * self.rows.max(self.diagonal);
-        if self.rows.max(self.diagonal) <= self.tolerated(0.6) || self.magnitude.is_zero() {
+        if self.rows.max(self.diagonal) <= self.tolerated(SIGN_SHARE) || self.magnitude.is_zero() {
             None
         } else if self.rows >= self.diagonal {
             Some(Rounding::DependentRows(effect))

@@ -6,18 +6,15 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
 
-use ibig::{IBig, UBig};
+use ibig::UBig;
 use num_traits::{One, Signed, Zero};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::gcd::{from_limbs, limbs};
-use super::{Integer, Ring, Wide};
-
-/// From this many limbs in both factors, ibig's fast products beat the schoolbook's.
-const LONG_LIMBS: usize = 24;
+use super::dyadic_sum::DyadicSum;
+use super::{Integer, Ring, Wide, limbs};
 
 /// An exact binary fraction of any length.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Dyadic {
     /// The magnitude's digits in base 2⁶⁴, lowest first. The first and the last are nonzero.
     limbs: SmallVec<[u64; 2]>,
@@ -26,16 +23,42 @@ pub struct Dyadic {
     negative: bool,
 }
 
+impl Clone for Dyadic {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { limbs: copy_of(&self.limbs), ..*self }
+    }
+}
+
+/// Copies limbs. `SmallVec` would do so by a loop or a call, however few they are.
+#[inline]
+fn copy_of(limbs: &[u64]) -> SmallVec<[u64; 2]> {
+    match *limbs {
+        [] => SmallVec::new(),
+        [only] => SmallVec::from_buf_and_len([only, 0], 1),
+        [low, high] => SmallVec::from_buf([low, high]),
+        _ => SmallVec::from_slice(limbs),
+    }
+}
+
 impl Dyadic {
     pub(super) fn from_limbs(limbs: &[u64], position: i32, negative: bool) -> Self {
         let Some(first) = limbs.iter().position(|&limb| limb != 0) else {
             return Self::default();
         };
-        let last = limbs.iter().rposition(|&limb| limb != 0).unwrap_or(first);
-        Self {
-            limbs: SmallVec::from_slice(&limbs[first..=last]),
-            position: position + first as i32,
-            negative,
+        Self { limbs: copy_of(limbs::trimmed(&limbs[first..])), position: position + first as i32, negative }
+    }
+
+    /// Returns the value `±size·2^(64·position)`.
+    #[inline]
+    pub(super) fn from_u128(size: u128, position: i32, negative: bool) -> Self {
+        match (size as u64, (size >> 64) as u64) {
+            (0, 0) => Self::default(),
+            (0, high) => Self { limbs: copy_of(&[high]), position: position + 1, negative },
+            (low, high) => {
+                let limbs = SmallVec::from_buf_and_len([low, high], if high == 0 { 1 } else { 2 });
+                Self { limbs, position, negative }
+            }
         }
     }
 
@@ -44,24 +67,17 @@ impl Dyadic {
         let (mantissa, shift, sign) = num_traits::Float::integer_decode(value);
         let exponent = exponent + i64::from(shift);
         let bits = u128::from(mantissa) << exponent.rem_euclid(64);
-        Self::from_limbs(&[bits as u64, (bits >> 64) as u64], exponent.div_euclid(64) as i32, sign < 0)
+        Self::from_u128(bits, exponent.div_euclid(64) as i32, sign < 0)
     }
 
     /// Returns the value of a machine integer.
     #[inline]
     pub(crate) fn from_i128(value: i128) -> Self {
-        if let Ok(size @ 1..) = u64::try_from(value.unsigned_abs()) {
-            return Self {
-                limbs: SmallVec::from_buf_and_len([size, 0], 1),
-                position: 0,
-                negative: value < 0,
-            };
-        }
-        let size = value.unsigned_abs();
-        Self::from_limbs(&[size as u64, (size >> 64) as u64], 0, value < 0)
+        Self::from_u128(value.unsigned_abs(), 0, value < 0)
     }
 
     /// Returns the value, if it is an integer that fits.
+    #[inline]
     pub(crate) fn to_i64(&self) -> Option<i64> {
         match self.limbs[..] {
             [] => Some(0),
@@ -72,6 +88,18 @@ impl Dyadic {
         }
     }
 
+    /// Returns the value, if it is an integer that fits.
+    pub(crate) fn to_i128(&self) -> Option<i128> {
+        let size = match (&self.limbs[..], self.position) {
+            ([], _) => 0,
+            (&[low], 0) => u128::from(low),
+            (&[high], 1) => u128::from(high) << 64,
+            (&[low, high], 0) => u128::from(high) << 64 | u128::from(low),
+            _ => return None,
+        };
+        i128::try_from(size).ok().map(|size| if self.negative { -size } else { size })
+    }
+
     /// Returns the least `k ≥ 0` for which `self·2^k` is an integer.
     pub(crate) fn fraction_bits(&self) -> usize {
         let lowest = |limb: &u64| i64::from(self.position) * 64 + i64::from(limb.trailing_zeros());
@@ -80,16 +108,13 @@ impl Dyadic {
 
     /// Returns the value `self·2^shift`, rounded towards zero.
     pub(crate) fn to_integer(&self, shift: i64) -> Integer {
-        let magnitude = if let [limb] = self.limbs[..] {
-            UBig::from(limb)
-        } else {
-            let bytes: SmallVec<[u8; 64]> = self.limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect();
-            UBig::from_le_bytes(&bytes)
+        let size = limbs::to_integer(&self.limbs);
+        let size = match i64::from(self.position) * 64 + shift {
+            0 => size,
+            shift @ 1.. => size << shift as usize,
+            shift => size >> -shift as usize,
         };
-        let shift = i64::from(self.position) * 64 + shift;
-        let size =
-            IBig::from(if shift < 0 { magnitude >> -shift as usize } else { magnitude << shift as usize });
-        Integer(if self.negative { -size } else { size })
+        if self.negative { -size } else { size }
     }
 
     /// Compares the value with zero.
@@ -158,6 +183,7 @@ impl Dyadic {
     }
 
     /// Returns the limbs, the position of the first, and whether the value is negative.
+    #[inline]
     pub(super) fn digits(&self) -> (&[u64], i32, bool) {
         (&self.limbs, self.position, self.negative)
     }
@@ -207,7 +233,7 @@ impl From<&Integer> for Dyadic {
         if let Ok(small) = i128::try_from(&value.0) {
             return Self::from_i128(small);
         }
-        Self::from_limbs(&limbs(&value.magnitude()), 0, value.is_negative())
+        Self::from_limbs(&limbs::of(value), 0, value.is_negative())
     }
 }
 
@@ -227,50 +253,14 @@ impl Ring for Dyadic {
     }
 
     fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
-        let pairs = pairs.filter(|(a, b)| !a.is_zero() && !b.is_zero());
-        let (start, end) = pairs.clone().fold((i32::MAX, i32::MIN), |(start, end), (a, b)| {
-            (start.min(a.position + b.position), end.max(a.end() + b.end()))
-        });
-        if start > end {
-            return Self::zero();
-        }
-        // One signed 128-bit column per limb takes 2⁶³ terms before any carry must move.
-        let mut columns: SmallVec<[i128; 12]> = smallvec![0; (end - start) as usize + 1];
-        let columns = &mut columns[..];
+        let mut sum = DyadicSum::zero();
         pairs.for_each(|(a, b)| {
-            // With all bits set, `(x ^ sign) - sign` negates `x` without a branch.
-            let sign: i128 = if a.negative == b.negative { 0 } else { -1 };
-            let first = (a.position + b.position - start) as usize;
-            if a.limbs.len().min(b.limbs.len()) >= LONG_LIMBS {
-                return add_long_product(&mut columns[first..], &a.limbs, &b.limbs, sign);
-            }
-            for (i, &left) in a.limbs.iter().enumerate() {
-                for (j, &right) in b.limbs.iter().enumerate() {
-                    let product = u128::from(left) * u128::from(right);
-                    columns[first + i + j] += (i128::from(product as u64) ^ sign) - sign;
-                    columns[first + i + j + 1] += ((product >> 64) as i128 ^ sign) - sign;
-                }
+            if !a.is_zero() && !b.is_zero() {
+                sum.add_product(a, b);
             }
         });
-        let negative = columns.iter().fold(0, |carry, column| (carry + column) >> 64) < 0;
-        let mut carry = 0;
-        let limbs: SmallVec<[u64; 12]> = columns
-            .iter()
-            .map(|&column| {
-                let total = carry + if negative { -column } else { column };
-                carry = total >> 64;
-                total as u64
-            })
-            .collect();
-        Self::from_limbs(&limbs, start, negative)
+        sum.total()
     }
-}
-
-/// Adds the limbs of a product to the columns of a sum. `sign` has all bits set for a subtraction.
-#[inline(never)]
-fn add_long_product(columns: &mut [i128], a: &[u64], b: &[u64], sign: i128) {
-    let product = limbs(&(from_limbs(a) * from_limbs(b)));
-    columns.iter_mut().zip(product).for_each(|(column, limb)| *column += (i128::from(limb) ^ sign) - sign);
 }
 
 impl Zero for Dyadic {
@@ -285,14 +275,21 @@ impl Zero for Dyadic {
 }
 
 impl One for Dyadic {
+    #[inline]
     fn one() -> Self {
         Self::from_i128(1)
+    }
+
+    #[inline]
+    fn is_one(&self) -> bool {
+        self.to_i64() == Some(1)
     }
 }
 
 impl Neg for Dyadic {
     type Output = Self;
 
+    #[inline]
     fn neg(self) -> Self {
         Self { negative: !self.negative && !self.is_zero(), ..self }
     }
@@ -302,8 +299,11 @@ impl Add for Dyadic {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
+        if self.is_zero() {
+            return other;
+        }
         let one = Self::one();
-        Self::dot([(&self, &one), (&other, &one)].into_iter())
+        Self::dot([(&one, &self), (&one, &other)].into_iter())
     }
 }
 
@@ -311,7 +311,7 @@ impl Mul for Dyadic {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        Self::dot(std::iter::once((&self, &other)))
+        if self.is_zero() || other.is_one() { self } else { Self::dot(std::iter::once((&other, &self))) }
     }
 }
 
@@ -326,19 +326,19 @@ mod tests {
     fn dot_products_agree_with_big_integers() {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         let mut random = || {
-            let limbs: Vec<u64> = (0..[0, 1, 2, 3, LONG_LIMBS + 2][rng.random_range(0..5)])
+            let limbs: Vec<u64> = (0..[0, 1, 2, 3, limbs::LONG_LIMBS + 2][rng.random_range(0..5)])
                 .map(|_| [0, 1, u64::MAX, rng.random()][rng.random_range(0..4)])
                 .collect();
-            Dyadic::from_limbs(&limbs, rng.random_range(-3..3), rng.random())
+            Dyadic::from_limbs(&limbs, rng.random_range(-6..6), rng.random())
         };
         for terms in (0..2000).map(|case| case % 6) {
             let pairs: Vec<_> = (0..terms).map(|_| (random(), random())).collect();
             let expected =
-                pairs.iter().fold(Integer::zero(), |sum, (a, b)| sum + a.to_integer(192) * b.to_integer(192));
+                pairs.iter().fold(Integer::zero(), |sum, (a, b)| sum + a.to_integer(384) * b.to_integer(384));
             let sum = Dyadic::dot(pairs.iter().map(|(a, b)| (a, b)));
-            assert_eq!(sum.to_integer(384), expected);
+            assert_eq!(sum.to_integer(768), expected);
             assert_eq!(Dyadic::from(&expected).to_integer(0), expected);
-            let error = sum.to_wide().shifted(384) - Wide::from(&expected);
+            let error = sum.to_wide().shifted(768) - Wide::from(&expected);
             assert!(error.abs() <= Wide::from(&expected).abs().shifted(-100));
         }
     }

@@ -19,7 +19,10 @@ pub struct Integer(pub(crate) IBig);
 impl Integer {
     /// Returns the number of bits of the absolute value.
     pub fn bits(&self) -> usize {
-        self.magnitude().bit_len()
+        match self.to_i128() {
+            Some(short) => (i128::BITS - short.unsigned_abs().leading_zeros()) as usize,
+            None => self.magnitude().bit_len(),
+        }
     }
 
     /// Returns the value raised to a power.
@@ -224,10 +227,12 @@ impl ToPrimitive for Integer {
         u64::try_from(&self.0).ok()
     }
 
+    #[inline]
     fn to_i128(&self) -> Option<i128> {
         i128::try_from(&self.0).ok()
     }
 
+    #[inline]
     fn to_u128(&self) -> Option<u128> {
         u128::try_from(&self.0).ok()
     }

@@ -10,9 +10,11 @@ mod big_float;
 pub(crate) mod decimal;
 mod digits;
 mod dyadic;
+mod dyadic_sum;
 mod float;
 pub(crate) mod gcd;
 mod integer;
+pub(crate) mod limbs;
 mod order;
 mod precision;
 mod rational;
@@ -52,6 +54,14 @@ pub trait Scalar: Clone + Debug + PartialOrd + Num + Neg<Output = Self> + Send +
     ///
     /// This happens once per solve, and spares the refinement every division.
     fn clear_denominators(values: &[&Self]) -> (Vec<Self::Ring>, Self::Ring);
+
+    /// Does what [`clear_denominators`](Self::clear_denominators) does, but appends the numerators to
+    /// a vector. Overriding it only saves allocations.
+    fn append_numerators(values: &[&Self], numerators: &mut Vec<Self::Ring>) -> Self::Ring {
+        let (cleared, denominator) = Self::clear_denominators(values);
+        numerators.extend(cleared);
+        denominator
+    }
 
     /// Returns the value `numerator / denominator`, for a positive denominator.
     fn from_quotient(numerator: &Self::Ring, denominator: &Self::Ring) -> Self;

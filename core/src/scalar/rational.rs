@@ -2,7 +2,7 @@
 
 use num_integer::Integer as _;
 use num_rational::{BigRational, Ratio};
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
 
@@ -25,11 +25,22 @@ impl Scalar for Rational {
     type Ring = Dyadic;
 
     fn clear_denominators(values: &[&Self]) -> (Vec<Dyadic>, Dyadic) {
-        clear_short_denominators(values).unwrap_or_else(|| {
+        let mut numerators = Vec::with_capacity(values.len());
+        let denominator = Self::append_numerators(values, &mut numerators);
+        (numerators, denominator)
+    }
+
+    fn append_numerators(values: &[&Self], numerators: &mut Vec<Dyadic>) -> Dyadic {
+        let Some(common) = short_common_denominator(values) else {
             let common = common_denominator(values.iter().copied());
-            let numerator = |value: &&Self| Dyadic::from(&(value.numer() * (&common / value.denom())));
-            (values.iter().map(numerator).collect(), Dyadic::from(&common))
-        })
+            numerators.extend(values.iter().map(|value| long_numerator(value, &common)));
+            return Dyadic::from(&common);
+        };
+        numerators.extend(values.iter().map(|value| match short_numerator(value, common) {
+            Some(numerator) => Dyadic::from_u128(numerator, 0, value.numer().is_negative()),
+            None => long_numerator(value, &common.into()),
+        }));
+        Dyadic::from_u128(common, 0, false)
     }
 
     fn from_quotient(numerator: &Dyadic, denominator: &Dyadic) -> Self {
@@ -50,22 +61,36 @@ pub(crate) fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Ration
     })
 }
 
-/// Clears denominators in machine words, which nearly all data allows.
-fn clear_short_denominators(values: &[&Rational]) -> Option<(Vec<Dyadic>, Dyadic)> {
-    let mut common = 1_u64;
+/// Returns the same multiple if it fits two machine words, as it does for nearly all data.
+fn short_common_denominator(values: &[&Rational]) -> Option<u128> {
+    let mut common = 1_u128;
     for value in values {
-        let denominator = value.denom().to_u64()?;
-        if denominator != 1 && !common.is_multiple_of(denominator) {
-            common = common.checked_mul(denominator / common.gcd(&denominator))?;
+        let denominator = value.denom().to_u128()?;
+        if denominator != 1 && denominator != common {
+            let (mut divisor, mut rest) = (denominator, common % denominator);
+            if rest != 0 {
+                while rest != 0 {
+                    (divisor, rest) = (rest, divisor % rest);
+                }
+                common = common.checked_mul(denominator / divisor)?;
+            }
         }
     }
-    let mut numerators = Vec::with_capacity(values.len());
-    for value in values {
-        let denominator = value.denom().to_u64()?;
-        let factor = if denominator == 1 { common } else { common / denominator };
-        numerators.push(Dyadic::from_i128(i128::from(value.numer().to_i64()?) * i128::from(factor)));
-    }
-    Some((numerators, Dyadic::from_i128(common.into())))
+    Some(common)
+}
+
+/// Returns `|value|·common`, which is an integer, if it fits two machine words.
+#[inline]
+fn short_numerator(value: &Rational, common: u128) -> Option<u128> {
+    let denominator = value.denom().to_u128()?;
+    let factor = if denominator == 1 { common } else { common / denominator };
+    factor.checked_mul(value.numer().to_i128()?.unsigned_abs())
+}
+
+/// Returns `value·common`, which is an integer.
+#[inline(never)]
+fn long_numerator(value: &Rational, common: &Integer) -> Dyadic {
+    Dyadic::from(&(value.numer() * (common / value.denom())))
 }
 
 impl Exact for Rational {

@@ -86,9 +86,7 @@ impl Wide {
         let leading = (normalised >> 75) as i64 as f64;
         let is_inexact = normalised & 0xfff != 0;
         let rest = ((normalised >> 12) as i64 & i64::MAX | i64::from(is_inexact)) as f64 * power_of_two(-63);
-        let mut value = DoubleDouble::from(leading + rest);
-        value.1 = rest - (value.0 - leading);
-        Self::from_float(value).shifted(75 - i64::from(zeros))
+        Self::from_sum(leading, rest, 75 - i64::from(zeros))
     }
 
     /// Returns the nearest float, which may be zero or infinite.
@@ -96,6 +94,9 @@ impl Wide {
     pub fn to_float<F: Float>(self) -> F {
         if const { !F::PRECISION.fits_double_double() } && self.is_finite() {
             return F::from_dyadic(&Dyadic::from_wide(self));
+        }
+        if self.exponent.abs() < 900 && self.is_finite() {
+            return F::from_double_double(times(self.mantissa, power_of_two(self.exponent)));
         }
         let exponent = self.exponent.clamp(-2000, 2000);
         let half = times(self.mantissa, power_of_two(exponent / 2));
@@ -190,8 +191,8 @@ impl From<f64> for Wide {
 
 impl From<&Integer> for Wide {
     fn from(value: &Integer) -> Self {
-        let size = if let Ok(small) = i64::try_from(&value.0) {
-            Self::from_bits(small.unsigned_abs().into())
+        let size = if let Ok(small) = i128::try_from(&value.0) {
+            Self::from_bits(small.unsigned_abs())
         } else {
             let magnitude = value.magnitude();
             let shift = magnitude.bit_len().saturating_sub(126);
@@ -255,6 +256,8 @@ impl Mul for Wide {
     fn mul(self, other: Self) -> Self {
         if self.is_zero() || other.is_zero() {
             Self::ZERO
+        } else if other.mantissa == DoubleDouble::ONE {
+            self.shifted(other.exponent)
         } else if self.is_finite() && other.is_finite() {
             let (a, b) = (self.mantissa, other.mantissa);
             let (high, low) = exact_product(a.0, b.0);
@@ -296,12 +299,14 @@ impl Ord for Wide {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         let (a, b) = (self.mantissa, other.mantissa);
-        let comparable = self.is_ordinary() && other.is_ordinary() && (a.0 < 0.0) == (b.0 < 0.0);
-        if comparable && self.exponent != other.exponent {
-            let by_size = self.exponent.cmp(&other.exponent);
-            if a.0 < 0.0 { by_size.reverse() } else { by_size }
+        // Mantissas differ by less than a factor of two, so that factor can stand for any greater one.
+        let leading = a.0 * power_of_two((self.exponent - other.exponent).signum());
+        if leading < b.0 {
+            Ordering::Less
+        } else if leading > b.0 {
+            Ordering::Greater
         } else {
-            (a.0, a.1).partial_cmp(&(b.0, b.1)).unwrap_or(Ordering::Equal)
+            a.1.partial_cmp(&b.1).unwrap_or(Ordering::Equal)
         }
     }
 }

@@ -4,10 +4,12 @@
 //! bring the largest entry of each row and column near 1, but where they end depends on where they
 //! start. So they start twice: from the user's units, and from the least-squares fit of Curtis and
 //! Reid (1972), which does not depend on those units but is misled by negligible entries. The
-//! second result is taken if it leaves clearly less of the data far from 1.
+//! second result is sought only if the first leaves some of the data far from 1, and is taken if it
+//! leaves clearly less.
 
 use super::{Scaling, Situation};
 use crate::scalar::Wide;
+use crate::sparse::SparseMatrix;
 
 /// Costs and sides settle what the matrices leave open, but should not overrule them.
 const VECTOR_WEIGHT: f64 = 1.0 / 16.0;
@@ -44,11 +46,25 @@ struct Sizes {
     objective: usize,
 }
 
+/// How far some exponents leave the data from 1.
+struct Misfit {
+    /// A soft count of the data that is far.
+    count: f64,
+    /// The greatest distance, in bits.
+    farthest: f64,
+}
+
 /// The scaling under which the entries of `Q` and `A` are near 1, and so are typical costs and sides.
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
-    let (stated, fitted) = (sizes.cap(vec![0.0; sizes.objective + 1]), sizes.cap(sizes.fit()));
-    let exponents = if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&stated) { fitted } else { stated };
+    let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
+    let stated = sizes.misfit(&exponents);
+    if stated.farthest > 2.0 * NEAR_BITS {
+        let fitted = sizes.cap(sizes.fit());
+        if sizes.misfit(&fitted).count < CLEAR_GAIN * stated.count {
+            exponents = fitted;
+        }
+    }
     let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
     let objective = variables.pop().unwrap_or_default();
     let rows = variables.split_off(situation.variables().len());
@@ -63,13 +79,20 @@ impl Sizes {
         let data = &situation.data.constraints;
         let side =
             |k: usize| [data[k].lower, data[k].upper].into_iter().filter(is_ordinary).map(Wide::abs).min();
+        let entries = |matrix: &SparseMatrix<Wide>, first_row: usize| {
+            let mut entries = Vec::with_capacity(matrix.values().len());
+            for j in 0..matrix.columns() {
+                entries.extend(matrix.column(j).map(|(i, value)| Entry {
+                    i: first_row + i,
+                    j,
+                    size: size(value),
+                }));
+            }
+            entries
+        };
         Self {
-            hessian: situation.hessian().entries().map(|(i, j, q)| Entry { i, j, size: size(q) }).collect(),
-            matrix: situation
-                .matrix()
-                .entries()
-                .map(|(i, j, a)| Entry { i: n + i, j, size: size(a) })
-                .collect(),
+            hessian: entries(situation.hessian(), 0),
+            matrix: entries(situation.matrix(), n),
             costs: (0..n)
                 .filter(|&j| is_ordinary(&data[j].multiplier))
                 .map(|j| (j, size(&data[j].multiplier)))
@@ -136,38 +159,43 @@ impl Sizes {
 
     /// Ruiz's passes, which bring the largest entry of each row and column of `[Q Aᵀ; A 0]` near 1.
     fn cap(&self, mut e: Vec<f64>) -> Vec<f64> {
+        let mut largest = vec![0.0; e.len()];
         for _ in 0..MAX_PASSES {
-            let mut largest = vec![f64::NEG_INFINITY; self.objective];
+            largest.fill(f64::NEG_INFINITY);
             for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
                 for &Entry { i, j, size } in entries {
                     let scaled = size + factor + e[i] + e[j];
-                    largest[i] = largest[i].max(scaled);
-                    largest[j] = largest[j].max(scaled);
+                    largest[i] = larger(largest[i], scaled);
+                    largest[j] = larger(largest[j], scaled);
                 }
             }
             if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
                 break;
             }
             e.iter_mut()
-                .zip(largest)
+                .zip(&largest)
                 .filter(|(_, size)| size.is_finite())
                 .for_each(|(e, size)| *e -= size / 2.0);
         }
         e
     }
 
-    /// A soft count of the data that the exponents leave far from 1.
-    fn misfit(&self, e: &[f64]) -> f64 {
+    fn misfit(&self, e: &[f64]) -> Misfit {
         let sigma = e[self.objective];
         let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
         let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
         let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
         let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
-        hessian
-            .chain(matrix)
-            .chain(costs)
-            .chain(sides)
-            .map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS))
-            .sum()
+        let mut misfit = Misfit { count: 0.0, farthest: 0.0 };
+        hessian.chain(matrix).chain(costs).chain(sides).for_each(|size| {
+            misfit.count += size * size / (size * size + NEAR_BITS * NEAR_BITS);
+            misfit.farthest = larger(misfit.farthest, size.abs());
+        });
+        misfit
     }
+}
+
+/// The larger of two numbers. `f64::max` spends several instructions on NaN, which cannot occur here.
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

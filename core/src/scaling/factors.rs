@@ -61,11 +61,15 @@ impl Scaling {
 
     /// The largest natural residual as the oracle sees it.
     pub(crate) fn error(&self, residuals: &Residuals) -> Wide {
-        let errors = residuals
-            .constraints
-            .iter()
-            .enumerate()
-            .map(|(k, residual)| self.apply(k, residual).natural().abs());
-        errors.max().unwrap_or(Wide::ZERO)
+        let mut largest = Wide::ZERO;
+        for (k, residual) in residuals.constraints.iter().enumerate() {
+            let error = if residual.lower == residual.upper {
+                residual.lower.shifted(self.primal(k))
+            } else {
+                self.apply(k, residual).natural()
+            };
+            largest = largest.max(error.abs());
+        }
+        largest
     }
 }

@@ -7,15 +7,16 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 
 use super::matrix::{Matrix, Part, integral, principal, product};
 use super::witness::{BlockProof, Construction};
 use super::{ConvexityWitness, Curvature, NullVector, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::certificate::definite::{Pivots, proves_definite};
+use crate::certificate::sum::{Tally, Term};
 use crate::problem::{Problem, Sense};
-use crate::scalar::{Dyadic, Rational, Ring, Scalar, Wide};
+use crate::scalar::Rational;
 use crate::sparse::SparseMatrix;
 
 /// A symmetric matrix that is semidefinite, in the problem's sense, only if the problem is convex.
@@ -47,9 +48,9 @@ impl<'a> Form<'a> {
         let matrix = self.upper.mirrored();
         let negated = self.problem.sense() == Sense::Maximize;
         let mut seen = vec![false; matrix.columns()];
-        let mut members = Vec::new();
+        let (mut members, mut tally) = (Vec::new(), Tally::zero());
         for row in 0..matrix.columns() {
-            if !seen[row] && !is_dominant(&matrix, row, negated) {
+            if !seen[row] && !is_dominant(&matrix, row, negated, &mut tally) {
                 members.push(connected_block(&matrix, row, &mut seen));
             }
         }
@@ -169,19 +170,16 @@ impl Block<'_> {
 }
 
 /// Tells whether the row's diagonal entry is at least the sum of the sizes of its other entries.
-fn is_dominant(matrix: &SparseMatrix<&Rational>, row: usize, negated: bool) -> bool {
-    let counts_up = |(j, value): (usize, &&Rational)| {
-        if j == row { !negated } else { value.numer().is_negative() }
-    };
-    let entries = matrix.column(row);
-    if entries.len() <= 1 {
-        return entries.into_iter().all(|(j, value)| j == row && value.numer().is_negative() == negated);
+fn is_dominant(matrix: &SparseMatrix<&Rational>, row: usize, negated: bool, excess: &mut Tally) -> bool {
+    if let [only] = matrix.values_of(row) {
+        return matrix.rows_of(row) == [row] && only.numer().is_negative() == negated;
     }
-    let values: Vec<&Rational> = entries.clone().map(|(_, &value)| value).collect();
-    let (numerators, _) = Rational::clear_denominators(&values);
-    let (plus, minus) = (Dyadic::one(), -Dyadic::one());
-    let signs = entries.map(|entry| if counts_up(entry) { &plus } else { &minus });
-    Dyadic::dot(numerators.iter().zip(signs)).to_wide() >= Wide::ZERO
+    excess.clear();
+    for (j, value) in matrix.column(row) {
+        let counts_down = if j == row { negated } else { value.numer().is_positive() };
+        excess.add(value, &Term::ONE.negated_if(counts_down));
+    }
+    excess.sign().is_ge()
 }
 
 /// Returns the rows that entries link to `start`, in order, and marks them as seen.

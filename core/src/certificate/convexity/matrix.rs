@@ -18,8 +18,14 @@ pub(crate) type Matrix = SparseMatrix<Dyadic>;
 
 /// Returns the submatrix in the rows and columns `members`, which increase.
 pub(crate) fn principal<T: Clone>(matrix: &SparseMatrix<T>, members: &[usize]) -> SparseMatrix<T> {
-    let mut part = SparseMatrix::zeros(members.len(), 0);
-    let keep = |(i, value): (usize, &T)| Some((members.binary_search(&i).ok()?, value.clone()));
+    let entries = members.iter().map(|&j| matrix.rows_of(j).len()).sum();
+    let mut part = SparseMatrix::with_capacity(members.len(), members.len(), entries);
+    // A row's place is often its distance from the first member, which spares the search.
+    let place = |i: usize| match i.checked_sub(*members.first()?)? {
+        guess if members.get(guess) == Some(&i) => Some(guess),
+        _ => members.binary_search(&i).ok(),
+    };
+    let keep = |(i, value): (usize, &T)| Some((place(i)?, value.clone()));
     members.iter().for_each(|&j| part.push_column(matrix.column(j).filter_map(keep)));
     part
 }

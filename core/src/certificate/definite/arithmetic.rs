@@ -12,8 +12,8 @@ pub(super) trait Arithmetic {
     type Entry: Clone + Default + Send + Sync;
     type Sum: Clone + Default + Send + Sync;
 
-    /// Converts a number of at most `2b` bits.
-    fn sum(value: &Integer) -> Self::Sum;
+    /// Converts an integer of at most `2b` bits.
+    fn sum(value: &Dyadic) -> Self::Sum;
 
     fn add(sum: &mut Self::Sum, term: &Self::Sum);
 
@@ -39,8 +39,8 @@ impl Arithmetic for Word {
     type Entry = i64;
     type Sum = i128;
 
-    fn sum(value: &Integer) -> i128 {
-        i128::try_from(&value.0).expect("the value has at most 124 bits")
+    fn sum(value: &Dyadic) -> i128 {
+        value.to_i128().expect("the value has at most 124 bits")
     }
 
     fn add(sum: &mut i128, term: &i128) {
@@ -96,11 +96,12 @@ impl Arithmetic for TwoWords {
     type Entry = (i64, i64);
     type Sum = (i128, i128);
 
-    fn sum(value: &Integer) -> Self::Sum {
-        let high = value >> (2 * HALF);
+    fn sum(value: &Dyadic) -> Self::Sum {
+        let value = value.to_integer(0);
+        let high = &value >> (2 * HALF);
         let low = value - (&high << (2 * HALF));
         let mut sum = (0, 0);
-        Self::carry(&mut sum, Word::sum(&high), Word::sum(&low));
+        Self::carry(&mut sum, Word::sum(&(&high).into()), Word::sum(&(&low).into()));
         sum
     }
 
@@ -144,8 +145,8 @@ impl Arithmetic for Long {
     type Entry = Dyadic;
     type Sum = Dyadic;
 
-    fn sum(value: &Integer) -> Dyadic {
-        value.into()
+    fn sum(value: &Dyadic) -> Dyadic {
+        value.clone()
     }
 
     fn add(sum: &mut Dyadic, term: &Dyadic) {

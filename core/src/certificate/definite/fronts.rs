@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::Scaled;
 use super::arithmetic::Arithmetic;
 use crate::budget::{Budget, Halt};
-use crate::scalar::Integer;
+use crate::scalar::Dyadic;
 
 /// So many columns are eliminated at a time, which keeps their rows in the cache.
 pub(super) const PANEL: usize = 64;
@@ -35,7 +35,7 @@ fn start(r: usize) -> usize {
 }
 
 struct Factorisation<A: Arithmetic> {
-    below: Vec<Vec<(usize, Integer)>>,
+    matrix: Scaled,
     /// What is left of each diagonal entry, after the squares in its row of `L` and their reserves.
     diagonal: Vec<A::Sum>,
     /// The number `−2ᵇ`, which reserves room on the diagonal for one remainder.
@@ -50,9 +50,9 @@ struct Factorisation<A: Arithmetic> {
 pub(super) fn factorise<A: Arithmetic>(matrix: Scaled, bits: usize, budget: &Budget) -> Result<bool, Halt> {
     let size = matrix.diagonal.len();
     let mut state = Factorisation::<A> {
-        below: matrix.below,
         diagonal: matrix.diagonal.iter().map(A::sum).collect(),
-        reserve: A::sum(&-(Integer::one() << bits)),
+        reserve: A::sum(&-Dyadic::one().times_power_of_two(bits as i64)),
+        matrix,
         waiting: (0..size).map(|_| Vec::new()).collect(),
         places: vec![0; size],
     };
@@ -77,24 +77,24 @@ impl<A: Arithmetic> Factorisation<A> {
     /// The rows that pivot `k` touches, some of them more than once.
     fn touched(&self, k: usize) -> impl Iterator<Item = usize> {
         let waiting = self.waiting[k].iter().flat_map(|front| &front.rows[front.pivots..]).copied();
-        self.below[k].iter().map(|&(row, _)| row).chain(waiting).chain([k])
+        self.matrix.below(k).iter().map(|&(row, _)| row).chain(waiting).chain([k])
     }
 
     /// Chooses the rows of the front that begins with pivot `first`, and how many pivots it has.
     /// Any number would be right. It takes the next pivot as long as that brings few new rows.
     fn choose_rows(&mut self, first: usize) -> (Vec<usize>, usize) {
-        let (mut rows, mut pivots) = (Vec::new(), 0);
+        let (mut rows, mut new, mut pivots) = (Vec::new(), Vec::new(), 0);
         while first + pivots < self.places.len() {
             let k = first + pivots;
             let is_in = |row: usize| rows.get(self.places[row]) == Some(&row);
-            let mut new: Vec<usize> = self.touched(k).filter(|&row| !is_in(row)).collect();
+            self.touched(k).filter(|&row| !is_in(row)).for_each(|row| new.push(row));
             new.sort_unstable();
             new.dedup();
             // Each new row pads the pivots so far with zeros, and a longer front only pays if it is dense.
             if pivots > 0 && (!is_in(k) || new.len() * pivots * 4 > rows.len() - pivots) {
                 break;
             }
-            for row in new {
+            for row in new.drain(..) {
                 self.places[row] = rows.len();
                 rows.push(row);
             }
@@ -115,8 +115,8 @@ impl<A: Arithmetic> Factorisation<A> {
         sums.try_reserve_exact(count).ok()?;
         sums.resize(count, A::Sum::default());
         for column in 0..pivots {
-            for (row, value) in take(&mut self.below[first + column]) {
-                A::add(&mut sums[start(self.places[row]) + column], &A::sum(&value));
+            for (row, value) in self.matrix.below(first + column) {
+                A::add(&mut sums[start(self.places[*row]) + column], &A::sum(value));
             }
             for child in take(&mut self.waiting[first + column]) {
                 let places: Vec<usize> =
@@ -167,6 +167,9 @@ impl<A: Arithmetic> Factorisation<A> {
 impl<A: Arithmetic> Front<A> {
     /// Subtracts the products of the `panel`'s rows, which are the front's from row `first` on.
     fn update(&mut self, panel: &[A::Entry], first: usize, width: usize) {
+        if first == self.rows.len() {
+            return;
+        }
         let mut rest = &mut self.sums[start(first)..];
         let mut targets = Vec::with_capacity(self.rows.len() - first);
         for r in first..self.rows.len() {

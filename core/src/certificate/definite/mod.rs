@@ -23,7 +23,7 @@ mod fronts;
 #[cfg(test)]
 mod tests;
 
-use num_traits::{Signed, Zero};
+use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use self::arithmetic::{Long, TwoWords, Word};
@@ -56,6 +56,11 @@ pub(crate) trait Entry {
 
     /// The value times `2^shift`, rounded towards zero.
     fn truncated(&self, shift: i64) -> Integer;
+
+    /// The same, if it is quickly found in machine words.
+    fn truncated_in_words(&self, _shift: i64) -> Option<i128> {
+        None
+    }
 }
 
 impl<T: Entry> Entry for &T {
@@ -65,6 +70,10 @@ impl<T: Entry> Entry for &T {
 
     fn truncated(&self, shift: i64) -> Integer {
         T::truncated(self, shift)
+    }
+
+    fn truncated_in_words(&self, shift: i64) -> Option<i128> {
+        T::truncated_in_words(self, shift)
     }
 }
 
@@ -89,6 +98,27 @@ impl Entry for Rational {
             Err(_) => self.numer() / (self.denom() << shift.unsigned_abs() as usize),
         }
     }
+
+    fn truncated_in_words(&self, shift: i64) -> Option<i128> {
+        let (numerator, denominator) = (self.numer().to_i64()?, u128::from(self.denom().to_u64()?));
+        // Long division, by at most 64 bits at a time. Each remainder is less than 2⁶⁴.
+        let size = u128::from(numerator.unsigned_abs());
+        let (mut quotient, mut remainder, mut left) = (0_u128, size, u32::try_from(shift).ok()?);
+        loop {
+            let bits = left.min(64);
+            let digit = (remainder << bits) / denominator;
+            quotient = quotient.checked_mul(1 << bits)?.checked_add(digit)?;
+            (remainder, left) = ((remainder << bits) - digit * denominator, left - bits);
+            if left == 0 {
+                return Some(i128::try_from(quotient).ok()? * i128::from(numerator.signum()));
+            }
+        }
+    }
+}
+
+/// The entry times `2^shift`, rounded towards zero.
+fn truncated(entry: &impl Entry, shift: i64) -> Dyadic {
+    entry.truncated_in_words(shift).map_or_else(|| Dyadic::from(&entry.truncated(shift)), Dyadic::from_i128)
 }
 
 /// Tells whether the submatrix of `matrix`, or of its negative, in the rows of `pivots` is at least
@@ -113,12 +143,18 @@ pub(crate) fn proves_definite<T: Entry>(
 
 /// A matrix in the order of its pivots, scaled and truncated. Each entry is less than `2²ᵇ` in size.
 struct Scaled {
-    diagonal: Vec<Integer>,
-    /// For each column, the rows and values of its entries below the diagonal.
-    below: Vec<Vec<(usize, Integer)>>,
+    diagonal: Vec<Dyadic>,
+    /// Where each column begins among the entries below the diagonal, and where the last one ends.
+    starts: Vec<usize>,
+    /// The rows and values of those entries.
+    below: Vec<(usize, Dyadic)>,
 }
 
 impl Scaled {
+    fn below(&self, column: usize) -> &[(usize, Dyadic)] {
+        &self.below[self.starts[column]..self.starts[column + 1]]
+    }
+
     /// Fails if the pivots are not distinct rows, or if the matrix is plainly not definite.
     fn new<T: Entry>(matrix: &SparseMatrix<T>, negated: bool, pivots: &Pivots) -> Option<Self> {
         let Pivots { order, bits } = pivots;
@@ -134,22 +170,27 @@ impl Scaled {
             let diagonal = matrix.column(j).find(|&(i, _)| i == j)?.1;
             exponents.push(*bits as i64 - 1 - binary_exponent(diagonal)?.div_euclid(2));
         }
-        let mut scaled =
-            Self { diagonal: vec![Integer::zero(); order.len()], below: vec![Vec::new(); order.len()] };
+        let mut scaled = Self {
+            diagonal: vec![Dyadic::default(); order.len()],
+            starts: vec![0; order.len() + 1],
+            below: Vec::with_capacity(matrix.values().len() / 2),
+        };
         for (step, &j) in order.iter().enumerate() {
             for (i, entry) in matrix.column(j) {
                 let Some(row) = step_of[i].filter(|&row| row >= step) else { continue };
-                let value = entry.truncated(exponents[row] + exponents[step]);
+                let value = truncated(entry, exponents[row] + exponents[step]);
                 let value = if negated { -value } else { value };
-                if value.bits() > 2 * bits || (row == step && !value.is_positive()) {
+                let is_too_long = value.log2_floor().is_some_and(|exponent| exponent >= 2 * *bits as i64);
+                if is_too_long || (row == step && value.sign().is_le()) {
                     return None;
                 }
                 if row == step {
                     scaled.diagonal[step] = value;
                 } else {
-                    scaled.below[step].push((row, value));
+                    scaled.below.push((row, value));
                 }
             }
+            scaled.starts[step + 1] = scaled.below.len();
         }
         Some(scaled)
     }
@@ -162,5 +203,5 @@ fn binary_exponent(value: &impl Entry) -> Option<i64> {
         return None;
     }
     let shift = 4 - estimate.exponent();
-    Some(value.truncated(shift).abs().bits() as i64 - 1 - shift)
+    Some(truncated(value, shift).log2_floor()? - shift)
 }

@@ -1,0 +1,120 @@
+//! Magnitudes as slices of *limbs*, which are their digits in base 2⁶⁴, lowest first.
+//!
+//! ibig allocates for each product, and then adds it in a second pass. Here a product with a short
+//! factor goes into its sum in one pass, in place.
+
+use std::cmp::Ordering;
+
+use ibig::UBig;
+use smallvec::SmallVec;
+
+use super::Integer;
+
+/// From this many limbs in both factors, ibig's fast products beat the schoolbook's.
+pub(super) const LONG_LIMBS: usize = 24;
+
+/// Appends the limbs of `|value|`, of which zero has none.
+pub(crate) fn append(limbs: &mut Vec<u64>, value: &Integer) {
+    if let Ok(short) = i128::try_from(&value.0) {
+        let size = short.unsigned_abs();
+        return limbs.extend_from_slice(trimmed(&[size as u64, (size >> 64) as u64]));
+    }
+    let bytes = value.magnitude().to_le_bytes();
+    let (whole, rest) = bytes.as_chunks();
+    limbs.reserve(whole.len() + 1);
+    limbs.extend(whole.iter().map(|&limb| u64::from_le_bytes(limb)));
+    if !rest.is_empty() {
+        limbs.push(rest.iter().rfold(0, |limb, &byte| limb << 8 | u64::from(byte)));
+    }
+}
+
+/// Returns the limbs of `|value|`.
+pub(crate) fn of(value: &Integer) -> Vec<u64> {
+    let mut limbs = Vec::new();
+    append(&mut limbs, value);
+    limbs
+}
+
+/// Returns the number with these limbs.
+pub(crate) fn to_integer(limbs: &[u64]) -> Integer {
+    match trimmed(limbs) {
+        [] => Integer::default(),
+        &[limb] => limb.into(),
+        limbs => {
+            let mut bytes: SmallVec<[[u8; 8]; 32]> = SmallVec::from_elem([0; 8], limbs.len());
+            bytes.iter_mut().zip(limbs).for_each(|(bytes, limb)| *bytes = limb.to_le_bytes());
+            UBig::from_le_bytes(bytes.as_flattened()).into()
+        }
+    }
+}
+
+/// Returns the limbs without the zeros at their top.
+#[inline]
+pub(crate) fn trimmed(mut limbs: &[u64]) -> &[u64] {
+    while let [rest @ .., 0] = limbs {
+        limbs = rest;
+    }
+    limbs
+}
+
+/// Compares two magnitudes.
+pub(crate) fn compare(a: &[u64], b: &[u64]) -> Ordering {
+    let (a, b) = (trimmed(a), trimmed(b));
+    a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
+}
+
+/// Adds `a·b` to `sum`, which grows as it must.
+pub(crate) fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
+    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    if short.len() >= LONG_LIMBS {
+        return add_product(sum, &[1], &of(&(to_integer(a) * to_integer(b))));
+    }
+    if sum.len() < a.len() + b.len() {
+        sum.resize(a.len() + b.len(), 0);
+    }
+    for (shift, &factor) in short.iter().enumerate() {
+        let (under, above) = sum[shift..].split_at_mut(long.len());
+        let mut carry = 0;
+        for (target, &limb) in under.iter_mut().zip(long) {
+            let total = u128::from(factor) * u128::from(limb) + u128::from(*target) + u128::from(carry);
+            (*target, carry) = (total as u64, (total >> 64) as u64);
+        }
+        for target in above {
+            let overflows;
+            (*target, overflows) = target.overflowing_add(carry);
+            carry = overflows.into();
+            if !overflows {
+                break;
+            }
+        }
+        if carry != 0 {
+            sum.push(carry);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn products_agree_with_big_integers() {
+        let mut rng = ChaCha8Rng::seed_from_u64(3);
+        let mut random = || -> Vec<u64> {
+            (0..[0, 1, 2, 3, LONG_LIMBS + 1, 40][rng.random_range(0..6)])
+                .map(|_| [0, 1, u64::MAX, u64::MAX, rng.random()][rng.random_range(0..5)])
+                .collect()
+        };
+        for _ in 0..5000 {
+            let (mut sum, a, b) = (random(), random(), random());
+            let expected = to_integer(&sum) + to_integer(&a) * to_integer(&b);
+            add_product(&mut sum, &a, &b);
+            assert_eq!(to_integer(&sum), expected);
+            assert_eq!(of(&-expected), trimmed(&sum));
+            assert_eq!(compare(&a, &b), to_integer(&a).cmp(&to_integer(&b)));
+        }
+    }
+}
