@@ -21,6 +21,7 @@ mod field;
 mod lifter;
 mod long;
 mod markowitz;
+mod number;
 mod numerators;
 mod products;
 mod radix;

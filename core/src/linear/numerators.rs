@@ -1,12 +1,13 @@
 //! Numerators over a common denominator that may still grow.
 
-use std::mem::{replace, take};
+use std::mem::take;
 use std::sync::OnceLock;
 
 use num_integer::Integer as _;
 use num_traits::{One, Signed, Zero};
 
 use super::estimate::MemoryLimit;
+use super::number::{Number, Sum};
 use super::rows::Rows;
 use super::tearing::Substitution;
 use super::threads::{self, product_work};
@@ -24,12 +25,15 @@ pub(super) struct Numerators {
     /// The position of the first unknown.
     first: usize,
     /// Each numerator, and which of the denominators it is over.
-    values: Vec<(Integer, usize)>,
+    values: Vec<(Number, usize)>,
     /// The earlier denominators over the first, each of which divides the next.
     earlier: Vec<Integer>,
     /// The denominator over the first.
     growth: Integer,
     denominator: Integer,
+    /// The same, in words.
+    denominator_words: Number,
+    sum: Sum,
 }
 
 impl Numerators {
@@ -39,7 +43,9 @@ impl Numerators {
             values: vec![Default::default(); count],
             earlier: Vec::new(),
             growth: Integer::one(),
+            denominator_words: Number::from(&denominator),
             denominator,
+            sum: Sum::default(),
         }
     }
 
@@ -47,19 +53,19 @@ impl Numerators {
         &self.denominator
     }
 
-    pub(super) fn set(&mut self, unknown: usize, numerator: Integer) {
-        self.values[unknown - self.first] = (numerator, self.earlier.len());
+    pub(super) fn set(&mut self, unknown: usize, numerator: &Integer) {
+        self.values[unknown - self.first] = (numerator.into(), self.earlier.len());
     }
 
-    fn get(&mut self, unknown: usize) -> &mut Integer {
+    fn bring_up_to_date(&mut self, unknown: usize) {
         let (numerator, age) = &mut self.values[unknown - self.first];
         if let Some(earlier) = self.earlier.get(*age)
             && !numerator.is_zero()
         {
-            *numerator *= &self.growth / earlier;
-            *age = self.earlier.len();
+            let mut product = Sum::default();
+            product.add(numerator, &Number::from(&(&self.growth / earlier)));
+            (*numerator, *age) = (product.take(), self.earlier.len());
         }
-        numerator
     }
 
     /// Multiplies the denominator by a positive factor.
@@ -67,6 +73,7 @@ impl Numerators {
         self.earlier.push(self.growth.clone());
         self.growth *= factor;
         self.denominator *= factor;
+        self.denominator_words = Number::from(&self.denominator);
     }
 
     /// Solves each equation for its unknown, all others in it being known.
@@ -80,25 +87,26 @@ impl Numerators {
     ) -> Result<(), Unsolved> {
         let mut poll = Poll::new(budget);
         for &Substitution { equation, unknown, partner } in steps {
-            let coefficient = |i: usize, j: usize| system.get(i, j).cloned().unwrap_or_default();
-            let mut sum = self.excess(system, rhs, equation, &mut poll)?;
+            let coefficient = |i: usize, j: usize| system.get(i, j).map(Number::from).unwrap_or_default();
+            let mut numerator = self.excess(system, rhs, equation, &mut poll)?;
             let mut divisor = coefficient(equation, unknown);
             if let Some((other, removed)) = partner {
                 let (own, others) = (coefficient(equation, removed), coefficient(other, removed));
-                sum = sum * &others - self.excess(system, rhs, other, &mut poll)? * &own;
-                divisor = divisor * others - coefficient(other, unknown) * own;
+                let pairs = [
+                    (&mut numerator, self.excess(system, rhs, other, &mut poll)?),
+                    (&mut divisor, coefficient(other, unknown)),
+                ];
+                for (value, partners) in pairs {
+                    self.sum.add(value, &others);
+                    self.sum.subtract(&partners, &own);
+                    *value = self.sum.take();
+                }
             }
-            poll.tick()?;
-            let age = self.earlier.len();
-            let numerator = match i8::try_from(&divisor.0) {
-                Ok(1) => sum,
-                Ok(-1) => -sum,
-                _ => self.divide(&sum, &divisor),
-            };
-            self.set(unknown, numerator);
-            if self.earlier.len() > age {
+            if !numerator.divide_exactly(&divisor) {
+                numerator = Number::from(&self.divide(&numerator.to_integer(), &divisor.to_integer()));
                 memory_limit.check_denominator(&self.denominator)?;
             }
+            self.values[unknown - self.first] = (numerator, self.earlier.len());
         }
         Ok(())
     }
@@ -110,27 +118,19 @@ impl Numerators {
         rhs: &[&Integer],
         equation: usize,
         poll: &mut Poll,
-    ) -> Result<Integer, Halt> {
-        let mut sum = rhs[equation] * &self.denominator;
+    ) -> Result<Number, Halt> {
+        self.sum.add(&rhs[equation].into(), &self.denominator_words);
         for (j, coefficient) in system.row(equation) {
             poll.tick()?;
-            let value = &*self.get(j);
-            match i8::try_from(&coefficient.0) {
-                _ if value.is_zero() => {}
-                Ok(1) => sum -= value,
-                Ok(-1) => sum += value,
-                _ => sum -= coefficient * value,
-            }
+            self.bring_up_to_date(j);
+            self.sum.subtract(&coefficient.into(), &self.values[j - self.first].0);
         }
-        Ok(sum)
+        Ok(self.sum.take())
     }
 
     /// Returns the numerator of `sum/divisor`, after the least extension that makes it an integer.
     fn divide(&mut self, sum: &Integer, divisor: &Integer) -> Integer {
         let (quotient, remainder) = sum.div_rem(divisor);
-        if remainder.is_zero() {
-            return quotient;
-        }
         let factor = divisor.abs() / divisor.gcd(&remainder);
         self.extend(&factor);
         quotient * &factor + remainder * &factor / divisor
@@ -153,34 +153,27 @@ impl Numerators {
         Ok(converted)
     }
 
-    pub(super) fn finish(mut self, budget: &Budget) -> Result<Fractions, Halt> {
-        self.update(budget)?;
-        let numerators = self.values.into_iter().map(|value| value.0).collect();
-        Ok(Fractions { numerators, denominator: self.denominator })
-    }
-
     /// Brings all numerators over the present denominator.
-    fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
-        let Self { values, denominator, .. } = self;
-        let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
-        if !earlier.is_empty() {
-            let factors = vec![OnceLock::new(); earlier.len()];
-            let bits = denominator.bits();
-            let work = product_work(values.len(), bits - growth.bits(), growth.bits());
-            // Most numerators are over the first denominator.
-            let whole = Multiplier::for_numerators(growth, bits);
-            threads::try_each(values, work, |k, (numerator, age)| {
-                match factors.get(*age) {
-                    Some(_) if numerator.is_zero() => {}
-                    Some(_) if *age == 0 => whole.scale(numerator),
-                    Some(factor) => *numerator *= factor.get_or_init(|| whole.value() / &earlier[*age]),
-                    None => {}
-                }
-                *age = 0;
-                Poll::at(k, budget)
-            })?;
-        }
-        Ok(())
+    pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
+        let Self { values, earlier, growth, denominator, .. } = self;
+        let factors = vec![OnceLock::new(); earlier.len()];
+        let bits = denominator.bits();
+        let work = product_work(values.len(), bits, growth.bits());
+        // Most numerators are over the first denominator.
+        let whole = Multiplier::for_numerators(growth, bits);
+        let mut values: Vec<_> =
+            values.into_iter().map(|(words, age)| (words, age, Integer::zero())).collect();
+        threads::try_each(&mut values, work, |k, (words, age, numerator)| {
+            *numerator = take(words).to_integer();
+            match factors.get(*age) {
+                Some(_) if numerator.is_zero() => {}
+                Some(_) if *age == 0 => whole.scale(numerator),
+                Some(factor) => *numerator *= factor.get_or_init(|| whole.value() / &earlier[*age]),
+                None => {}
+            }
+            Poll::at(k, budget)
+        })?;
+        Ok(Fractions { numerators: values.into_iter().map(|value| value.2).collect(), denominator })
     }
 }
 

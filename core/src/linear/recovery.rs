@@ -175,7 +175,7 @@ impl<'a> Expansion<'a> {
                 converted.iter_mut().for_each(|next| *next = &*next * &factor % &modulus);
                 numerator = mended;
             }
-            values.set(unknown, numerator);
+            values.set(unknown, &numerator);
         }
         Ok(Some(values))
     }

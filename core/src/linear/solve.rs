@@ -120,7 +120,7 @@ impl Elimination<'_> {
                 .span
                 .clone()
                 .zip(fractions.numerators)
-                .for_each(|(position, value)| values.set(position, value));
+                .for_each(|(position, value)| values.set(position, &value));
             if is_open {
                 open.extend(&block.substitutions);
             }
@@ -140,7 +140,7 @@ impl Elimination<'_> {
     fn trailing_factor(&self, parts: &[Part], most_bits: usize, task: &Task) -> Result<Integer, Unsolved> {
         let mut trial = Numerators::zeros(0, self.rank(), Integer::one());
         for position in parts.iter().flat_map(|part| part.block.span.clone()) {
-            trial.set(position, scramble(position as u64 + 1).into());
+            trial.set(position, &scramble(position as u64 + 1).into());
         }
         for step in self.trailing_steps() {
             trial.substitute(&self.subsystem, task.rhs, &[step], &task.memory_limit, task.budget)?;

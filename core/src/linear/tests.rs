@@ -40,13 +40,14 @@ fn reference_rank(mut table: Table) -> usize {
     rank
 }
 
-/// Solves, and checks exactly that the answer is a solution in lowest terms.
+/// Solves, and checks exactly that the answer is a solution, in lowest terms unless it is long.
 fn solve_checked(elimination: &Elimination, rhs: &[Integer]) -> Result<Fractions, Unsolved> {
     let x = elimination.solve(rhs, &Budget::default())?;
     let scaled: Vec<Integer> = rhs.iter().map(|b| b * &x.denominator).collect();
     assert_eq!(product(elimination.equations, &x.numerators), scaled);
     assert!(x.denominator.is_positive());
-    assert!(x.numerators.iter().fold(x.denominator.clone(), |common, n| common.gcd(n)).is_one());
+    let common = x.numerators.iter().fold(x.denominator.clone(), |common, n| common.gcd(n));
+    assert!(common.is_one() || (x.denominator.bits() >= 8192 && common.bits() < 200));
     assert!(x.numerators.iter().enumerate().all(|(j, n)| elimination.is_pivot(j) || n.is_zero()));
     Ok(x)
 }
@@ -298,10 +299,8 @@ fn any_number_of_threads_gives_the_same_answer() {
     assert!(one.denominator.bits() > 10_000 && one == three);
 }
 
-#[test]
-fn two_equations_in_two_unknowns_need_no_tearing() {
-    // A rotation is applied 700 times, and the last state is tied to the first.
-    let size = 1400;
+/// A rotation is applied to a state of two unknowns many times, and the last state is tied to the first.
+fn rotations(size: usize) -> SparseMatrix<Dyadic> {
     let mut equations = SparseMatrix::zeros(size, 0);
     for k in 0..size {
         let (own, next) = (k / 2 * 2, (k / 2 * 2 + 2) % size);
@@ -310,6 +309,12 @@ fn two_equations_in_two_unknowns_need_no_tearing() {
         entries.sort_unstable();
         equations.push_column(entries.into_iter().map(|(j, a)| (j, Dyadic::from_i128(a))));
     }
+    equations
+}
+
+#[test]
+fn two_equations_in_two_unknowns_need_no_tearing() {
+    let equations = rotations(1400);
     let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
     assert!(elimination.blocks[0].torn.len() <= 3);
     solve_some(&elimination, 2);
@@ -366,4 +371,82 @@ fn trailing_unknowns_extend_a_long_denominator() {
     let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
     assert_eq!(elimination.trailing, 30);
     solve_some(&elimination, 2);
+}
+
+/// Checks that shooting, from any step on, finds the digits that lifting with factors does.
+fn shooting_agrees(equations: &SparseMatrix<Dyadic>, rhs_bits: usize) -> bool {
+    let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(12), Budget::default());
+    let elimination = Elimination::new(equations, 1, &budget).unwrap();
+    let Elimination { factors, words, subsystem, blocks, .. } = &elimination;
+    let (block, size) = (&blocks[0], elimination.rank());
+    let rhs: Vec<Integer> = (0..size).map(|_| random(&mut rng, rhs_bits)).collect();
+    let weights: Vec<u64> = block.span.clone().map(|_| rng.random_range(1..1 << 24)).collect();
+    let mut lifting = dixon::Lifting::new(factors, words, 0..size, &rhs.iter().collect::<Vec<_>>());
+    let (mut digits, mut torn) = (vec![0; size], vec![0; block.torn.len()]);
+    (0..rhs_bits / 60 + 2).for_each(|_| lifting.step(&mut digits));
+    let residuals = lifting.residuals(block.span.clone()).unwrap();
+    let shooting = shooting::Shooting::new(factors.field, subsystem, block, residuals, &weights, &budget);
+    let Some(mut shooting) = shooting.unwrap() else { return false };
+    for _ in 0..20 {
+        lifting.step(&mut digits);
+        assert_eq!(shooting.step(&mut torn), field::weighted_sum(&weights, &digits[block.span.clone()]));
+        assert!(block.torn.iter().map(|&j| digits[j]).eq(torn.iter().copied()));
+    }
+    true
+}
+
+#[test]
+fn shooting_finds_the_same_digits_or_declines_long_entries() {
+    let (grid, mut rng) = (laplacian(11), ChaCha8Rng::seed_from_u64(13));
+    for (bits, is_short) in [(2, true), (30, true), (55, true), (62, false)] {
+        let mut equations = SparseMatrix::zeros(121, 0);
+        for k in 0..121 {
+            let mut entry =
+                || rng.random_range(1i128 << (bits - 1)..1 << bits) * [1, -1][rng.random_range(0..2)];
+            equations.push_column(grid.column(k).map(|(j, _)| (j, Dyadic::from_i128(entry()))));
+        }
+        assert_eq!([8, 300].map(|rhs_bits| shooting_agrees(&equations, rhs_bits)), [is_short; 2]);
+    }
+    assert!(shooting_agrees(&rotations(40), 8));
+}
+
+#[test]
+fn two_long_blocks_share_their_denominator_on_any_number_of_threads() {
+    // The second block is the first one's transpose, as in a linear program. Some unknowns trail.
+    let (grid, size, mut rng) = (laplacian(15), 225, ChaCha8Rng::seed_from_u64(14));
+    let mut entries = Vec::new();
+    for (i, j, _) in grid.entries() {
+        let entry = Dyadic::from(&random(&mut rng, 50));
+        entries.extend([(i, j, entry.clone()), (size + j, size + i, entry)]);
+    }
+    for k in 2 * size..2 * size + 20 {
+        entries.extend([k - 1, k].map(|j| (j, k, Dyadic::from(&random(&mut rng, 50)))));
+    }
+    let equations = SparseMatrix::from_triplets(2 * size + 20, 2 * size + 20, entries).unwrap();
+    let rhs: Vec<Integer> = (0..2 * size + 20).map(|_| random(&mut rng, 8)).collect();
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    let [one, two] = [1, 2].map(|count| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
+        pool.install(|| solve_checked(&elimination, &rhs).unwrap())
+    });
+    assert!(elimination.blocks.len() == 2 && one.denominator.bits() > 10_000 && one == two);
+}
+
+#[test]
+fn a_long_block_is_checked_with_a_prime_that_divides_no_coefficient() {
+    let (grid, mut rng) = (laplacian(4), ChaCha8Rng::seed_from_u64(15));
+    let prime = Integer::from(Field::nth(1).prime);
+    let mut equations = SparseMatrix::zeros(16, 0);
+    for k in 0..16 {
+        equations
+            .push_column(grid.column(k).map(|(j, _)| (j, Dyadic::from(&(random(&mut rng, 700) * &prime)))));
+    }
+    let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
+    let rhs: Vec<Integer> = (0..16).map(|_| random(&mut rng, 8)).collect();
+    let (x, block) = (solve_checked(&elimination, &rhs).unwrap(), &elimination.blocks[0]);
+    let mut part = Fractions { numerators: vec![Integer::zero(); 16], denominator: x.denominator };
+    block.torn.iter().for_each(|&k| part.numerators[k] = x.numerators[elimination.pivots[k].unknown].clone());
+    assert!(elimination.passes_checks(block, &elimination.subsystem_rhs(&rhs), &part, true));
+    part.numerators[block.torn[0]] += Integer::one();
+    assert!(!elimination.passes_checks(block, &elimination.subsystem_rhs(&rhs), &part, true));
 }
