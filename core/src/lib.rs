@@ -37,6 +37,7 @@ mod refiner;
 mod rounding;
 pub mod scalar;
 pub mod scaling;
+mod sorting;
 pub mod sparse;
 mod verify;
 
@@ -51,9 +52,10 @@ pub mod certificate {
     pub(crate) mod kkt;
     mod nearby;
     mod point;
-    mod rays;
+    pub(crate) mod rays;
     mod solution;
     mod sum;
+    mod tally;
     pub(crate) mod values;
     pub(crate) mod vector;
     mod violations;

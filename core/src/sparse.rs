@@ -1,5 +1,7 @@
 //! Sparse matrices in compressed-column form, over any entry type.
 
+use crate::sorting::sort_by_indices;
+
 /// Why some data is not a sparse matrix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -55,7 +57,7 @@ impl<T> SparseMatrix<T> {
         columns: usize,
         mut entries: Vec<(usize, usize, T)>,
     ) -> Result<Self, SparseError> {
-        entries.sort_by_key(|&(row, column, _)| (column, row));
+        sort_by_indices(&mut entries, |&(row, column, _)| [column, row]);
         let mut matrix = Self::zeros(rows, columns);
         let mut previous = None;
         for (row, column, value) in entries {

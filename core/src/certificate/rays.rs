@@ -60,22 +60,31 @@ pub(super) fn conflict(problem: &Problem, y: &[Integer]) -> Option<Vec<Limit>> {
 ///
 /// When minimising, that takes `dᵀQd < 0`, or `dᵀQd = 0` and `(Qx + c)ᵀd < 0`.
 pub(super) fn improves_without_end(problem: &Problem, point: &Point, ray: &[Integer]) -> bool {
-    let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
+    let (rows, bends) = (problem.matrix.transposed(), bends(problem, ray));
     let activities =
         (0..problem.rows()).map(|i| Sum::zero().plus(rows.column(i).map(|(j, &a)| (j, a)), ray).numerator);
     let is_free = |(change, (bounds, _)): (Integer, (&Bounds, _))| {
         !(change.is_negative() && bounds.lower.is_some() || change.is_positive() && bounds.upper.is_some())
     };
-    // The slope is kept times the point's denominator.
-    let (mut curvature, mut slope) = (Sum::zero(), Sum::zero().plus(problem.cost.iter().enumerate(), ray));
-    slope.numerator *= &point.denominator;
-    for j in 0..problem.variables() {
-        let bend = Sum::zero().plus(hessian.column(j).map(|(i, &q)| (i, q)), ray);
-        curvature.add(&bend.numerator, &bend.denominator, &ray[j]);
-        slope.add(&bend.numerator, &bend.denominator, &point.x[j]);
-    }
-    let leading = if curvature.numerator.is_zero() { slope.numerator } else { curvature.numerator };
+    let mut curvature = Sum::zero();
+    bends.iter().zip(ray).for_each(|(bend, step)| curvature.add(&bend.numerator, &bend.denominator, step));
+    let leading =
+        if curvature.numerator.is_zero() { slope(problem, point, ray, &bends) } else { curvature }.numerator;
     let improves =
         if problem.sense == Sense::Minimize { leading.is_negative() } else { leading.is_positive() };
     improves && activities.chain(ray.iter().cloned()).zip(constraints(problem)).all(is_free)
+}
+
+/// Returns `Qd` for the ray `d`.
+pub(crate) fn bends(problem: &Problem, ray: &[Integer]) -> Vec<Sum> {
+    let hessian = problem.hessian.mirrored();
+    (0..problem.variables()).map(|j| Sum::zero().plus(hessian.column(j).map(|(i, &q)| (i, q)), ray)).collect()
+}
+
+/// Returns `(Qx + c)ᵀd` times the point's denominator, for the ray `d` with these [`bends`].
+pub(crate) fn slope(problem: &Problem, point: &Point, ray: &[Integer], bends: &[Sum]) -> Sum {
+    let mut slope = Sum::zero().plus(problem.cost.iter().enumerate(), ray);
+    slope.numerator *= &point.denominator;
+    bends.iter().zip(&point.x).for_each(|(bend, x)| slope.add(&bend.numerator, &bend.denominator, x));
+    slope
 }

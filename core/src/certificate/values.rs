@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use num_traits::Zero;
 
-use super::kkt::Sum;
+use super::kkt::{self, Sum};
 use super::{Limit, Point, Solution, Status};
 use crate::problem::{Bounds, Problem};
 use crate::scalar::{Integer, Rational, Wide};
@@ -157,32 +157,18 @@ impl<'a> Values<'a> {
         if self.status == Status::Unbounded { Vec::new() } else { self.fractions(&self.point.y) }
     }
 
-    /// Returns `Ax`, times the point's denominator.
-    fn row_sums(&self) -> Vec<Sum> {
-        let rows = self.problem.matrix.transposed();
-        let sum = |i| Sum::zero().plus(rows.column(i).map(|(j, &a)| (j, a)), &self.point.x);
-        (0..self.problem.rows()).map(sum).collect()
-    }
-
     pub(crate) fn activities(&self) -> Vec<Rational> {
         if self.status == Status::Infeasible {
             return Vec::new();
         }
-        self.row_sums().into_iter().map(|sum| self.fraction(sum)).collect()
+        kkt::activities(&self.problem, self.point).into_iter().map(|sum| self.fraction(sum)).collect()
     }
 
     pub(crate) fn reduced_costs(&self) -> Vec<Rational> {
         if matches!(self.status, Status::Infeasible | Status::Unbounded) {
             return Vec::new();
         }
-        let (problem, Point { x, y, denominator }) = (&self.problem, self.point);
-        let hessian = problem.hessian.mirrored();
-        let reduced_cost = |j| {
-            let linear =
-                Sum::zero().plus(problem.matrix.column(j), y).minus_side(&problem.cost[j], denominator);
-            self.fraction(linear.negated().plus(hessian.column(j).map(|(i, &q)| (i, q)), x))
-        };
-        (0..problem.variables()).map(reduced_cost).collect()
+        kkt::reduced_costs(&self.problem, self.point).into_iter().map(|sum| self.fraction(sum)).collect()
     }
 
     /// Returns the multipliers of the bounds: `−Aᵀy` for a Farkas vector, and else the reduced costs.
@@ -198,7 +184,7 @@ impl<'a> Values<'a> {
         if matches!(self.status, Status::Infeasible | Status::Approximate) {
             return None;
         }
-        let mut active = Vec::new();
+        let (activities, mut active) = (kkt::activities(&self.problem, self.point), Vec::new());
         let mut add = |value: &Sum, bounds: &Bounds, lower: Limit, upper: Limit| {
             for (side, limit) in [(&bounds.lower, lower), (&bounds.upper, upper)] {
                 if let Some(side) = side
@@ -208,7 +194,7 @@ impl<'a> Values<'a> {
                 }
             }
         };
-        for (i, (value, sides)) in self.row_sums().iter().zip(&self.problem.row_bounds).enumerate() {
+        for (i, (value, sides)) in activities.iter().zip(&self.problem.row_bounds).enumerate() {
             add(value, sides, Limit::RowLower(i), Limit::RowUpper(i));
         }
         for (j, (value, bounds)) in self.point.x.iter().zip(&self.problem.variable_bounds).enumerate() {

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use crate::budget::{Budget, Halt};
 use crate::certificate::convexity::{NullBasis, Reformulation, Restricted};
+use crate::sorting::sort_by_indices;
 
 /// With `s = 0`, a long equation links all its columns and makes `ZᵀQZ` dense; `s = t − 1` keeps a
 /// band. But that can double the length of the entries, so only this many last equations use it.
@@ -41,7 +42,7 @@ pub(super) fn on_null_basis<'a, 'r>(
 
         let chained = violated <= CHAINED && members.len() > SHORT;
         if !chained {
-            members.sort_by_key(|&j| basis.entries(j));
+            sort_by_indices(&mut members, |&j| [basis.entries(j)]);
         }
         for t in (1..members.len()).rev() {
             budget.check()?;

@@ -12,9 +12,10 @@
 //!    definite. In that case it is factorised in ever longer integers.
 //! 4. Exact solves give a null vector for each row outside it.
 
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
+use foldhash::HashMap;
+use foldhash::quality::FixedState;
 use num_traits::{One, Zero};
 
 use super::split::{Split, Vector};
@@ -27,6 +28,7 @@ use crate::linear::{Elimination, Unsolved};
 use crate::ordering::minimum_degree;
 use crate::scalar::gcd::primitive;
 use crate::scalar::{Dyadic, Integer, Ring, Wide};
+use crate::sorting::sort_by_indices;
 
 /// Guessing ends after this many misses. Where rounded data blurs a null space, about every other
 /// miss curves down, so these few also settle most such matrices.
@@ -80,18 +82,19 @@ pub(super) fn curves_down(matrix: &Matrix, direction: &[Integer]) -> bool {
 
 fn prove(block: &mut Block, budget: &Budget) -> Result<(), Exit> {
     let size = block.members().len();
+    let order = minimum_degree(block.matrix(), &rows_left(size, &[])).ok_or(Exit::Stuck)?.rows;
     // Many different denominators have a huge common multiple, which this first attempt does not need.
-    if is_definite(block, &rows_left(size, &[]), [WORD_BITS], budget)? {
+    if is_definite(block, &order, &rows_left(size, &[]), [WORD_BITS], budget)? {
         return close(block, Vec::new(), budget);
     }
     let repeats = repeated_columns(block.integers());
-    if !repeats.is_empty() && is_definite(block, &rows_left(size, &repeats), [WORD_BITS], budget)? {
+    if !repeats.is_empty() && is_definite(block, &order, &rows_left(size, &repeats), [WORD_BITS], budget)? {
         return close(block, repeats, budget);
     }
     let mut null_vectors = Vec::new();
-    let complete = guess_kernel(block.integers(), &mut null_vectors, budget)?;
+    let complete = guess_kernel(block.integers(), &order, &mut null_vectors, budget)?;
     let rows = rows_left(size, &null_vectors);
-    if complete && !null_vectors.is_empty() && is_definite(block, &rows, [WORD_BITS], budget)? {
+    if complete && !null_vectors.is_empty() && is_definite(block, &order, &rows, [WORD_BITS], budget)? {
         return close(block, null_vectors, budget);
     }
     let rest = principal(block.integers(), &rows);
@@ -110,12 +113,12 @@ fn prove(block: &mut Block, budget: &Budget) -> Result<(), Exit> {
             (others, basis) = (0..rows.len()).partition(|j| heaviest.contains(j));
         }
         let part: Vec<usize> = basis.iter().map(|&j| rows[j]).collect();
-        if !is_definite(block, &part, [WORD_BITS, TWO_WORD_BITS], budget)? {
+        if !is_definite(block, &order, &part, [WORD_BITS, TWO_WORD_BITS], budget)? {
             if let Some(vector) = descent_by_congruences(principal(&rest, &basis), budget)? {
                 return Err(Exit::Down(embed(vector, &part)));
             }
             let lengths = (1..).map(|k| TWO_WORD_BITS << k).take_while(|&bits| bits <= MOST_BITS);
-            if !is_definite(block, &part, lengths, budget)? {
+            if !is_definite(block, &order, &part, lengths, budget)? {
                 return Err(Exit::Stuck);
             }
         }
@@ -136,9 +139,9 @@ fn rows_left(size: usize, null_vectors: &[NullVector]) -> Vec<usize> {
 
 /// Returns `eⱼ ∓ eᵢ` for each column `j` that is `±` an earlier column `i`, as where data repeats a sample.
 fn repeated_columns(matrix: &Matrix) -> Vec<NullVector> {
-    let (mut first_with_hash, mut vectors) = (HashMap::new(), Vec::new());
+    let (mut first_with_hash, mut vectors) = (HashMap::default(), Vec::new());
     for j in 0..matrix.columns() {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = FixedState::default().build_hasher();
         for (i, value) in matrix.column(j) {
             let (mantissa, exponent) = value.to_wide().parts();
             (i, mantissa.0.abs().to_bits(), exponent).hash(&mut hasher);
@@ -161,15 +164,18 @@ fn repeated_columns(matrix: &Matrix) -> Vec<NullVector> {
 }
 
 /// Tries to prove the submatrix in `rows` definite, with a factor of each of these lengths in turn.
+///
+/// The `order` of the whole block serves, since leaving rows out adds no fill.
 fn is_definite(
     block: &mut Block,
+    order: &[usize],
     rows: &[usize],
     lengths: impl IntoIterator<Item = usize>,
     budget: &Budget,
 ) -> Result<bool, Exit> {
-    let ordering = minimum_degree(block.matrix(), rows).ok_or(Exit::Stuck)?;
+    let order: Vec<usize> = order.iter().copied().filter(|row| rows.binary_search(row).is_ok()).collect();
     for bits in lengths {
-        if block.try_pivots(Pivots { order: ordering.rows.clone(), bits }, budget)? {
+        if block.try_pivots(Pivots { order: order.clone(), bits }, budget)? {
             return Ok(true);
         }
     }
@@ -190,8 +196,13 @@ fn null_vector(removes: usize, vector: Vector) -> NullVector {
 }
 
 /// Removes the doubtful rows whose null vectors floats can guess. Returns whether that was all.
-fn guess_kernel(matrix: &Matrix, null_vectors: &mut Vec<NullVector>, budget: &Budget) -> Result<bool, Exit> {
-    let split = split(matrix, budget)?;
+fn guess_kernel(
+    matrix: &Matrix,
+    order: &[usize],
+    null_vectors: &mut Vec<NullVector>,
+    budget: &Budget,
+) -> Result<bool, Exit> {
+    let split = split(matrix, order, budget)?;
     let mut misses: Vec<Vector> = Vec::new();
     for j in (0..matrix.columns()).filter(|&j| split.doubtful[j]) {
         budget.check()?;
@@ -276,7 +287,8 @@ fn descent_by_congruences(mut matrix: Matrix, budget: &Budget) -> Result<Option<
     let mut changes = Vec::new();
     let (mut least_volume, mut stalls) = (f64::INFINITY, 0);
     loop {
-        let split = match split(&matrix, budget) {
+        let order = minimum_degree(&matrix, &rows_left(matrix.columns(), &[])).ok_or(Exit::Stuck)?.rows;
+        let split = match split(&matrix, &order, budget) {
             Err(Exit::Down(vector)) => {
                 let back = |vector, change| times(change, &vector, budget);
                 return Ok(Some(changes.iter().rev().try_fold(vector, back)?));
@@ -336,7 +348,7 @@ fn lift_kernel(
         let entries = basis.iter().zip(&solution.numerators).chain([(&j, &solution.denominator)]);
         let mut vector: Vector =
             entries.filter(|(_, value)| !value.is_zero()).map(|(&i, value)| (i, value.into())).collect();
-        vector.sort_by_key(|&(row, _)| row);
+        sort_by_indices(&mut vector, |&(row, _)| [row]);
         if !times(matrix, &vector, budget)?.is_empty() {
             return Ok(None);
         }
@@ -346,23 +358,30 @@ fn lift_kernel(
 }
 
 /// Splits the matrix, unless a principal minor of order 1 or 2 is plainly negative.
-fn split<'a>(matrix: &'a Matrix, budget: &Budget) -> Result<Split<'a>, Exit> {
+fn split<'a>(matrix: &'a Matrix, order: &[usize], budget: &Budget) -> Result<Split<'a>, Exit> {
     budget.check()?;
     let diagonal = diagonal(matrix);
     if let Some(j) = diagonal.iter().position(|&value| value < Wide::ZERO) {
         return Err(Exit::Down(vec![(j, Dyadic::one())]));
     }
-    for (i, j, value) in matrix.entries().filter(|&(i, j, _)| i != j && diagonal[i] <= diagonal[j]) {
+    // Most entries are plainly smaller than the mean of their two diagonal ones.
+    let may_dwarf = |i: usize, j: usize, value: &Dyadic| {
+        diagonal[i].is_zero() || 2 * value.exponent() >= diagonal[i].exponent() + diagonal[j].exponent()
+    };
+    for (i, j, value) in matrix
+        .entries()
+        .filter(|&(i, j, value)| i != j && may_dwarf(i, j, value) && diagonal[i] <= diagonal[j])
+    {
         let value = value.to_wide();
         if value * value > (diagonal[i] * diagonal[j]).shifted(1) {
             // The curvature of `t·eᵢ + eⱼ` is `t²mᵢᵢ + 2t·mᵢⱼ + mⱼⱼ`.
             let step = -if diagonal[j].is_zero() { value.abs() } else { diagonal[j] } / value;
             let mut vector = vec![(i, Dyadic::from_wide(step)), (j, Dyadic::one())];
-            vector.sort_by_key(|&(row, _)| row);
+            sort_by_indices(&mut vector, |&(row, _)| [row]);
             return Err(Exit::Down(vector));
         }
     }
-    Split::new(matrix).ok_or(Exit::Stuck)
+    Split::new(matrix, order).ok_or(Exit::Stuck)
 }
 
 fn diagonal(matrix: &Matrix) -> Vec<Wide> {

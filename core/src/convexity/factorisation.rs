@@ -2,6 +2,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::perm::PermRef;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
@@ -18,8 +19,8 @@ pub(super) struct Symbolic {
 }
 
 impl Symbolic {
-    /// Orders and analyses a matrix given by its upper triangle. Fails if it is too large.
-    pub(super) fn new(upper: &SparseMatrix<f64>) -> Option<Self> {
+    /// Analyses a matrix given by its upper triangle, for an order of its rows. Fails if it is too large.
+    pub(super) fn new(upper: &SparseMatrix<f64>, order: &[usize]) -> Option<Self> {
         let size = upper.columns();
         i32::try_from(size + upper.values().len()).ok()?;
         let narrow = |indices: &[usize]| indices.iter().map(|&index| index as u32).collect();
@@ -30,10 +31,12 @@ impl Symbolic {
             None,
             narrow(upper.indices()),
         );
+        let (order, mut steps): (Vec<u32>, _) = (narrow(order), vec![0; size]);
+        order.iter().zip(0..).for_each(|(&row, step)| steps[row as usize] = step);
         let factor = factorize_symbolic_cholesky(
             upper.as_ref(),
             Side::Upper,
-            SymmetricOrdering::Amd,
+            SymmetricOrdering::Custom(PermRef::new_checked(&order, &steps, size)),
             Default::default(),
         );
         Some(Self { factor: factor.ok()?, upper })

@@ -5,7 +5,8 @@
 //! positive definiteness*, BIT 46, 2006). That only guides the search.
 
 use super::factorisation::Symbolic;
-use crate::scalar::Wide;
+use crate::certificate::convexity::matrix::Matrix;
+use crate::scalar::{Dyadic, Ring, Wide};
 use crate::sparse::SparseMatrix;
 
 /// A bound on the roundings in an entry beyond those of its sum.
@@ -22,19 +23,25 @@ pub(super) struct Rounded {
 
 impl Rounded {
     /// Scales, rounds and analyses a matrix. Fails if a diagonal entry is not positive, or for lack of memory.
-    pub(super) fn new<T>(matrix: &SparseMatrix<T>, round: impl Fn(&T) -> Wide) -> Option<Self> {
-        let mut upper = SparseMatrix::zeros(matrix.columns(), 0);
+    pub(super) fn new(matrix: &Matrix, order: &[usize]) -> Option<Self> {
+        let mut upper = SparseMatrix::with_capacity(
+            matrix.columns(),
+            matrix.columns(),
+            matrix.values().len() / 2 + matrix.columns(),
+        );
         let mut exponents = Vec::with_capacity(matrix.columns());
         for j in 0..matrix.columns() {
-            let diagonal = round(matrix.column(j).find(|&(i, _)| i == j)?.1);
+            let diagonal = matrix.column(j).find(|&(i, _)| i == j)?.1.to_wide();
             if diagonal <= Wide::ZERO {
                 return None;
             }
             exponents.push(-diagonal.exponent().div_euclid(2));
-            let scale = |(i, value)| (i, round(value).shifted(exponents[i] + exponents[j]).to_float::<f64>());
+            let scale = |(i, value): (usize, &Dyadic)| {
+                (i, value.to_wide().shifted(exponents[i] + exponents[j]).to_float::<f64>())
+            };
             upper.push_column(matrix.column(j).take_while(|&(i, _)| i <= j).map(scale));
         }
-        Some(Self { symbolic: Symbolic::new(&upper)?, upper, exponents })
+        Some(Self { symbolic: Symbolic::new(&upper, order)?, upper, exponents })
     }
 
     /// Returns the relative shift of each diagonal entry that outweighs the errors.

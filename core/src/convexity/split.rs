@@ -34,9 +34,9 @@ pub(super) struct Split<'a> {
 }
 
 impl<'a> Split<'a> {
-    /// Splits a matrix with a positive diagonal, none of whose entries dwarfs it.
-    pub(super) fn new(matrix: &'a Matrix) -> Option<Self> {
-        let rounded = Rounded::new(matrix, Dyadic::to_wide)?;
+    /// Splits a matrix with a positive diagonal, none of whose entries dwarfs it, eliminating in this order.
+    pub(super) fn new(matrix: &'a Matrix, order: &[usize]) -> Option<Self> {
+        let rounded = Rounded::new(matrix, order)?;
         let shifts = rounded.shifts();
         let mut split = Self {
             matrix,

@@ -9,11 +9,12 @@ use serde_json::{Value, json};
 use super::rounded::Rounded;
 use super::*;
 use crate::budget::Halt;
-use crate::certificate::convexity::matrix::negate_if;
+use crate::certificate::convexity::matrix::{integral, negate_if};
 use crate::certificate::convexity::{NullBasis, check_witness, refutes};
 use crate::certificate::{Convexity, Solution};
+use crate::ordering::minimum_degree;
 use crate::problem::Sense;
-use crate::scalar::{Integer, Rational, Wide};
+use crate::scalar::{Integer, Rational};
 use crate::sparse::SparseMatrix;
 
 type Dense = Vec<Vec<Rational>>;
@@ -139,7 +140,9 @@ fn decides_a_long_band_of_second_differences() {
 #[test]
 fn shifts_follow_the_pattern_of_the_factor() {
     let shifts = |matrix: Dense| -> Vec<f64> {
-        let rounded = Rounded::new(&upper(&matrix).mirrored(), |&value| Wide::from(value)).unwrap();
+        let matrix = integral(&upper(&matrix).mirrored(), false);
+        let order = minimum_degree(&matrix, &Vec::from_iter(0..matrix.columns())).unwrap().rows;
+        let rounded = Rounded::new(&matrix, &order).unwrap();
         rounded.shifts().iter().map(|shift| shift / f64::EPSILON).collect()
     };
     // The hub of an arrow is eliminated last, so nothing fills in.

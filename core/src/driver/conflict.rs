@@ -20,7 +20,7 @@ use crate::problem::{Bounds, Problem, Sense};
 use crate::refine::context::Context;
 use crate::refine::{Phase, Settings};
 use crate::scalar::gcd::primitive;
-use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide, common_denominator, compare};
+use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide, compare};
 use crate::sparse::SparseMatrix;
 
 /// The search starts this many times, each time away from the conflicts that it has seen.
@@ -52,12 +52,10 @@ pub(crate) fn minimise(
     }
     context.recorder.enter(Phase::Conflict);
     // The search may fail, so it leaves half of the time to the proof, and does not pivot at length.
-    let (budget, may_pivot) = (context.budget.clone(), std::mem::take(&mut boosts.may_pivot));
-    context.budget.deadline = budget.time_left().and_then(|left| deadline_after(left.as_secs_f64() / 2.0));
-    context.recorder.is_muted = true;
-    search(problem, solution, boosts, context);
-    context.recorder.is_muted = false;
-    (context.budget, boosts.may_pivot) = (budget, may_pivot);
+    let may_pivot = std::mem::take(&mut boosts.may_pivot);
+    let deadline = context.budget.time_left().and_then(|left| deadline_after(left.as_secs_f64() / 2.0));
+    context.aside(deadline, |context| search(problem, solution, boosts, context));
+    boosts.may_pivot = may_pivot;
     reduce(problem, solution, &context.budget)
 }
 
@@ -206,8 +204,8 @@ fn cancellation(problem: &Problem, conflict: &[Limit], rows: &[usize]) -> Sparse
     let mut equations = SparseMatrix::zeros(rows.len(), 0);
     for j in (0..problem.variables()).filter(|&j| must_cancel[j]) {
         let terms = problem.matrix.column(j).filter_map(|(i, a)| Some((rows.binary_search(&i).ok()?, a)));
-        let common = common_denominator(terms.clone().map(|(_, a)| a));
-        equations.push_column(terms.map(|(k, a)| (k, Dyadic::from(&(a.numer() * (&common / a.denom()))))));
+        let (places, entries): (Vec<usize>, Vec<&Rational>) = terms.unzip();
+        equations.push_column(places.into_iter().zip(Rational::clear_denominators(&entries).0));
     }
     equations
 }

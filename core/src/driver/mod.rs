@@ -83,11 +83,8 @@ pub(crate) fn traits(
 ) -> Traits {
     let changed = solution.nearby().map(|nearby| nearby.apply(problem));
     context.recorder.enter(Phase::Uniqueness);
-    context.budget.deadline = deadline_after(seconds);
-    context.recorder.is_muted = true;
-    let traits = traits::find(changed.as_ref().unwrap_or(problem), solution, boosts, context);
-    context.recorder.is_muted = false;
-    traits
+    let problem = changed.as_ref().unwrap_or(problem);
+    context.aside(deadline_after(seconds), |context| traits::find(problem, solution, boosts, context))
 }
 
 /// The budget for deciding convexity, if that is worth knowing: it makes an exact point optimal, or

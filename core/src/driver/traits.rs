@@ -100,17 +100,9 @@ fn subsystem(
     is_equation: &dyn Fn(usize) -> bool,
     is_unknown: &dyn Fn(usize) -> bool,
 ) -> SparseMatrix<Dyadic> {
-    let (mut places, mut count) = (vec![None; kkt.constraints()], 0);
-    for k in (0..kkt.constraints()).filter(|&k| is_unknown(k)) {
-        places[k] = Some(count);
-        count += 1;
-    }
-    let mut equations = SparseMatrix::zeros(count, 0);
-    for k in (0..kkt.constraints()).filter(|&k| is_equation(k)) {
-        let terms = kkt.coefficients.column(k);
-        equations.push_column(terms.filter_map(|(i, entry)| Some((places[i]?, entry.clone()))));
-    }
-    equations
+    let picked =
+        |picks: &dyn Fn(usize) -> bool| (0..kkt.constraints()).filter(|&k| picks(k)).collect::<Vec<_>>();
+    kkt.subsystem(&picked(is_equation), &picked(is_unknown), true)
 }
 
 /// The directions without curvature that keep every tight constraint tight, on the slack variables.

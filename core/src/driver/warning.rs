@@ -49,14 +49,9 @@ pub(super) fn assess(
         return Some(Rounding::Nonconvex(signs::relative_curvature(problem, direction)));
     }
     let sign = sign?;
-    let deadline = context.budget.deadline;
     let own = Instant::now() + Duration::from_secs_f64(context.recorder.elapsed_seconds().max(LEAST_SECONDS));
-    context.budget.deadline = Some(deadline.map_or(own, |deadline| deadline.min(own)));
-    context.recorder.is_muted = true;
-    let confirmed = confirm(problem, solved, sign, size, boosts, context);
-    context.recorder.is_muted = false;
-    context.budget.deadline = deadline;
-    confirmed
+    let deadline = context.budget.deadline.map_or(own, |deadline| deadline.min(own));
+    context.aside(Some(deadline), |context| confirm(problem, solved, sign, size, boosts, context))
 }
 
 /// The sign that a solve shows, curvature aside.

@@ -12,6 +12,7 @@ use crate::certificate::Limit;
 use crate::message::quoted;
 use crate::scalar::decimal::{MAX_LENGTH, NumberParser, from_f64, parse_infinity};
 use crate::scalar::{NumberError, Rational};
+use crate::sorting::sort_by_indices;
 use crate::{Bounds, Problem};
 
 /// What a warning is about. A file gets one warning for each topic, with a count.
@@ -176,7 +177,7 @@ impl<'a> Context<'a> {
 
     pub(super) fn finish(self, problem: Problem) -> Loaded {
         let mut warnings: Vec<_> = self.warnings.into_iter().map(|(_, warning)| warning).collect();
-        warnings.sort_by_key(|warning| warning.line);
+        sort_by_indices(&mut warnings, |warning| [warning.line]);
         let large_sides = LargeSides { file: self.file.into(), sides: self.large_sides };
         Loaded { problem, warnings, large_sides }
     }

@@ -141,6 +141,30 @@ impl<R: Ring> Kkt<R> {
         R::dot(terms.chain([(constant, weight)]))
     }
 
+    /// The terms of column `k` of the coefficients, with those of `Q` or without.
+    pub(crate) fn terms(&self, k: usize, has_hessian: bool) -> impl Iterator<Item = (usize, &R)> + Clone {
+        let n = self.variables();
+        self.coefficients.column(k).filter(move |&(i, _)| has_hessian || k >= n || i >= n)
+    }
+
+    /// The [`terms`](Self::terms) of some columns, the `equations`, in the `unknowns`, which increase.
+    pub(crate) fn subsystem(
+        &self,
+        equations: &[usize],
+        unknowns: &[usize],
+        has_hessian: bool,
+    ) -> SparseMatrix<R> {
+        let mut places = vec![None; self.constraints()];
+        unknowns.iter().enumerate().for_each(|(place, &k)| places[k] = Some(place));
+        let mut system = SparseMatrix::zeros(unknowns.len(), 0);
+        for &k in equations {
+            system.push_column(
+                self.terms(k, has_hessian).filter_map(|(i, entry)| Some((places[i]?, entry.clone()))),
+            );
+        }
+        system
+    }
+
     /// Splits a point into `x` and `y`, in the problem's own sense.
     pub(crate) fn split<T: Neg<Output = T>>(&self, mut point: Vec<T>) -> (Vec<T>, Vec<T>) {
         let y = point.split_off(self.variables());

@@ -1,12 +1,15 @@
 //! Passage between the points of a [`Kkt`] and those that verification takes.
 
 use num_integer::Integer as _;
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use super::{Kkt, oriented};
 use crate::certificate::Point;
 use crate::linear::Fractions;
 use crate::scalar::{Dyadic, Integer};
+
+/// The search for a common factor begins with about this many entries from all over a point.
+const SPREAD: usize = 32;
 
 impl Kkt<Dyadic> {
     /// An iterate's point, as verification takes it.
@@ -21,13 +24,17 @@ impl Kkt<Dyadic> {
         let Fractions { mut numerators, denominator } = fractions;
         // Only the unit and powers of two can be common to all, so this gcd stays short.
         let unit = self.unit.to_integer(0);
-        let mut common = &unit << denominator.0.trailing_zeros().unwrap_or(0);
-        for numerator in numerators.iter().filter(|numerator| !numerator.is_zero()) {
-            if common.is_one() {
+        let twos = |value: &Integer| value.0.trailing_zeros().unwrap_or(usize::MAX);
+        let common_twos = numerators.iter().map(twos).fold(twos(&unit) + twos(&denominator), usize::min);
+        // Neighbours tend to share their factors, so a spread of entries goes first.
+        let mut odd = &unit >> twos(&unit);
+        for numerator in numerators.iter().step_by(numerators.len() / SPREAD + 1).chain(&numerators) {
+            if odd.is_one() {
                 break;
             }
-            common = common.gcd(&(numerator % &common));
+            odd = odd.gcd(&(numerator % &odd));
         }
+        let common = odd << common_twos;
         if !common.is_one() {
             numerators.iter_mut().for_each(|numerator| *numerator /= &common);
         }

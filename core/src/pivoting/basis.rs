@@ -6,7 +6,7 @@ use num_traits::{One, Zero};
 
 use super::arithmetic::{Arithmetic, Factors, Quotient};
 use super::ratio::Ratio;
-use super::working_set::{System, WorkingSet, side_of, terms};
+use super::working_set::{System, WorkingSet, side_of};
 use crate::budget::Budget;
 use crate::kkt::Kkt;
 use crate::linear::Unsolved;
@@ -93,7 +93,7 @@ impl<'a> Basis<'a> {
 
     /// Column `k` of the KKT conditions times `values`, plus one further product.
     fn form(&self, k: usize, values: &[Dyadic], extra: (&Dyadic, &Dyadic)) -> Dyadic {
-        let products = terms(self.kkt, k, self.system.has_hessian).map(|(i, entry)| (entry, &values[i]));
+        let products = self.kkt.terms(k, self.system.has_hessian).map(|(i, entry)| (entry, &values[i]));
         self.arithmetic.dot(&products.chain([extra]).collect::<Vec<_>>())
     }
 

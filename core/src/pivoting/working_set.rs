@@ -50,13 +50,7 @@ impl WorkingSet {
         let n = kkt.variables();
         let members: Vec<usize> =
             (0..kkt.constraints()).filter(|&k| self.0[k].is_some() == (k >= n)).collect();
-        let mut places = vec![None; kkt.constraints()];
-        members.iter().enumerate().for_each(|(place, &k)| places[k] = Some(place));
-        let mut equations = SparseMatrix::zeros(members.len(), 0);
-        for &k in &members {
-            let terms = terms(kkt, k, has_hessian);
-            equations.push_column(terms.filter_map(|(i, entry)| Some((places[i]?, entry.clone()))));
-        }
+        let equations = kkt.subsystem(&members, &members, has_hessian);
         System { members, equations, has_hessian }
     }
 }
@@ -67,14 +61,4 @@ pub(super) fn side_of(kkt: &Kkt<Dyadic>, k: usize, side: Side) -> Option<&Dyadic
         Side::Lower => kkt.sides[k].lower.as_ref(),
         Side::Upper => kkt.sides[k].upper.as_ref(),
     }
-}
-
-/// The terms of column `k` of the KKT conditions, with those of `Q` or without.
-pub(super) fn terms(
-    kkt: &Kkt<Dyadic>,
-    k: usize,
-    has_hessian: bool,
-) -> impl Iterator<Item = (usize, &Dyadic)> + Clone {
-    let n = kkt.variables();
-    kkt.coefficients.column(k).filter(move |&(i, _)| has_hessian || k >= n || i >= n)
 }

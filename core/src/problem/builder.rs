@@ -270,11 +270,7 @@ impl Builder {
 
     /// Sets the bounds of one variable.
     pub fn bound(self, variable: usize, lower: impl Into<Number>, upper: impl Into<Number>) -> Self {
-        self.step(|this| {
-            within(variable, this.problem.variables(), Place::Bounds(variable))?;
-            this.problem.variable_bounds[variable] = sides(lower, upper, Place::Bounds(variable))?;
-            Ok(())
-        })
+        self.step(|this| this.problem.set_bounds(variable, lower, upper))
     }
 
     /// Sets every variable's lower bound to zero.

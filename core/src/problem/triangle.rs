@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use num_traits::{Signed, Zero};
 
 use crate::scalar::{Integer, Rational, compare};
+use crate::sorting::sort_by_indices;
 use crate::sparse::SparseMatrix;
 
 /// Two mirror images differ only by rounding if they agree to one part in this many, which is a few
@@ -49,13 +50,18 @@ pub(crate) enum Conflict {
     Asymmetric(Position),
 }
 
+/// Sorts entries by their places in the upper triangle, each before its mirror image.
+fn sort_entries(entries: &mut [(Position, Rational)]) {
+    sort_by_indices(entries, |(at, _)| [at.folded().0, at.folded().1, at.row]);
+}
+
 /// A list of entries, in which each mirror image follows its original.
 pub(crate) struct Entries(Vec<(Position, Rational)>);
 
 impl Entries {
     /// Sorts the entries, and checks that no position is given twice.
     pub(crate) fn new(mut entries: Vec<(Position, Rational)>) -> Result<Self, Conflict> {
-        entries.sort_by_key(|(at, _)| (at.folded(), at.row));
+        sort_entries(&mut entries);
         let same = |a: Position, b: Position| (a.row, a.column) == (b.row, b.column);
         match entries.windows(2).find(|pair| same(pair[0].0, pair[1].0)) {
             Some(pair) => Err(Conflict::Repeated(pair[0].0, pair[1].0)),
@@ -94,9 +100,9 @@ impl Entries {
                 self.0.push((Position { row: at.column, column: at.row, ..at }, mean.clone()));
                 self.0.push((at, mean));
             }
-            self.0.sort_by_key(|(at, _)| (at.folded(), at.row));
+            sort_entries(&mut self.0);
         }
-        positions.sort_by_key(|at| at.origin);
+        sort_by_indices(&mut positions, |at| [at.origin]);
         positions
     }
 

@@ -1,5 +1,8 @@
 //! What every refinement within one solve shares.
 
+use std::mem::replace;
+use std::time::Instant;
+
 use super::call::{CallReport, HotOracle, RefinedProblem, RefinedSolution};
 use super::record::{Attempt, Phase};
 use super::recorder::Recorder;
@@ -16,6 +19,15 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Does work on the side, which has its own deadline and leaves no record.
+    pub(crate) fn aside<T>(&mut self, deadline: Option<Instant>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before =
+            (replace(&mut self.budget.deadline, deadline), replace(&mut self.recorder.is_muted, true));
+        let result = work(self);
+        (self.budget.deadline, self.recorder.is_muted) = before;
+        result
+    }
+
     /// Has the oracle solve a refined problem, or the polisher if the call is a polish.
     pub(super) fn solve(
         &mut self,

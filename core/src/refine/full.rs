@@ -7,11 +7,10 @@ use num_traits::{One, Zero};
 
 use super::call::CallPlan;
 use super::iterate::Iterate;
-use super::standard::StandardForm;
+use super::standard::{StandardForm, matrices};
 use crate::kkt::Kkt;
 use crate::oracle::Qp;
 use crate::scalar::{Digits, Dyadic, Ring, Wide, transfer};
-use crate::sparse::SparseMatrix;
 
 /// The bits beyond the float's own, which keep two roundings from being worse than one.
 const GUARD_BITS: u32 = 32;
@@ -24,7 +23,7 @@ pub(super) fn refined<R: Ring>(
     plan: &CallPlan,
     bits: u32,
 ) -> Qp<Digits> {
-    let (n, total, width) = (kkt.variables(), kkt.constraints(), standard.columns.len());
+    let (n, total) = (kkt.variables(), kkt.constraints());
     let (scaling, point, bits) = (&plan.scaling, &current.point, bits + GUARD_BITS);
     let quotient = |numerator: &R, denominator: &R, shift: i64| {
         let [numerator, denominator]: [Dyadic; 2] =
@@ -36,22 +35,12 @@ pub(super) fn refined<R: Ring>(
         Digits::Finite(numerator.divided(&denominator, bits).times_power_of_two(shift))
     };
 
-    let (mut hessian, mut matrix) = (SparseMatrix::zeros(width, 0), SparseMatrix::zeros(total - n, 0));
-    for j in 0..n {
-        let entry = |value: &R, shift: i64| quotient(value, &kkt.exact_factors[j], shift - scaling.primal(j));
-        let column = kkt.coefficients.column(j);
-        let upper = column.clone().take_while(|&(k, _)| k <= j);
-        hessian.push_column(upper.map(|(k, value)| (k, entry(value, scaling.dual(k)))));
-        let rows = column.skip_while(|&(k, _)| k < n);
-        matrix.push_column(rows.map(|(k, value)| (k - n, entry(&-value.clone(), scaling.primal(k)))));
-    }
-    for &k in &standard.columns[n..] {
-        hessian.push_column([]);
-        matrix.push_column([(k - n, Digits::Finite(-Dyadic::one()))]);
-    }
-
-    let rhs = vec![Digits::Finite(Dyadic::zero()); total - n];
-    let mut qp = Qp { hessian, matrix, rhs, cost: Vec::new(), lower: Vec::new(), upper: Vec::new() };
+    let (hessian, matrix) = matrices(kkt, |k, j, value| {
+        let zoom = if k < n { scaling.dual(k) } else { scaling.primal(k) };
+        quotient(value, &kkt.exact_factors[j], zoom - scaling.primal(j))
+    });
+    let [zero, minus_one] = [Dyadic::zero(), -Dyadic::one()].map(Digits::Finite);
+    let mut qp = standard.with_slacks(hessian, matrix, vec![zero.clone(); total - n], zero, minus_one);
     for k in 0..total {
         let form = kkt.unit.clone() * kkt.exact_factors[k].clone();
         let (value, value_unit, multiplier, multiplier_unit) = if k < n {

@@ -15,27 +15,36 @@ const BLOCKING_BITS: i64 = 10;
 const FRESH_START_ITERATIONS: u64 = 150;
 const FRESH_START_SOLVES: u64 = 3;
 
+/// A solve in double-double costs about as much as this many in `f64`.
+const FINER_SOLVES: u64 = 6;
+
 /// The least progress that keeps an oracle at work: so many bits within so many calls.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
     bits: i64,
     calls: u32,
-    /// Once the problem is in doubt, the calls may take only this many times the first one's iterations.
-    solves: u64,
-    /// Whether calls without progress may cost only as much as a fresh start in a finer float.
-    is_frugal: bool,
+    limit: IterationLimit,
+}
+
+/// The iterations that calls without progress may take together.
+#[derive(Clone, Copy, PartialEq)]
+enum IterationLimit {
+    None,
+    /// About as many as cost one solve in double-double. It counts only once the problem is in doubt.
+    FinerSolve,
+    /// As many as cost a fresh start in a finer float. A call is cut short at that limit.
+    FreshStart,
 }
 
 impl Pace {
     /// The pace while the next boost costs no more than a call or two.
-    pub(crate) const HASTY: Self = Self { bits: 7, calls: 2, solves: u64::MAX, is_frugal: false };
-    /// The pace while a boost is left. The calls leave room for the window to widen a few times, and the
-    /// solves cost about as much as one in double-double.
-    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6, solves: 6, is_frugal: false };
+    pub(crate) const HASTY: Self = Self { bits: 7, calls: 2, limit: IterationLimit::None };
+    /// The pace while a boost is left. The calls leave room for the window to widen a few times.
+    pub(crate) const BRISK: Self = Self { bits: 7, calls: 6, limit: IterationLimit::FinerSolve };
     /// The pace while a fresh start is left, on a problem whose calls are costly.
-    pub(crate) const FRUGAL: Self = Self { is_frugal: true, ..Self::BRISK };
+    pub(crate) const FRUGAL: Self = Self { limit: IterationLimit::FreshStart, ..Self::BRISK };
     /// The pace when there is no other means.
-    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16, solves: u64::MAX, is_frugal: false };
+    pub(crate) const PATIENT: Self = Self { bits: 1, calls: 16, limit: IterationLimit::None };
 }
 
 /// Counts the calls since the largest violation last fell by the pace's bits.
@@ -100,15 +109,21 @@ impl Progress {
     pub(super) fn iterations_left(&self) -> Option<u64> {
         let solves = if self.has_solved { FRESH_START_SOLVES } else { 0 };
         let allowed = FRESH_START_ITERATIONS.max(self.first_iterations.saturating_mul(solves));
-        (self.pace.is_frugal && self.is_idle()).then(|| allowed.saturating_sub(self.idle_iterations))
+        (self.pace.limit == IterationLimit::FreshStart && self.is_idle())
+            .then(|| allowed.saturating_sub(self.idle_iterations))
     }
 
     /// Why the oracle should be given up, if it has fallen behind the pace.
     pub(super) fn stall(&self) -> Option<String> {
-        let is_costly = self.idle_iterations > self.first_iterations.saturating_mul(self.pace.solves);
-        let is_behind =
-            self.idle_calls >= self.pace.calls || (is_costly && self.idle_calls >= DOUBTFUL_CALLS);
-        (is_behind || self.iterations_left() == Some(0))
+        let is_spent = match self.pace.limit {
+            IterationLimit::None => false,
+            IterationLimit::FinerSolve => {
+                self.idle_calls >= DOUBTFUL_CALLS
+                    && self.idle_iterations > self.first_iterations.saturating_mul(FINER_SOLVES)
+            }
+            IterationLimit::FreshStart => self.iterations_left() == Some(0),
+        };
+        (is_spent || self.idle_calls >= self.pace.calls)
             .then(|| format!("{} calls of the oracle have gained next to nothing", self.idle_calls))
     }
 

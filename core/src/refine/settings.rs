@@ -206,13 +206,13 @@ impl SettingsError {
 }
 
 macro_rules! setters {
-    ($($name:ident: $field:ident = $type:ty),* $(,)?) => {
+    ($($name:ident: $field:ident = $type:ty $(=> $wrap:ident)?),* $(,)?) => {
         /// These set one field each, so that settings can be chained.
         impl Settings {$(
             #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
             #[must_use]
             pub fn $name(mut self, value: $type) -> Self {
-                self.$field = value.into();
+                self.$field = $($wrap)?(value.into());
                 self
             }
         )*}
@@ -235,13 +235,5 @@ setters! {
     with_memory_limit: memory_limit = u64,
     with_digits: digits = u32,
     with_hot_start: hot_start = bool,
-}
-
-impl Settings {
-    /// Sets [`nearby`](Self::nearby).
-    #[must_use]
-    pub fn with_nearby(mut self, size: impl Into<Wide>) -> Self {
-        self.nearby = Some(size.into());
-        self
-    }
+    with_nearby: nearby = impl Into<Wide> => Some,
 }

@@ -29,17 +29,7 @@ pub(crate) struct StandardForm {
 impl StandardForm {
     pub(crate) fn new<R: Ring>(kkt: &Kkt<R>) -> Self {
         let (n, total) = (kkt.variables(), kkt.constraints());
-        let entries = kkt.coefficients.starts()[n];
-        let row_entries = kkt.coefficients.values().len() - entries;
-        let mut hessian = SparseMatrix::with_capacity(n, n, (entries - row_entries + n) / 2);
-        let mut matrix = SparseMatrix::with_capacity(total - n, n, row_entries);
-        for j in 0..n {
-            let factor = kkt.factors[j];
-            let value = |coefficient: &R| coefficient.to_wide() / factor;
-            let column = kkt.coefficients.column(j);
-            hessian.push_column(column.clone().take_while(|&(k, _)| k <= j).map(|(k, v)| (k, value(v))));
-            matrix.push_column(column.skip_while(|&(k, _)| k < n).map(|(k, v)| (k - n, -value(v))));
-        }
+        let (hessian, matrix) = matrices(kkt, |_, j, value| value.to_wide() / kkt.factors[j]);
         let mut columns = Vec::with_capacity(total);
         columns.extend((0..total).filter(|&k| k < n || !kkt.is_equality[k]));
         Self { hessian, matrix, columns }
@@ -57,26 +47,39 @@ impl StandardForm {
         scaling: &Scaling,
         window: Window,
     ) -> Qp<F> {
-        let (n, m, width) = (self.matrix.columns(), self.matrix.rows(), self.columns.len());
-        let zoom = |k: usize| scaling.primal(k);
-        let upper = self.hessian.map(|i, j, value| finite(value.shifted(scaling.dual(i) - zoom(j))));
-        let mut hessian = upper.with_rows(width);
-        let mut matrix = self.matrix.map(|i, j, value| finite(value.shifted(zoom(n + i) - zoom(j))));
+        let (n, zoom) = (self.matrix.columns(), |k: usize| scaling.primal(k));
+        let hessian = self.hessian.map(|i, j, value| finite(value.shifted(scaling.dual(i) - zoom(j))));
+        let matrix = self.matrix.map(|i, j, value| finite(value.shifted(zoom(n + i) - zoom(j))));
         let scaled = |k: usize| scaling.apply(k, &residuals.constraints[k]);
-        let mut rhs: Vec<F> = (0..m).map(|i| finite(scaled(n + i).lower)).collect();
-        for &k in &self.columns[n..] {
-            hessian.push_column([]);
-            matrix.push_column([(k - n, -F::one())]);
-            rhs[k - n] = F::zero();
-        }
-        let [cost, lower, upper] = [(); 3].map(|()| Vec::with_capacity(width));
-        let mut qp = Qp { hessian, matrix, rhs, cost, lower, upper };
+        let rhs = (0..matrix.rows()).map(|i| finite(scaled(n + i).lower)).collect();
+        let mut qp = self.with_slacks(hessian, matrix, rhs, F::zero(), -F::one());
         for residual in self.columns.iter().map(|&k| window.clamp(scaled(k))) {
             qp.cost.push(finite(residual.multiplier));
             qp.lower.push(residual.lower.to_float::<F>().min(largest()));
             qp.upper.push(residual.upper.to_float::<F>().max(-largest::<F>()));
         }
         qp
+    }
+
+    /// Adds the slacks to the matrices, and makes the sides of their rows zero. The problem that it
+    /// returns lacks the costs and bounds of all columns.
+    pub(super) fn with_slacks<T: Clone>(
+        &self,
+        hessian: SparseMatrix<T>,
+        mut matrix: SparseMatrix<T>,
+        mut rhs: Vec<T>,
+        zero: T,
+        minus_one: T,
+    ) -> Qp<T> {
+        let (n, width) = (self.matrix.columns(), self.columns.len());
+        let mut hessian = hessian.with_rows(width);
+        for &k in &self.columns[n..] {
+            hessian.push_column([]);
+            matrix.push_column([(k - n, minus_one.clone())]);
+            rhs[k - n] = zero.clone();
+        }
+        let [cost, lower, upper] = [(); 3].map(|()| Vec::with_capacity(width));
+        Qp { hessian, matrix, rhs, cost, lower, upper }
     }
 
     /// What the refined problems under two scalings have in common.
@@ -87,6 +90,29 @@ impl StandardForm {
         let same_hessian = self.hessian.values().is_empty() || now.objective - before.objective == 2 * common;
         if same_hessian && changes.all(|change| change == common) { Reuse::Matrices } else { Reuse::Pattern }
     }
+}
+
+/// The upper triangle of `Q`, and `A`, from the reduced costs.
+///
+/// `entry(k, j, value)` converts the entry of constraint `k` and variable `j`, which is still
+/// multiplied by the factor of column `j`.
+pub(super) fn matrices<R: Ring, T>(
+    kkt: &Kkt<R>,
+    entry: impl Fn(usize, usize, &R) -> T,
+) -> (SparseMatrix<T>, SparseMatrix<T>) {
+    let (n, total) = (kkt.variables(), kkt.constraints());
+    let entries = kkt.coefficients.starts()[n];
+    let row_entries = kkt.coefficients.values().len() - entries;
+    let mut hessian = SparseMatrix::with_capacity(n, n, (entries - row_entries + n) / 2);
+    let mut matrix = SparseMatrix::with_capacity(total - n, n, row_entries);
+    for j in 0..n {
+        let (column, rows) = (kkt.coefficients.column(j), kkt.coefficients.rows_of(j));
+        let upper = column.clone().take(rows.partition_point(|&k| k <= j));
+        hessian.push_column(upper.map(|(k, value)| (k, entry(k, j, value))));
+        let linear = column.skip(rows.partition_point(|&k| k < n));
+        matrix.push_column(linear.map(|(k, value)| (k - n, entry(k, j, &-value.clone()))));
+    }
+    (hessian, matrix)
 }
 
 /// The size at which numbers saturate: near the top of the float's range, with room for sums.

@@ -8,7 +8,7 @@ use super::scales::{
     total_size, unit,
 };
 use crate::certificate::kkt::Sum;
-use crate::certificate::{Limit, Point, Solution};
+use crate::certificate::{Limit, Point, Solution, rays};
 use crate::problem::Problem;
 use crate::refine::Settings;
 use crate::scalar::{Dyadic, Integer, Rational, Ring, Scalar, Wide};
@@ -85,17 +85,12 @@ fn infeasibility_margin(problem: &Problem, conflict: &[Limit], y: &[Integer]) ->
 
 /// `|(Qx + c)ᵀd|` for the ray `d`, relative to the terms `|(Qd)ⱼxⱼ|` and `|cⱼdⱼ|`.
 fn relative_slope(problem: &Problem, point: &Point, ray: &[Integer]) -> Wide {
-    let (hessian, mut slope, mut terms) = (problem.hessian.mirrored(), Sum::zero(), Wide::ZERO);
-    for (j, cost) in problem.cost.iter().enumerate() {
-        let bend = Sum::zero().plus(hessian.column(j).map(|(i, &entry)| (i, entry)), ray);
-        let step = &ray[j] * &point.denominator;
-        slope.add(&bend.numerator, &bend.denominator, &point.x[j]);
-        slope.add(cost.numer(), cost.denom(), &step);
-        terms = terms
-            + (rounded(&bend) * Wide::from(&point.x[j])).abs()
-            + size_of(cost) * Wide::from(&step).abs();
-    }
-    rounded(&slope).abs() / terms
+    let (bends, denominator) = (rays::bends(problem, ray), Wide::from(&point.denominator));
+    let terms = |j: usize| {
+        (rounded(&bends[j]) * Wide::from(&point.x[j])).abs()
+            + size_of(&problem.cost[j]) * Wide::from(&ray[j]).abs() * denominator
+    };
+    rounded(&rays::slope(problem, point, ray, &bends)).abs() / (0..problem.variables()).map(terms).sum()
 }
 
 /// `|dᵀQd| / dᵀd`, relative to the largest entry of `Q`.

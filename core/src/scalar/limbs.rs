@@ -13,11 +13,14 @@ use super::Integer;
 /// From this many limbs in both factors, ibig's fast products beat the schoolbook's.
 pub(super) const LONG_LIMBS: usize = 24;
 
+/// Limbs that need no allocation while they are few.
+pub(crate) type Limbs = SmallVec<[u64; 16]>;
+
 /// Appends the limbs of `|value|`, of which zero has none.
-pub(crate) fn append(limbs: &mut Vec<u64>, value: &Integer) {
+pub(crate) fn append(limbs: &mut Limbs, value: &Integer) {
     if let Ok(short) = i128::try_from(&value.0) {
         let size = short.unsigned_abs();
-        return limbs.extend_from_slice(trimmed(&[size as u64, (size >> 64) as u64]));
+        return trimmed(&[size as u64, (size >> 64) as u64]).iter().for_each(|&limb| limbs.push(limb));
     }
     let bytes = value.magnitude().to_le_bytes();
     let (whole, rest) = bytes.as_chunks();
@@ -29,8 +32,8 @@ pub(crate) fn append(limbs: &mut Vec<u64>, value: &Integer) {
 }
 
 /// Returns the limbs of `|value|`.
-pub(crate) fn of(value: &Integer) -> Vec<u64> {
-    let mut limbs = Vec::new();
+pub(crate) fn of(value: &Integer) -> Limbs {
+    let mut limbs = Limbs::new();
     append(&mut limbs, value);
     limbs
 }
@@ -63,15 +66,23 @@ pub(crate) fn compare(a: &[u64], b: &[u64]) -> Ordering {
     a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
 }
 
+/// Divides two-limb numbers. That takes a call, unless it is known that both have only one.
+#[inline]
+pub(crate) fn quotient(a: u128, b: u128) -> u128 {
+    match (u64::try_from(a), u64::try_from(b)) {
+        (_, Ok(1)) => a,
+        (Ok(a), Ok(b)) => (a / b).into(),
+        _ => a / b,
+    }
+}
+
 /// Adds `a·b` to `sum`, which grows as it must.
-pub(crate) fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
+pub(crate) fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64]) {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     if short.len() >= LONG_LIMBS {
         return add_product(sum, &[1], &of(&(to_integer(a) * to_integer(b))));
     }
-    if sum.len() < a.len() + b.len() {
-        sum.resize(a.len() + b.len(), 0);
-    }
+    (sum.len()..a.len() + b.len()).for_each(|_| sum.push(0));
     for (shift, &factor) in short.iter().enumerate() {
         let (under, above) = sum[shift..].split_at_mut(long.len());
         let mut carry = 0;
@@ -103,7 +114,7 @@ mod tests {
     #[test]
     fn products_agree_with_big_integers() {
         let mut rng = ChaCha8Rng::seed_from_u64(3);
-        let mut random = || -> Vec<u64> {
+        let mut random = || -> Limbs {
             (0..[0, 1, 2, 3, LONG_LIMBS + 1, 40][rng.random_range(0..6)])
                 .map(|_| [0, 1, u64::MAX, u64::MAX, rng.random()][rng.random_range(0..5)])
                 .collect()
@@ -113,7 +124,7 @@ mod tests {
             let expected = to_integer(&sum) + to_integer(&a) * to_integer(&b);
             add_product(&mut sum, &a, &b);
             assert_eq!(to_integer(&sum), expected);
-            assert_eq!(of(&-expected), trimmed(&sum));
+            assert_eq!(&of(&-expected)[..], trimmed(&sum));
             assert_eq!(compare(&a, &b), to_integer(&a).cmp(&to_integer(&b)));
         }
     }

@@ -4,7 +4,7 @@ use num_integer::Integer as _;
 use num_rational::{BigRational, Ratio};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide};
+use super::{Dyadic, Exact, Integer, Ring, Scalar, Wide, limbs};
 
 /// A fraction of two [`Integer`]s, in lowest terms.
 ///
@@ -67,7 +67,8 @@ fn short_common_denominator(values: &[&Rational]) -> Option<u128> {
     for value in values {
         let denominator = value.denom().to_u128()?;
         if denominator != 1 && denominator != common {
-            let (mut divisor, mut rest) = (denominator, common % denominator);
+            let (mut divisor, mut rest) =
+                (denominator, common - limbs::quotient(common, denominator) * denominator);
             if rest != 0 {
                 while rest != 0 {
                     (divisor, rest) = (rest, divisor % rest);
@@ -82,9 +83,7 @@ fn short_common_denominator(values: &[&Rational]) -> Option<u128> {
 /// Returns `|value|·common`, which is an integer, if it fits two machine words.
 #[inline]
 fn short_numerator(value: &Rational, common: u128) -> Option<u128> {
-    let denominator = value.denom().to_u128()?;
-    let factor = if denominator == 1 { common } else { common / denominator };
-    factor.checked_mul(value.numer().to_i128()?.unsigned_abs())
+    limbs::quotient(common, value.denom().to_u128()?).checked_mul(value.numer().to_i128()?.unsigned_abs())
 }
 
 /// Returns `value·common`, which is an integer.

@@ -27,18 +27,37 @@ const NEAR_BITS: f64 = 4.0;
 /// The user's units often mean something, so the fit must cut the misfit to this share to win.
 const CLEAR_GAIN: f64 = 0.75;
 
-/// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
-/// it belongs to the objective.
-struct Entry {
-    i: usize,
-    j: usize,
-    size: f64,
+/// The sizes of a matrix's entries. The scaling multiplies the one in row `i` and column `j` by
+/// `2^(e[first_row + i] + e[j])`, and by `σ` too if it belongs to the objective.
+struct Entries<'a> {
+    matrix: &'a SparseMatrix<Wide>,
+    sizes: Vec<f64>,
+    first_row: usize,
+}
+
+impl<'a> Entries<'a> {
+    fn new(matrix: &'a SparseMatrix<Wide>, first_row: usize) -> Self {
+        Self { matrix, sizes: matrix.values().iter().map(size).collect(), first_row }
+    }
+
+    /// Each column's index, with the index of each entry's row among the exponents, and its size.
+    fn columns(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = (usize, f64)>)> {
+        self.matrix.starts().windows(2).enumerate().map(|(j, span)| {
+            let entries = self.matrix.indices()[span[0]..span[1]].iter().zip(&self.sizes[span[0]..span[1]]);
+            (j, entries.map(|(i, &size)| (self.first_row + i, size)))
+        })
+    }
+}
+
+/// About the binary logarithm of a number's absolute value.
+fn size(value: &Wide) -> f64 {
+    value.exponent() as f64 + 0.5
 }
 
 /// The sizes of the data. The unknown exponents are those of `S`, then of `R`, then of `σ`.
-struct Sizes {
-    hessian: Vec<Entry>,
-    matrix: Vec<Entry>,
+struct Sizes<'a> {
+    hessian: Entries<'a>,
+    matrix: Entries<'a>,
     /// A variable, and the size of its cost.
     costs: Vec<(usize, f64)>,
     /// A variable or row, and the exponent that would bring its nearest side to 1.
@@ -59,7 +78,7 @@ pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
     let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
     let stated = sizes.misfit(&exponents);
-    if stated.farthest > 2.0 * NEAR_BITS {
+    if stated.farthest > NEAR_BITS {
         let fitted = sizes.cap(sizes.fit());
         if sizes.misfit(&fitted).count < CLEAR_GAIN * stated.count {
             exponents = fitted;
@@ -71,28 +90,16 @@ pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     Scaling { variables, rows, objective }
 }
 
-impl Sizes {
-    fn new(situation: &Situation<'_>) -> Self {
+impl<'a> Sizes<'a> {
+    fn new(situation: &Situation<'a>) -> Self {
         let n = situation.variables().len();
-        let size = |value: &Wide| value.exponent() as f64 + 0.5;
         let is_ordinary = |value: &Wide| value.is_finite() && !value.is_zero();
         let data = &situation.data.constraints;
         let side =
             |k: usize| [data[k].lower, data[k].upper].into_iter().filter(is_ordinary).map(Wide::abs).min();
-        let entries = |matrix: &SparseMatrix<Wide>, first_row: usize| {
-            let mut entries = Vec::with_capacity(matrix.values().len());
-            for j in 0..matrix.columns() {
-                entries.extend(matrix.column(j).map(|(i, value)| Entry {
-                    i: first_row + i,
-                    j,
-                    size: size(value),
-                }));
-            }
-            entries
-        };
         Self {
-            hessian: entries(situation.hessian(), 0),
-            matrix: entries(situation.matrix(), n),
+            hessian: Entries::new(situation.hessian(), 0),
+            matrix: Entries::new(situation.matrix(), n),
             costs: (0..n)
                 .filter(|&j| is_ordinary(&data[j].multiplier))
                 .map(|j| (j, size(&data[j].multiplier)))
@@ -104,20 +111,26 @@ impl Sizes {
         }
     }
 
+    /// Each matrix, with the power of `σ` that multiplies it.
+    fn matrices(&self) -> [(&Entries<'a>, f64); 2] {
+        [(&self.hessian, 1.0), (&self.matrix, 0.0)]
+    }
+
     /// The gradient of half the sum of the squared scaled sizes, with the data's own times `data`.
     fn gradient(&self, e: &[f64], data: f64) -> Vec<f64> {
         let mut gradient = vec![0.0; e.len()];
         let (sigma, mut total) = (e[self.objective], 0.0);
-        for &Entry { i, j, size } in &self.hessian {
-            let scaled = data * size + sigma + e[i] + e[j];
-            gradient[i] += scaled;
-            gradient[j] += scaled;
-            total += scaled;
-        }
-        for &Entry { i, j, size } in &self.matrix {
-            let scaled = data * size + e[i] + e[j];
-            gradient[i] += scaled;
-            gradient[j] += scaled;
+        for (entries, power) in self.matrices() {
+            for (j, column) in entries.columns() {
+                let (offset, mut sum) = (power * sigma + e[j], 0.0);
+                for (i, size) in column {
+                    let scaled = data * size + offset + e[i];
+                    gradient[i] += scaled;
+                    sum += scaled;
+                }
+                gradient[j] += sum;
+                total += power * sum;
+            }
         }
         for &(j, size) in &self.costs {
             let scaled = VECTOR_WEIGHT * (data * size + sigma + e[j]);
@@ -162,11 +175,15 @@ impl Sizes {
         let mut largest = vec![0.0; e.len()];
         for _ in 0..MAX_PASSES {
             largest.fill(f64::NEG_INFINITY);
-            for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
-                for &Entry { i, j, size } in entries {
-                    let scaled = size + factor + e[i] + e[j];
-                    largest[i] = larger(largest[i], scaled);
-                    largest[j] = larger(largest[j], scaled);
+            for (entries, power) in self.matrices() {
+                for (j, column) in entries.columns() {
+                    let (offset, mut most) = (power * e[self.objective] + e[j], f64::NEG_INFINITY);
+                    for (i, size) in column {
+                        let scaled = size + offset + e[i];
+                        largest[i] = larger(largest[i], scaled);
+                        most = larger(most, scaled);
+                    }
+                    largest[j] = larger(largest[j], most);
                 }
             }
             if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
@@ -182,15 +199,18 @@ impl Sizes {
 
     fn misfit(&self, e: &[f64]) -> Misfit {
         let sigma = e[self.objective];
-        let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
-        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
-        let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
-        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
         let mut misfit = Misfit { count: 0.0, farthest: 0.0 };
-        hessian.chain(matrix).chain(costs).chain(sides).for_each(|size| {
+        let mut add = |size: f64| {
             misfit.count += size * size / (size * size + NEAR_BITS * NEAR_BITS);
             misfit.farthest = larger(misfit.farthest, size.abs());
-        });
+        };
+        for (entries, power) in self.matrices() {
+            for (j, column) in entries.columns() {
+                column.for_each(|(i, size)| add(size + power * sigma + e[i] + e[j]));
+            }
+        }
+        self.costs.iter().for_each(|&(j, size)| add(size + sigma + e[j]));
+        self.sides.iter().for_each(|&(k, ideal)| add(e[k] - ideal));
         misfit
     }
 }

@@ -18,6 +18,7 @@ use super::{MOST_ENTRIES, Reformulation, Restricted};
 use crate::budget::Budget;
 use crate::scalar::Integer;
 use crate::scalar::gcd::make_primitive;
+use crate::sorting::sort_by_indices;
 
 /// A column lists the nonzero entries of `Ez`, and then those of `z`, by increasing index.
 type Column = Vec<(usize, Integer)>;
@@ -160,7 +161,7 @@ fn entry(column: &Column, row: usize) -> Option<&Integer> {
 fn primitive_difference(first: &Column, b: &Integer, second: &Column, a: &Integer) -> Column {
     let mut sum: Column = first.iter().map(|(i, value)| (*i, value * b)).collect();
     sum.extend(second.iter().map(|(i, value)| (*i, -(value * a))));
-    sum.sort_by_key(|&(i, _)| i);
+    sort_by_indices(&mut sum, |&(i, _)| [i]);
     sum.dedup_by(|next, kept| {
         let same = next.0 == kept.0;
         if same {

@@ -14,7 +14,7 @@ use super::witness::{BlockProof, Construction};
 use super::{ConvexityWitness, Curvature, NullVector, Verdict};
 use crate::budget::{Budget, Halt};
 use crate::certificate::definite::{Pivots, proves_definite};
-use crate::certificate::sum::{Tally, Term};
+use crate::certificate::tally::{Tally, Term};
 use crate::problem::{Problem, Sense};
 use crate::scalar::Rational;
 use crate::sparse::SparseMatrix;
@@ -177,7 +177,7 @@ fn is_dominant(matrix: &SparseMatrix<&Rational>, row: usize, negated: bool, exce
     excess.clear();
     for (j, value) in matrix.column(row) {
         let counts_down = if j == row { negated } else { value.numer().is_positive() };
-        excess.add(value, &Term::ONE.negated_if(counts_down));
+        excess.add(value, if counts_down { Term::ONE.negated() } else { Term::ONE });
     }
     excess.sign().is_ge()
 }

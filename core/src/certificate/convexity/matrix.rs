@@ -1,5 +1,7 @@
 //! Exact sparse matrices, their submatrices and their products.
 
+use std::iter::successors;
+use std::mem::replace;
 use std::ops::Range;
 
 use num_traits::Zero;
@@ -58,21 +60,26 @@ pub(crate) enum Part {
 pub(crate) fn product(left: &Matrix, right: &Matrix, part: Part, budget: &Budget) -> Result<Matrix, Halt> {
     // Each entry's terms are gathered first, because one dot product is far cheaper than many sums.
     let columns = |span: Range<usize>| {
-        let (mut terms, mut rows, mut columns) = (vec![Vec::new(); left.rows()], Vec::new(), Vec::new());
+        // Each term names the one before it in its row, and `last` the last one of each row.
+        let (mut terms, mut last) = (Vec::new(), vec![usize::MAX; left.rows()]);
+        let (mut rows, mut columns) = (Vec::new(), Vec::new());
         for j in span {
             budget.check()?;
+            terms.clear();
             for (k, factor) in right.column(j) {
                 for (i, value) in left.column(k).take_while(|&(i, _)| part == Part::Whole || i <= j) {
-                    if terms[i].is_empty() {
+                    if last[i] == usize::MAX {
                         rows.push(i);
                     }
-                    terms[i].push((value, factor));
+                    let before = replace(&mut last[i], terms.len());
+                    terms.push((value, factor, before));
                 }
             }
             rows.sort_unstable();
             let sums = rows.drain(..).filter_map(|i| {
-                let sum = Dyadic::dot(terms[i].iter().copied());
-                terms[i].clear();
+                let in_row =
+                    successors(terms.get(replace(&mut last[i], usize::MAX)), |term| terms.get(term.2));
+                let sum = Dyadic::dot(in_row.map(|term| (term.0, term.1)));
                 (!sum.is_zero()).then_some((i, sum))
             });
             columns.push(sums.collect::<Vec<_>>());

@@ -28,7 +28,7 @@ use serde::{Deserialize, Serialize};
 
 use self::arithmetic::{Long, TwoWords, Word};
 use crate::budget::{Budget, Halt};
-use crate::scalar::{Dyadic, Integer, Rational, Ring, Wide};
+use crate::scalar::{Dyadic, Integer, Rational, Ring, Wide, limbs};
 use crate::sparse::SparseMatrix;
 
 /// The most bits for which the factorisation runs in machine words.
@@ -106,7 +106,7 @@ impl Entry for Rational {
         let (mut quotient, mut remainder, mut left) = (0_u128, size, u32::try_from(shift).ok()?);
         loop {
             let bits = left.min(64);
-            let digit = (remainder << bits) / denominator;
+            let digit = limbs::quotient(remainder << bits, denominator);
             quotient = quotient.checked_mul(1 << bits)?.checked_add(digit)?;
             (remainder, left) = ((remainder << bits) - digit * denominator, left - bits);
             if left == 0 {

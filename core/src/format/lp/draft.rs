@@ -10,6 +10,7 @@ use crate::format::model::{row_names, within_unit_interval};
 use crate::format::side::Side;
 use crate::message::quoted;
 use crate::problem::triangle::Position;
+use crate::sorting::sort_by_indices;
 use crate::sparse::SparseMatrix;
 use crate::{Bounds, Problem, Rational, Sense};
 
@@ -131,7 +132,7 @@ fn summed(
     columns: usize,
     mut terms: Vec<(Position, Rational)>,
 ) -> Result<SparseMatrix<Rational>, Fault> {
-    terms.sort_by_key(|(at, _)| (at.column, at.row));
+    sort_by_indices(&mut terms, |(at, _)| [at.column, at.row]);
     let mut terms = terms.into_iter().peekable();
     let (mut matrix, mut column) = (SparseMatrix::zeros(rows, 0), Vec::new());
     for j in 0..columns {

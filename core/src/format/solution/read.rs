@@ -60,7 +60,12 @@ const KEYS: &[(&str, &str)] = &[
 ];
 
 /// Reads what a solution file claims of `problem`. Pass it to [`verify`](crate::verify()) to check it.
-pub fn read_solution(problem: &Problem, input: impl Read) -> Result<Certificate, SolutionFileError> {
+pub fn read_solution(problem: &Problem, mut input: impl Read) -> Result<Certificate, SolutionFileError> {
+    read_from(problem, &mut input)
+}
+
+/// The part of [`read_solution`] that is compiled once, and not for each type of input.
+fn read_from(problem: &Problem, input: &mut dyn Read) -> Result<Certificate, SolutionFileError> {
     let reader = Reader {
         problem,
         number_parser: NumberParser::new(MAX_NUMBER_LENGTH),

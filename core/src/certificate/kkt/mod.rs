@@ -9,11 +9,12 @@
 
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::slice::from_ref;
 
 use num_traits::{One, Signed, Zero};
 
 pub(crate) use super::sum::Sum;
-use super::sum::{Tally, Term, Terms};
+use super::tally::{Tally, Terms};
 use super::{Point, Violations};
 use crate::budget::{Budget, Halt};
 use crate::problem::{Bounds, Problem, Sense};
@@ -22,6 +23,12 @@ use crate::sparse::SparseMatrix;
 
 /// Threads share constraints whose number, times the bits of `d`, is at least this.
 const SHARED_BITS: usize = 1 << 23;
+
+/// A point is long if `d` has more bits than this.
+const LONG_BITS: usize = 1 << 13;
+
+/// A long value is first compared with a side on this many bits of `d`.
+const LEADING_BITS: usize = 128;
 
 /// The violations of the KKT conditions, and the objective.
 type Measures = (Violations<Rational>, Rational);
@@ -46,6 +53,25 @@ pub(crate) fn measure_each(problem: &Problem, point: &Point, observe: &mut Obser
     let budget = Budget::default();
     let check = Check::new(problem, point, &budget);
     check.conclude(check.sum(check.constraints(), Some(observe)).expect("the budget is unlimited"))
+}
+
+/// Returns `Ax`, times the point's denominator.
+pub(super) fn activities(problem: &Problem, point: &Point) -> Vec<Sum> {
+    let (budget, mut tally) = (Budget::default(), Tally::zero());
+    let check = Check::new(problem, point, &budget);
+    let activity = |i| {
+        tally.clear();
+        check.add_activity(i, &mut tally);
+        tally.to_sum()
+    };
+    (0..problem.rows()).map(activity).collect()
+}
+
+/// Returns `Qx + c − Aᵀy`, times the point's denominator.
+pub(super) fn reduced_costs(problem: &Problem, point: &Point) -> Vec<Sum> {
+    let (budget, mut tally) = (Budget::default(), Tally::zero());
+    let check = Check::new(problem, point, &budget);
+    (0..problem.variables()).map(|j| check.reduced_cost(j, &mut tally)).collect()
 }
 
 /// What some of the constraints contribute to the violations and to the objective.
@@ -82,14 +108,18 @@ struct Check<'a> {
     hessian: SparseMatrix<&'a Rational>,
     x: Terms<'a>,
     y: Terms<'a>,
-    d: Term<'a>,
+    d: Terms<'a>,
+    /// The length of `d`.
+    bits: usize,
 }
 
 impl<'a> Check<'a> {
     fn new(problem: &'a Problem, point: &'a Point, budget: &'a Budget) -> Self {
         let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
-        let (x, y, d) = (Terms::new(&point.x), Terms::new(&point.y), Term::new(&point.denominator));
-        Self { problem, point, budget, rows, hessian, x, y, d }
+        let bits = point.denominator.bits();
+        let terms = |values| Terms::new(values, bits > LONG_BITS);
+        let (x, y, d) = (terms(&point.x), terms(&point.y), terms(from_ref(&point.denominator)));
+        Self { problem, point, budget, rows, hessian, x, y, d, bits }
     }
 
     fn constraints(&self) -> Range<usize> {
@@ -98,7 +128,7 @@ impl<'a> Check<'a> {
 
     /// Sums over these constraints, in two halves if the numbers are long.
     fn sum_on_threads(&self, span: Range<usize>) -> Result<KktSums, Halt> {
-        let bits = span.len().saturating_mul(self.point.denominator.bits());
+        let bits = span.len().saturating_mul(self.bits);
         if span.len() < 2 || bits < SHARED_BITS || rayon::current_num_threads() == 1 {
             return self.sum(span, None);
         }
@@ -116,10 +146,10 @@ impl<'a> Check<'a> {
             self.budget.check()?;
             value.clear();
             let (bounds, multiplier) = if let Some(j) = k.checked_sub(problem.rows()) {
-                value.add(&one, &self.x.get(j));
+                value.add(&one, self.x.get(j));
                 (&problem.variable_bounds[j], self.reduced_cost(j, &mut spare))
             } else {
-                self.rows.column(k).for_each(|(j, entry)| value.add(entry, &self.x.get(j)));
+                self.add_activity(k, &mut value);
                 (&problem.row_bounds[k], Sum::of(self.point.y[k].clone()))
             };
             if let Some(observe) = &mut observe {
@@ -135,32 +165,49 @@ impl<'a> Check<'a> {
         Ok(sums)
     }
 
+    /// Adds `(Ax)ᵢ`.
+    fn add_activity(&self, i: usize, tally: &mut Tally) {
+        self.rows.column(i).for_each(|(j, entry)| tally.add(entry, self.x.get(j)));
+    }
+
     /// Returns `zⱼ = (Qx + c − Aᵀy)ⱼ`.
     fn reduced_cost(&self, j: usize, tally: &mut Tally) -> Sum {
         tally.clear();
-        tally.add(&self.problem.cost[j], &self.d);
-        self.hessian.column(j).for_each(|(i, entry)| tally.add(entry, &self.x.get(i)));
-        self.problem
-            .matrix
-            .column(j)
-            .for_each(|(i, entry)| tally.add(entry, &self.y.get(i).negated_if(true)));
+        tally.add(&self.problem.cost[j], self.d.get(0));
+        self.hessian.column(j).for_each(|(i, entry)| tally.add(entry, self.x.get(i)));
+        self.problem.matrix.column(j).for_each(|(i, entry)| tally.add(entry, self.y.get(i).negated()));
         tally.to_sum()
     }
 
-    /// Leaves `v − side` in `gap`, and compares that with zero.
-    fn compare(&self, value: &Tally, side: &Rational, gap: &mut Tally) -> Ordering {
-        gap.set_to(value);
-        gap.add(side, &self.d.negated_if(true));
-        gap.sign()
+    /// Returns `v − side`, for which `room` is used if the side is not zero.
+    fn gap<'t>(&self, value: &'t Tally, side: &Rational, room: &'t mut Tally) -> &'t Tally {
+        if side.is_zero() {
+            return value;
+        }
+        room.set_to(value);
+        room.add(side, self.d.get(0).negated());
+        room
     }
 
-    fn add_constraint(&self, sums: &mut KktSums, value: &Tally, w: &Sum, bounds: &Bounds, gap: &mut Tally) {
+    /// Compares a long value with a side by the leading bits, if they settle that.
+    ///
+    /// The value is `v/(a·d)` and the side `p/q`, so the order is the sign of `q·v − a·p·d`.
+    /// Cutting `v` and `d` short moves that by less than `q + |a·p|` in its last place.
+    fn compare_roughly(&self, value: &Tally, side: &Rational) -> Option<Ordering> {
+        let Sum { numerator, denominator } = value.only_long().filter(|_| self.bits > LONG_BITS)?;
+        let (cut, scaled_side) = (self.bits - LEADING_BITS, denominator * side.numer());
+        let gap = (numerator >> cut) * side.denom() - (&self.point.denominator >> cut) * &scaled_side;
+        (gap.abs() >= scaled_side.abs() + side.denom()).then(|| gap.cmp(&Integer::zero()))
+    }
+
+    fn add_constraint(&self, sums: &mut KktSums, value: &Tally, w: &Sum, bounds: &Bounds, room: &mut Tally) {
         let KktSums { violations, at_sides, off_sides } = sums;
         let belongs_to_lower = w.numerator.is_positive() == (self.problem.sense == Sense::Minimize);
         let sides = [
             (&bounds.lower, Ordering::Less, belongs_to_lower),
             (&bounds.upper, Ordering::Greater, !belongs_to_lower),
         ];
+        let mut is_met = false;
         for (side, outside, is_own) in sides {
             let is_held = is_own && !w.numerator.is_zero();
             let Some(side) = side else {
@@ -174,11 +221,20 @@ impl<'a> Check<'a> {
             if is_held && !side.is_zero() {
                 at_sides.add(side.numer(), &(side.denom() * &w.denominator), &w.numerator);
             }
-            let order = self.compare(value, side, gap);
+            if !is_held && self.compare_roughly(value, side) == Some(outside.reverse()) {
+                continue;
+            }
+            // Both sides of an equation have the same gap.
+            if is_met && bounds.is_equality() {
+                continue;
+            }
+            let gap = self.gap(value, side, room);
+            let order = gap.sign();
+            is_met = order.is_eq();
             if order == outside {
                 violations.primal.raise_to(&gap.to_sum());
             }
-            if is_held && order.is_ne() {
+            if is_held && !is_met {
                 let gap = gap.to_sum();
                 let (product, denominator) = (gap.numerator * &w.numerator, gap.denominator * &w.denominator);
                 violations.complementarity.add(&Integer::one(), &denominator, &product.abs());
@@ -194,9 +250,9 @@ impl<'a> Check<'a> {
         // Since Σ w·v = xᵀz + yᵀAx = xᵀQx + cᵀx, twice the objective is Σ w·v + cᵀx + 2c₀.
         let mut linear = Tally::zero();
         for (j, cost) in self.problem.cost.iter().enumerate().filter(|(_, cost)| !cost.is_zero()) {
-            linear.add(cost, &self.x.get(j));
+            linear.add(cost, self.x.get(j));
         }
-        (0..2).for_each(|_| linear.add(&self.problem.constant, &self.d));
+        (0..2).for_each(|_| linear.add(&self.problem.constant, self.d.get(0)));
         let mut twice = at_sides;
         twice.add_sum(&linear.to_sum());
         let objective = if off_sides.numerator.is_zero() {
@@ -211,3 +267,6 @@ impl<'a> Check<'a> {
         (Violations { primal: primal.over(&[d]), dual: dual.over(&[d]), complementarity }, objective)
     }
 }
+
+#[cfg(test)]
+mod tests;
