@@ -246,13 +246,13 @@ impl<'a> ExactFinish<'a> {
         let system = System::new(self.kkt, face);
         let solved = system.solve(near, self.attempts, budget, recorder, &mut self.estimate, self.may_defer);
         self.attempts += 1;
-        let fractions = match solved {
-            Ok(fractions) => fractions,
+        let point = match solved {
+            Ok(point) => point,
             Err(Unsolved::Inconsistent) => return Ok(Trial::Empty),
             Err(unsolved) => return Err(unsolved),
         };
         recorder.enter(Phase::Verification);
-        let solution = Solution::at_within(self.problem, self.kkt.fractions_to_point(fractions), budget)?;
+        let solution = Solution::at_within(self.problem, point, budget)?;
         if !solution.is_exact()
             && let Some(point) = solution.point()
         {

@@ -6,11 +6,13 @@
 use num_traits::{One, Zero};
 
 use crate::budget::Budget;
+use crate::certificate::Point;
 use crate::kkt::Kkt;
-use crate::linear::{Elimination, Estimate, Fractions, Mirror, Unsolved};
+use crate::linear::{Elimination, Estimate, Mirror, Unsolved};
 use crate::refine::face::{Face, Side};
 use crate::refine::recorder::Recorder;
 use crate::refine::{Event, Phase};
+use crate::scalar::gcd::make_primitive;
 use crate::scalar::{Dyadic, Integer, Ring};
 use crate::sparse::SparseMatrix;
 
@@ -105,7 +107,7 @@ impl<'a> System<'a> {
         recorder: &mut Recorder<'_>,
         estimate: &mut Option<Estimate>,
         may_defer: bool,
-    ) -> Result<Fractions, Unsolved> {
+    ) -> Result<Point, Unsolved> {
         recorder.enter(Phase::Elimination);
         let elimination = Elimination::new(&self.equations, attempt, budget)?
             .with_mirrors(self.mirrors().unwrap_or_default());
@@ -117,8 +119,12 @@ impl<'a> System<'a> {
         let shift = self.known.iter().map(Dyadic::fraction_bits).max().unwrap_or(0);
         let one = Dyadic::one();
         let excess = |(k, constant): &(usize, Dyadic)| self.kkt.evaluate(*k, &self.known, constant, &one);
-        let rhs: Vec<Integer> =
+        let mut rhs: Vec<Integer> =
             self.conditions.iter().map(|condition| -excess(condition).to_integer(shift as i64)).collect();
+        let mut known: Vec<Integer> = self.known.iter().map(|value| value.to_integer(shift as i64)).collect();
+        // What the data shares with its scale is cancelled while the numbers are short.
+        let mut scale = self.kkt.unit.to_integer(0) << shift;
+        make_primitive([&mut scale].into_iter().chain(&mut rhs).chain(&mut known));
 
         recorder.enter(Phase::Lifting);
         let Estimate { bits, bytes, .. } = *estimate.insert(elimination.estimate(&rhs));
@@ -131,13 +137,14 @@ impl<'a> System<'a> {
             budget.memory = Some(budget.memory.map_or(share, |limit| limit.min(share)));
         }
         let solved = elimination.solve(&rhs, &budget)?;
-        let mut numerators: Vec<Integer> =
-            self.known.iter().map(|value| value.to_integer(shift as i64) * &solved.denominator).collect();
+        let mut numerators = known;
+        numerators.iter_mut().for_each(|value| *value *= &solved.denominator);
         for (unknown, (&k, numerator)) in self.unknowns.iter().zip(solved.numerators).enumerate() {
             if elimination.is_pivot(unknown) {
                 numerators[k] = numerator;
             }
         }
-        Ok(Fractions { numerators, denominator: solved.denominator << shift })
+        let (x, y) = self.kkt.split(numerators);
+        Ok(Point { x, y, denominator: solved.denominator * scale })
     }
 }

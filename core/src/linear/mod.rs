@@ -34,6 +34,7 @@ mod tearing;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod trailing;
 mod transform;
 mod triangles;
 

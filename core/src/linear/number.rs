@@ -38,6 +38,24 @@ impl Number {
         self.words.is_empty()
     }
 
+    /// Returns the greatest common divisor with a nonzero number.
+    pub(super) fn gcd(&self, other: &Integer) -> Integer {
+        match u64::try_from(&other.magnitude()) {
+            Ok(word) if word % 2 == 1 => {
+                let mut borrow = 0;
+                self.words.clone().iter_mut().for_each(exact_steps(word, &mut borrow));
+                other.gcd(&borrow.into())
+            }
+            Ok(word) => {
+                // The powers of two and the odd parts are compared apart.
+                let twos = if self.is_zero() { usize::MAX } else { trailing_zeros(&self.words) };
+                let own = word.trailing_zeros() as usize;
+                self.gcd(&(word >> own).into()) << twos.min(own)
+            }
+            Err(_) => other.gcd(&(self.to_integer() % other)),
+        }
+    }
+
     pub(super) fn to_integer(&self) -> Integer {
         let size = limbs::to_integer(&self.words);
         if self.is_negative { -size } else { size }
@@ -46,7 +64,7 @@ impl Number {
 
 /// A sum of products in two's complement. Its top word is spare, and shows the sign.
 #[derive(Default)]
-pub(super) struct Sum(Vec<u64>);
+pub(super) struct Sum(SmallVec<[u64; 16]>);
 
 impl Sum {
     pub(super) fn add(&mut self, a: &Number, b: &Number) {
@@ -122,6 +140,12 @@ fn add_multiple<const SUBTRACTS: bool>(sum: &mut [u64], factor: u64, words: &[u6
 }
 
 impl Number {
+    pub(super) fn multiply(&mut self, factor: &Self) {
+        let mut product = Sum::default();
+        product.add(self, factor);
+        *self = product.take();
+    }
+
     /// Divides by a nonzero number if that leaves no remainder, and otherwise changes nothing.
     ///
     /// An exact quotient is found from its lowest word up, each by a product with an inverse modulo
@@ -148,19 +172,12 @@ fn exact_quotient(dividend: &[u64], divisor: &[u64]) -> Option<Words> {
     }
     let (mut words, odd) = (shifted(dividend, twos), shifted(divisor, twos));
     let length = (words.len() + 1).checked_sub(odd.len())?;
-    // Newton's iteration doubles the three correct bits of an odd number itself.
-    let inverse = (0..5).fold(odd[0], |x, _| x.wrapping_mul(2u64.wrapping_sub(odd[0].wrapping_mul(x))));
     let mut borrow = 0;
     match odd[..] {
         [1] => {}
-        [odd] => {
-            for word in &mut words {
-                let (rest, underflows) = word.overflowing_sub(borrow);
-                *word = rest.wrapping_mul(inverse);
-                borrow = (wide(*word, odd) >> 64) as u64 + u64::from(underflows);
-            }
-        }
+        [odd] => words.iter_mut().for_each(exact_steps(odd, &mut borrow)),
         _ => {
+            let inverse = inverse(odd[0]);
             for k in 0..length {
                 let digit = words[k].wrapping_mul(inverse);
                 borrow |= add_multiple::<true>(&mut words[k..], digit, &odd);
@@ -171,6 +188,25 @@ fn exact_quotient(dividend: &[u64], divisor: &[u64]) -> Option<Words> {
     let is_exact = borrow == 0 && trimmed(&words).len() <= length;
     words.truncate(trimmed(&words).len());
     is_exact.then_some(words)
+}
+
+/// Returns the inverse of an odd number modulo 2⁶⁴.
+fn inverse(odd: u64) -> u64 {
+    // Newton's iteration doubles the three correct bits of the number itself.
+    (0..5).fold(odd, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))))
+}
+
+/// Returns what turns each word of a dividend, from the lowest, into that of its quotient by `odd`.
+///
+/// After `n` words, `dividend + borrow·2⁶⁴ⁿ = quotient·odd`, so the borrow has the dividend's gcd with `odd`.
+#[inline(always)]
+fn exact_steps(odd: u64, borrow: &mut u64) -> impl FnMut(&mut u64) {
+    let inverse = inverse(odd);
+    move |word| {
+        let (rest, underflows) = word.overflowing_sub(*borrow);
+        *word = rest.wrapping_mul(inverse);
+        *borrow = (wide(*word, odd) >> 64) as u64 + u64::from(underflows);
+    }
 }
 
 fn trailing_zeros(words: &[u64]) -> usize {
@@ -229,6 +265,7 @@ mod tests {
             }
             for dividend in [&quotient * &divisor, &quotient * &divisor + &offset, offset] {
                 let mut number = Number::from(&dividend);
+                assert_eq!(number.gcd(&divisor), dividend.gcd(&divisor));
                 let is_multiple = dividend.is_multiple_of(&divisor);
                 assert_eq!(number.divide_exactly(&(&divisor).into()), is_multiple);
                 assert_eq!(number.to_integer(), if is_multiple { dividend / &divisor } else { dividend });

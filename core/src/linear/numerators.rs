@@ -1,6 +1,6 @@
 //! Numerators over a common denominator that may still grow.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::sync::OnceLock;
 
 use num_integer::Integer as _;
@@ -53,6 +53,20 @@ impl Numerators {
         &self.denominator
     }
 
+    pub(super) fn denominator_words(&self) -> &Number {
+        &self.denominator_words
+    }
+
+    /// Returns a numerator over the denominator that it was last read or written with.
+    pub(super) fn get(&self, unknown: usize) -> &Number {
+        &self.values[unknown - self.first].0
+    }
+
+    /// Sets an unknown to zero, which is how substitution takes an open one.
+    pub(super) fn open(&mut self, unknown: usize) {
+        self.values[unknown - self.first] = Default::default();
+    }
+
     pub(super) fn set(&mut self, unknown: usize, numerator: &Integer) {
         self.values[unknown - self.first] = (numerator.into(), self.earlier.len());
     }
@@ -62,9 +76,8 @@ impl Numerators {
         if let Some(earlier) = self.earlier.get(*age)
             && !numerator.is_zero()
         {
-            let mut product = Sum::default();
-            product.add(numerator, &Number::from(&(&self.growth / earlier)));
-            (*numerator, *age) = (product.take(), self.earlier.len());
+            numerator.multiply(&Number::from(&(&self.growth / earlier)));
+            *age = self.earlier.len();
         }
     }
 
@@ -153,27 +166,39 @@ impl Numerators {
         Ok(converted)
     }
 
-    /// Brings all numerators over the present denominator.
-    pub(super) fn finish(self, budget: &Budget) -> Result<Fractions, Halt> {
-        let Self { values, earlier, growth, denominator, .. } = self;
+    /// Brings all numerators over the present denominator, which then counts as the first.
+    pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Halt> {
+        if self.earlier.is_empty() {
+            return Ok(());
+        }
+        let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
+        let bits = self.denominator.bits();
         let factors = vec![OnceLock::new(); earlier.len()];
-        let bits = denominator.bits();
-        let work = product_work(values.len(), bits, growth.bits());
+        let work = product_work(self.values.len(), bits, growth.bits());
         // Most numerators are over the first denominator.
         let whole = Multiplier::for_numerators(growth, bits);
-        let mut values: Vec<_> =
-            values.into_iter().map(|(words, age)| (words, age, Integer::zero())).collect();
-        threads::try_each(&mut values, work, |k, (words, age, numerator)| {
-            *numerator = take(words).to_integer();
-            match factors.get(*age) {
-                Some(_) if numerator.is_zero() => {}
-                Some(_) if *age == 0 => whole.scale(numerator),
-                Some(factor) => *numerator *= factor.get_or_init(|| whole.value() / &earlier[*age]),
-                None => {}
+        threads::try_each(&mut self.values, work, |k, (numerator, age)| {
+            let age = take(age);
+            if age == 0 && whole.is_by_transform() && !numerator.is_zero() {
+                let mut product = numerator.to_integer();
+                whole.scale(&mut product);
+                *numerator = Number::from(&product);
+            } else if age < earlier.len() && !numerator.is_zero() {
+                numerator
+                    .multiply(factors[age].get_or_init(|| Number::from(&(whole.value() / &earlier[age]))));
             }
             Poll::at(k, budget)
-        })?;
-        Ok(Fractions { numerators: values.into_iter().map(|value| value.2).collect(), denominator })
+        })
+    }
+
+    /// Returns all numerators over the present denominator.
+    pub(super) fn finish(mut self, budget: &Budget) -> Result<Fractions, Halt> {
+        self.update(budget)?;
+        let convert = |(k, (numerator, _)): (usize, (Number, usize))| {
+            Poll::at(k, budget).map(|()| numerator.to_integer())
+        };
+        let numerators = self.values.into_iter().enumerate().map(convert).collect::<Result<_, _>>()?;
+        Ok(Fractions { numerators, denominator: self.denominator })
     }
 }
 

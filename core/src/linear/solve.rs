@@ -1,7 +1,7 @@
 //! Solves a factorised system: lifts each block, and brings all unknowns over one denominator.
 //!
 //! A product of long numbers costs far more than a substitution. So a long block gives only its torn
-//! unknowns at first. Those are scaled to the whole solution's denominator, and the rest follow then.
+//! unknowns at first. Those are scaled to the blocks' common denominator, and the rest follow then.
 
 use std::sync::OnceLock;
 
@@ -10,7 +10,6 @@ use num_traits::{One, Zero};
 
 use super::doubling::Doubling;
 use super::estimate::{MemoryLimit, longest};
-use super::field::scramble;
 use super::lifter::Lifter;
 use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
@@ -26,6 +25,10 @@ const LONG_STEP: usize = threads::LEAST_WORK / 32;
 
 /// From so many bits on, a denominator is long.
 const LONG_DENOMINATOR: usize = 1 << 13;
+
+/// The rough cost, per word of a numerator, of one term in a substitution and of a product by transform.
+const SUBSTITUTION_WORK: usize = 3;
+const TRANSFORM_WORK: usize = 50;
 
 /// A block's numerators, over its own denominator.
 struct Part<'a> {
@@ -47,7 +50,7 @@ struct Task<'a> {
 }
 
 impl Elimination<'_> {
-    /// Solves with the unknowns outside the subsystem at zero. A short answer is in lowest terms.
+    /// Solves with the unknowns outside the subsystem at zero. The answer is in lowest terms.
     pub(crate) fn solve(&self, rhs: &[Integer], budget: &Budget) -> Result<Fractions, Unsolved> {
         budget.check()?;
         let subsystem_rhs = self.subsystem_rhs(rhs);
@@ -108,10 +111,6 @@ impl Elimination<'_> {
             denominator *= &fractions.denominator / denominator.gcd(&fractions.denominator);
             task.memory_limit.check_denominator(&denominator)?;
         }
-        if denominator.bits() >= LONG_DENOMINATOR {
-            denominator *= self.trailing_factor(&parts, denominator.bits() / 2, task)?;
-            task.memory_limit.check_denominator(&denominator)?;
-        }
         scale(&mut parts, &denominator, task.budget)?;
 
         let (mut values, mut open) = (Numerators::zeros(0, self.rank(), denominator), Vec::new());
@@ -125,30 +124,41 @@ impl Elimination<'_> {
                 open.extend(&block.substitutions);
             }
         }
-        open.extend(self.trailing_steps());
-        values.substitute(&self.subsystem, task.rhs, &open, &task.memory_limit, task.budget)?;
-        Ok(values.finish(task.budget)?)
+        let Task { rhs, memory_limit, budget, .. } = task;
+        values.substitute(&self.subsystem, rhs, &open, memory_limit, budget)?;
+        if values.denominator().bits() >= LONG_DENOMINATOR && self.trailing > 0 {
+            self.prepare_trailing(&mut values, task)?;
+        }
+        let step = |k| Substitution { equation: k, unknown: k, partner: None };
+        let trailing: Vec<_> = (0..self.trailing).rev().map(step).collect();
+        values.substitute(&self.subsystem, rhs, &trailing, memory_limit, budget)?;
+        Ok(values.finish(budget)?)
     }
 
-    fn trailing_steps(&self) -> impl Iterator<Item = Substitution> {
-        (0..self.trailing).rev().map(|k| Substitution { equation: k, unknown: k, partner: None })
-    }
-
-    /// Returns what the trailing unknowns are likely to add to the denominator, up to about so many bits.
-    ///
-    /// That is what they need if the blocks' numerators are random words. The true ones may need less.
-    fn trailing_factor(&self, parts: &[Part], most_bits: usize, task: &Task) -> Result<Integer, Unsolved> {
-        let mut trial = Numerators::zeros(0, self.rank(), Integer::one());
-        for position in parts.iter().flat_map(|part| part.block.span.clone()) {
-            trial.set(position, &scramble(position as u64 + 1).into());
+    /// Brings the blocks' numerators over most of the denominator that the trailing unknowns will need.
+    fn prepare_trailing(&self, values: &mut Numerators, task: &Task) -> Result<(), Unsolved> {
+        let Task { rhs, memory_limit, budget, .. } = task;
+        values.update(budget)?;
+        let factor = self.trailing_factor(values, rhs, budget)?;
+        if factor.is_one() {
+            return Ok(());
         }
-        for step in self.trailing_steps() {
-            trial.substitute(&self.subsystem, task.rhs, &[step], &task.memory_limit, task.budget)?;
-            if trial.denominator().bits() > most_bits {
-                return Ok(Integer::one());
-            }
-        }
-        Ok(trial.denominator().clone())
+        values.extend(&factor);
+        memory_limit.check_denominator(values.denominator())?;
+        // Where a long factor meets short equations, it is cheaper to substitute again than to multiply.
+        let is_sparse = |block: &&Block| {
+            SUBSTITUTION_WORK * self.subsystem.count(block.span.clone())
+                < (factor.bits() / 64).min(TRANSFORM_WORK) * block.span.len()
+        };
+        let again: Vec<Substitution> = self
+            .nonzero_blocks(rhs)
+            .filter(is_sparse)
+            .flat_map(|block| &block.substitutions)
+            .copied()
+            .collect();
+        again.iter().for_each(|step| values.open(step.unknown));
+        values.update(budget)?;
+        values.substitute(&self.subsystem, rhs, &again, memory_limit, budget)
     }
 
     /// Returns the subsystem's right-hand sides, by position.

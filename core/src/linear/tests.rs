@@ -40,14 +40,13 @@ fn reference_rank(mut table: Table) -> usize {
     rank
 }
 
-/// Solves, and checks exactly that the answer is a solution, in lowest terms unless it is long.
+/// Solves, and checks exactly that the answer is a solution in lowest terms.
 fn solve_checked(elimination: &Elimination, rhs: &[Integer]) -> Result<Fractions, Unsolved> {
     let x = elimination.solve(rhs, &Budget::default())?;
     let scaled: Vec<Integer> = rhs.iter().map(|b| b * &x.denominator).collect();
     assert_eq!(product(elimination.equations, &x.numerators), scaled);
     assert!(x.denominator.is_positive());
-    let common = x.numerators.iter().fold(x.denominator.clone(), |common, n| common.gcd(n));
-    assert!(common.is_one() || (x.denominator.bits() >= 8192 && common.bits() < 200));
+    assert!(x.numerators.iter().fold(x.denominator.clone(), |common, n| common.gcd(n)).is_one());
     assert!(x.numerators.iter().enumerate().all(|(j, n)| elimination.is_pivot(j) || n.is_zero()));
     Ok(x)
 }

@@ -217,6 +217,11 @@ impl Multiplier {
         &self.value
     }
 
+    /// Tells whether the factor is long enough for the transform.
+    pub(super) fn is_by_transform(&self) -> bool {
+        !self.spectrum.is_empty()
+    }
+
     /// Returns a number congruent to the product, and the product itself if that has at most the
     /// `bits` that were asked for. The other factor is not negative, and has at most so many.
     pub(super) fn times(&self, other: &Integer) -> Integer {
