@@ -81,7 +81,7 @@ impl<'a> Lifting<'a> {
         let [from, to] = [block.start, block.end].map(|end| words.long.partition_point(|long| long.0 < end));
         let long = words.long[from..to]
             .iter()
-            .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i])))
+            .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i], factors.field)))
             .collect();
         let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
         for i in

@@ -23,6 +23,13 @@ pub(super) struct Field {
     r_squared: u64,
 }
 
+/// `R/a` and `R²/a`, by which the two words of a dividend are multiplied. Each is at most `p/2` in size.
+#[derive(Clone, Copy)]
+pub(super) struct Divisor {
+    low: i64,
+    high: i64,
+}
+
 impl Field {
     /// Returns the field of the `index`-th prime below `2^PRIME_BITS`.
     pub(super) fn nth(index: usize) -> Self {
@@ -70,12 +77,27 @@ impl Field {
         difference.min(difference.wrapping_add(self.prime))
     }
 
-    /// Returns a number below `3p` that is congruent to `value/R`, for a value below `p²` in size.
-    #[inline]
+    /// Returns `value/R`, for a value below `p²` in size.
     pub(super) fn reduce_signed(self, value: i128) -> u64 {
-        let multiple = wide((value as u64).wrapping_mul(self.reciprocal as u64), self.prime);
-        let difference = ((value >> 64) as u64).wrapping_sub((multiple >> 64) as u64);
-        difference.wrapping_add(2 * self.prime)
+        self.reduce(wide(self.prime, self.prime).wrapping_add_signed(value))
+    }
+
+    /// Prepares the division by a nonzero residue.
+    pub(super) fn divisor(self, a: u64) -> Divisor {
+        let high = self.scaled_inverse(a);
+        let balanced = |value: u64| value as i64 - if value > self.prime / 2 { self.prime as i64 } else { 0 };
+        Divisor { low: balanced(self.mul(high, 1)), high: balanced(high) }
+    }
+
+    /// Returns a number below `p` in size that is congruent to the quotient, for a value below `p²` in size.
+    #[inline(always)]
+    pub(super) fn divide(self, value: i128, divisor: Divisor) -> i64 {
+        // With signed halves the sum is about `pR/4` at most, and the multiple of the prime `pR/2`.
+        let low = value as i64;
+        let high = (value >> 64) as i64 - (low >> 63);
+        let sum = signed_wide(low, divisor.low) + signed_wide(high, divisor.high);
+        let multiple = signed_wide(self.divide_word(sum as i64), self.prime as i64);
+        (sum >> 64) as i64 - (multiple >> 64) as i64
     }
 
     /// Returns Montgomery's product `a·b/R`.
@@ -165,6 +187,12 @@ pub(super) fn wide(a: u64, b: u64) -> u128 {
     u128::from(a) * u128::from(b)
 }
 
+/// Returns the full product of two signed words.
+#[inline]
+pub(super) fn signed_wide(a: i64, b: i64) -> i128 {
+    i128::from(a) * i128::from(b)
+}
+
 /// Returns the inner product of short weights and digits.
 pub(super) fn weighted_sum(weights: &[u64], digits: &[u64]) -> u128 {
     weights.iter().zip(digits).map(|(&weight, &digit)| wide(weight, digit)).sum()
@@ -191,6 +219,20 @@ mod tests {
         {
             field = field.next();
             assert_eq!([field.prime, Field::nth(index).prime], [(1 << PRIME_BITS) - offset; 2]);
+        }
+    }
+
+    #[test]
+    fn divides_values_of_either_sign_up_to_the_limit() {
+        let field = Field::nth(2);
+        let prime = i128::from(field.prime);
+        for a in [1, 2, field.prime / 2, field.prime / 2 + 1, field.prime - 1, scramble(1) % field.prime] {
+            for size in [0, 1, (1 << 63) - 1, 1 << 63, 1 << 64, (1 << 118) + (1 << 63), prime * prime - 1] {
+                for value in [size, -size] {
+                    let quotient = i128::from(field.divide(value, field.divisor(a)));
+                    assert!(quotient.abs() < prime && (quotient * i128::from(a) - value) % prime == 0);
+                }
+            }
         }
     }
 

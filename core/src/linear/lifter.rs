@@ -1,7 +1,7 @@
 //! Lifts a block by the cheaper of two methods, and keeps the digits that its fractions are read from.
 //!
 //! Lifting begins with the triangular factors. [`Shooting`] takes over once its steps would have
-//! saved what its preparation costs, so a short answer never pays for that.
+//! saved a good share of what its preparation costs, so a short answer never pays for that.
 
 use super::Elimination;
 use super::dixon::Lifting;
@@ -65,7 +65,7 @@ impl<'a> Lifter<'a> {
             block,
             lifting,
             shooting: None,
-            shooting_from: shooting.setup.checked_div(saving).map(|steps| steps / 2),
+            shooting_from: shooting.setup.checked_div(saving).map(|steps| steps / 4),
             doubling,
             weights: block.span.clone().map(weight).collect(),
             carry: 0,

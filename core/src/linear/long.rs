@@ -65,10 +65,12 @@ pub(super) struct LongResidual<'a> {
     layers: &'a Rows<i64>,
     /// The words in two's complement, lowest first.
     words: Vec<u64>,
+    /// Montgomery's radix to the power of their number.
+    radix_power: u64,
 }
 
 impl<'a> LongResidual<'a> {
-    pub(super) fn new(equation: &'a LongEquation, rhs: &Integer) -> Self {
+    pub(super) fn new(equation: &'a LongEquation, rhs: &Integer, field: Field) -> Self {
         // The residual stays below the right-hand side plus the sum of the coefficients' sizes.
         let length = equation.0.len().max(rhs.bits().div_ceil(64)) + 1;
         let digits = signed_words(rhs).chain(std::iter::repeat(0)).take(length);
@@ -77,7 +79,8 @@ impl<'a> LongResidual<'a> {
             *borrow = total >> 64;
             Some(total as u64)
         });
-        Self { layers: &equation.0, words: words.collect() }
+        let radix_power = (0..length).fold(1, |power, _| field.times_r(power));
+        Self { layers: &equation.0, words: words.collect(), radix_power }
     }
 
     /// Returns the rough cost of a step, in products of words.
@@ -88,9 +91,8 @@ impl<'a> LongResidual<'a> {
     /// Returns a number below `p` in size that is congruent to the residual.
     pub(super) fn residue(&self, field: Field) -> i128 {
         let Some((&top, lower)) = self.words.split_last() else { return 0 };
-        let append =
-            |high: u64, &word: &u64| field.times_r(field.reduce(u128::from(high) << 64 | u128::from(word)));
-        lower.iter().rev().fold(field.of_word(top as i64), append).into()
+        let lower = lower.iter().fold(0, |rest, &word| field.reduce(u128::from(rest) + u128::from(word)));
+        field.mul(lower + field.of_word(top as i64), self.radix_power).into()
     }
 
     /// Subtracts the equation's value at `digits`, and divides by the prime.

@@ -11,7 +11,7 @@
 use num_traits::ToPrimitive;
 
 use super::dense::DenseFactors;
-use super::field::{Field, PRIME_BITS, weighted_sum, wide};
+use super::field::{Divisor, Field, PRIME_BITS, signed_wide, weighted_sum, wide};
 use super::rows::Rows;
 use super::tearing::{Block, Substitution};
 use crate::budget::{Budget, Halt};
@@ -27,9 +27,9 @@ const LAYOUT_WORK: usize = 60;
 /// What an equation knows of the unknown that it yields.
 #[derive(Clone, Copy)]
 struct Lead {
-    coefficient: i64,
-    /// The scaled inverse of the coefficient.
-    inverse: u64,
+    coefficient: Divisor,
+    /// The coefficient over the prime, modulo 2⁶⁴.
+    over_prime: i64,
     /// The unknown's weight in the random combination.
     weight: u64,
 }
@@ -42,7 +42,7 @@ struct Sweep {
     leads: Vec<Lead>,
     residuals: Vec<i64>,
     /// The digit and the trial value at each place.
-    values: Vec<[u64; 2]>,
+    values: Vec<[i64; 2]>,
 }
 
 /// The lifting of one block.
@@ -139,8 +139,11 @@ impl Sweep {
         };
         for (unknown, own) in &steps {
             let coefficient = own.coefficient(*unknown) as i64;
-            let inverse = field.scaled_inverse(field.of_word(coefficient));
-            sweep.leads.push(Lead { coefficient, inverse, weight: weights[*unknown] });
+            sweep.leads.push(Lead {
+                coefficient: field.divisor(field.of_word(coefficient)),
+                over_prime: field.divide_word(coefficient),
+                weight: weights[*unknown],
+            });
             sweep.push(own, Some(*unknown), &places);
         }
         for &i in &block.checks {
@@ -163,7 +166,8 @@ impl Sweep {
     fn substitute(&mut self, rhs: &[i64]) -> Vec<[i128; 2]> {
         let (torn, Self { field, rows, leads, values, .. }) = (self.torn(), self);
         for (k, (row, lead)) in rows.each(0..leads.len()).zip(&*leads).enumerate() {
-            values[torn + k] = sums(row, values).map(|sum| lead.solve(*field, i128::from(rhs[k]) - sum));
+            values[torn + k] =
+                sums(row, values).map(|sum| field.divide(i128::from(rhs[k]) - sum, lead.coefficient));
         }
         rows.each(leads.len()..rows.len()).map(|row| sums(row, values)).collect()
     }
@@ -178,11 +182,11 @@ impl Sweep {
         for (((row, lead), residual), place) in rows.each(0..leads.len()).zip(&*leads).zip(own).zip(torn..) {
             let [known, tried] = sums(row, values);
             let rest = i128::from(*residual) - known;
-            let digit = lead.solve(field, rest);
-            *residual =
-                field.divide_word((rest as i64).wrapping_sub(lead.coefficient.wrapping_mul(digit as i64)));
-            values[place] = [digit, lead.solve(field, i128::from(*residual) - tried)];
-            combination += wide(lead.weight, digit);
+            let quotient = field.divide(rest, lead.coefficient);
+            let digit = quotient + (quotient >> 63 & field.prime as i64);
+            *residual = field.divide_word(rest as i64).wrapping_sub(lead.over_prime.wrapping_mul(digit));
+            values[place] = [digit, field.divide(i128::from(*residual) - tried, lead.coefficient)];
+            combination += wide(lead.weight, digit as u64);
         }
         for ((row, residual), defect) in rows.each(leads.len()..rows.len()).zip(checks).zip(defects) {
             let [known, tried] = sums(row, values);
@@ -195,22 +199,14 @@ impl Sweep {
 
 /// Returns a row's value at the digits, and at the trial values.
 #[inline(always)]
-fn sums((places, coefficients): (&[u32], &[i64]), values: &[[u64; 2]]) -> [i128; 2] {
+fn sums((places, coefficients): (&[u32], &[i64]), values: &[[i64; 2]]) -> [i128; 2] {
     let mut sums = [0; 2];
     for (&place, &coefficient) in places.iter().zip(coefficients) {
         let [digit, trial] = values[place as usize];
-        sums[0] += i128::from(coefficient) * i128::from(digit as i64);
-        sums[1] += i128::from(coefficient) * i128::from(trial as i64);
+        sums[0] += signed_wide(coefficient, digit);
+        sums[1] += signed_wide(coefficient, trial);
     }
     sums
-}
-
-impl Lead {
-    /// Returns the residue whose product with the coefficient is `rest`.
-    #[inline(always)]
-    fn solve(&self, field: Field, rest: i128) -> u64 {
-        field.mul(field.reduce_signed(rest), self.inverse)
-    }
 }
 
 impl Shooting {
@@ -248,7 +244,7 @@ impl Shooting {
     /// Writes the next digit of each torn unknown, and returns the weighted sum of all digits.
     pub(super) fn step(&mut self, torn: &mut [u64]) -> u128 {
         self.checks.solve(&self.defects, torn);
-        self.sweep.values.iter_mut().zip(&*torn).for_each(|(value, &digit)| value[0] = digit);
+        self.sweep.values.iter_mut().zip(&*torn).for_each(|(value, &digit)| value[0] = digit as i64);
         weighted_sum(&self.torn_weights, torn) + self.sweep.lift(&mut self.defects)
     }
 }
