@@ -96,10 +96,10 @@ impl<T> SparseMatrix<T> {
     /// Appends a column, whose row indices must increase.
     pub(crate) fn push_column(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
         let start = self.indices.len();
-        for (row, value) in entries {
+        entries.into_iter().for_each(|(row, value)| {
             self.indices.push(row);
             self.values.push(value);
-        }
+        });
         debug_assert!(self.indices[start..].is_sorted_by(|a, b| a < b));
         debug_assert!(self.indices[start..].iter().all(|&row| row < self.rows));
         self.starts.push(self.indices.len());

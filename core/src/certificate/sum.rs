@@ -91,6 +91,9 @@ impl Sum {
 
 /// The least factor that makes `common` a multiple of `denominator`, unless it is one already.
 pub(super) fn widening(common: &Integer, denominator: &Integer) -> Option<Integer> {
+    if common.is_one() {
+        return (!denominator.is_one()).then(|| denominator.clone());
+    }
     let remainder = common % denominator;
     (!remainder.is_zero()).then(|| denominator / remainder.gcd(denominator))
 }

@@ -4,13 +4,15 @@
 //! [`Tally`] takes all others as limbs, and adds them in place.
 
 use std::cmp::Ordering;
-use std::mem::take;
 
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::sum::{Sum, widening};
 use crate::scalar::limbs::{self, Limbs};
 use crate::scalar::{Integer, Rational};
+
+/// Numbers with more bits than this are long: copying their limbs would cost more than it saves.
+pub(super) const LONG_BITS: usize = 1 << 13;
 
 /// An integer as a [`Tally`] takes it.
 #[derive(Clone, Copy)]
@@ -42,10 +44,11 @@ pub(super) struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    /// Copying the limbs of entries that `are_long` would cost more than it saves.
-    pub(super) fn new(values: &'a [Integer], are_long: bool) -> Self {
+    /// Takes entries that mostly have about so many `bits`. It copies their limbs unless they are long.
+    pub(super) fn new(values: &'a [Integer], bits: usize) -> Self {
         let (mut limbs, mut starts) = (Limbs::new(), Vec::new());
-        if !are_long {
+        if bits <= LONG_BITS {
+            limbs.reserve(values.len() * (bits / 64 + 2));
             starts.reserve(values.len() + 1);
             starts.push(0);
             for value in values {
@@ -87,7 +90,7 @@ impl Tally {
     pub(super) fn set_to(&mut self, other: &Self) {
         for (part, source) in self.parts.iter_mut().zip(&other.parts) {
             part.clear();
-            part.extend(source.iter().copied());
+            part.extend_from_slice(source);
         }
         self.long = other.long.clone();
     }
@@ -104,12 +107,14 @@ impl Tally {
 
     fn add_short(&mut self, coefficient: &Rational, term: &[u64], is_negative: bool) {
         let part = usize::from(coefficient.numer().is_negative() != is_negative);
-        match self.short_weight(coefficient) {
-            Some(0) => {}
-            Some(weight) => {
-                let weight = [weight as u64, (weight >> 64) as u64];
-                limbs::add_product(&mut self.parts[part], limbs::trimmed(&weight), term);
-            }
+        let weight = self.short_weight(coefficient).or_else(|| {
+            self.widen(coefficient.denom());
+            self.short_weight(coefficient)
+        });
+        match weight.map(|weight| [weight as u64, (weight >> 64) as u64]) {
+            Some([0, 0]) => {}
+            Some([weight, 0]) => limbs::add_product(&mut self.parts[part], &[weight], term),
+            Some(weight) => limbs::add_product(&mut self.parts[part], &weight, term),
             None => {
                 let weight = limbs::of(&self.weight(coefficient));
                 limbs::add_product(&mut self.parts[part], &weight, term);
@@ -119,6 +124,7 @@ impl Tally {
 
     fn add_long(&mut self, coefficient: &Rational, value: &Integer, is_negated: bool) {
         if !value.is_zero() && !coefficient.is_zero() {
+            self.widen(coefficient.denom());
             let weight = self.weight(coefficient);
             self.long.add_multiple(&if is_negated { -weight } else { weight }, value);
         }
@@ -133,18 +139,22 @@ impl Tally {
         if quotient * own == common { quotient.checked_mul(size) } else { None }
     }
 
-    /// Returns `coefficient × denominator`, after widening the denominator to make that an integer.
+    /// Returns `coefficient × denominator`, which must be an integer.
     #[inline(never)]
-    fn weight(&mut self, coefficient: &Rational) -> Integer {
-        if let Some(widening) = widening(&self.long.denominator, coefficient.denom()) {
+    fn weight(&self, coefficient: &Rational) -> Integer {
+        &self.long.denominator / coefficient.denom() * coefficient.numer()
+    }
+
+    /// Makes the denominator a multiple of `other`, and leaves the sum as it is.
+    #[inline(never)]
+    fn widen(&mut self, other: &Integer) {
+        if let Some(widening) = widening(&self.long.denominator, other) {
             for part in self.parts.iter_mut().filter(|part| !part.is_empty()) {
-                let old = take(part);
-                limbs::add_product(part, &limbs::of(&widening), limbs::trimmed(&old));
+                limbs::multiply(part, &widening);
             }
             self.long.numerator *= &widening;
             self.long.denominator *= widening;
         }
-        &self.long.denominator / coefficient.denom() * coefficient.numer()
     }
 
     /// Compares the sum with zero.
@@ -163,7 +173,7 @@ impl Tally {
 
     pub(super) fn to_sum(&self) -> Sum {
         if self.long.numerator.is_zero() && self.sign().is_eq() {
-            return Sum::zero();
+            return self.long.clone();
         }
         let short = limbs::to_integer(&self.parts[0]) - limbs::to_integer(&self.parts[1]);
         Sum { numerator: short + &self.long.numerator, denominator: self.long.denominator.clone() }
@@ -203,7 +213,7 @@ mod tests {
             let coefficients: Vec<Rational> = values.iter().map(&mut fraction).collect();
             let expected = coefficients.iter().zip(&values).fold(Rational::zero(), |sum, (a, b)| sum + a * b);
 
-            let kinds = [Terms::new(&values, false), Terms::new(&values, true)];
+            let kinds = [Terms::new(&values, 0), Terms::new(&values, LONG_BITS + 1)];
             let term = |k: usize| kinds[(case / 6) >> k & 1].get(k);
             tally.clear();
             coefficients.iter().enumerate().for_each(|(k, coefficient)| tally.add(coefficient, term(k)));

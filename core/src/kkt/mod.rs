@@ -156,7 +156,8 @@ impl<R: Ring> Kkt<R> {
     ) -> SparseMatrix<R> {
         let mut places = vec![None; self.constraints()];
         unknowns.iter().enumerate().for_each(|(place, &k)| places[k] = Some(place));
-        let mut system = SparseMatrix::zeros(unknowns.len(), 0);
+        let entries = equations.iter().map(|&k| self.coefficients.rows_of(k).len()).sum();
+        let mut system = SparseMatrix::with_capacity(unknowns.len(), equations.len(), entries);
         for &k in equations {
             system.push_column(
                 self.terms(k, has_hessian).filter_map(|(i, entry)| Some((places[i]?, entry.clone()))),

@@ -247,7 +247,7 @@ impl Ring for Dyadic {
     #[inline]
     fn to_wide(&self) -> Wide {
         match self.to_i64() {
-            Some(short) if short.unsigned_abs() < 1 << f64::MANTISSA_DIGITS => Wide::from(short as f64),
+            Some(short) if short.unsigned_abs() < 1 << f64::MANTISSA_DIGITS => Wide::from_whole(short),
             _ => self.rounded(),
         }
     }

@@ -4,6 +4,7 @@
 //! factor goes into its sum in one pass, in place.
 
 use std::cmp::Ordering;
+use std::mem::take;
 
 use ibig::UBig;
 use smallvec::SmallVec;
@@ -77,30 +78,65 @@ pub(crate) fn quotient(a: u128, b: u128) -> u128 {
 }
 
 /// Adds `a·b` to `sum`, which grows as it must.
+#[inline]
 pub(crate) fn add_product(sum: &mut Limbs, a: &[u64], b: &[u64]) {
-    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-    if short.len() >= LONG_LIMBS {
-        return add_product(sum, &[1], &of(&(to_integer(a) * to_integer(b))));
+    match *a {
+        [factor] => add_multiple(sum, 0, factor, b),
+        _ => add_longer_product(sum, a, b),
     }
-    (sum.len()..a.len() + b.len()).for_each(|_| sum.push(0));
-    for (shift, &factor) in short.iter().enumerate() {
-        let (under, above) = sum[shift..].split_at_mut(long.len());
-        let mut carry = 0;
-        for (target, &limb) in under.iter_mut().zip(long) {
-            let total = u128::from(factor) * u128::from(limb) + u128::from(*target) + u128::from(carry);
-            (*target, carry) = (total as u64, (total >> 64) as u64);
+}
+
+fn add_longer_product(sum: &mut Limbs, a: &[u64], b: &[u64]) {
+    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    if short.len() < LONG_LIMBS {
+        short.iter().enumerate().for_each(|(shift, &factor)| add_multiple(sum, shift, factor, long));
+    } else {
+        add_multiple(sum, 0, 1, &of(&(to_integer(a) * to_integer(b))));
+    }
+}
+
+/// Adds `factor·limbs` to `sum`, from the limb at `shift` on.
+fn add_multiple(sum: &mut Limbs, shift: usize, factor: u64, limbs: &[u64]) {
+    if sum.len() <= shift + limbs.len() {
+        lengthen(sum, shift + limbs.len() + 1);
+    }
+    let (under, above) = sum[shift..].split_at_mut(limbs.len());
+    let mut carry = 0;
+    for (target, &limb) in under.iter_mut().zip(limbs) {
+        // The carry comes in last, so that the next limb's product need not wait for it.
+        let product = u128::from(factor) * u128::from(limb) + u128::from(*target);
+        let (low, overflows) = (product as u64).overflowing_add(carry);
+        (*target, carry) = (low, (product >> 64) as u64 + u64::from(overflows));
+    }
+    for target in above {
+        let overflows;
+        (*target, overflows) = target.overflowing_add(carry);
+        if !overflows {
+            return;
         }
-        for target in above {
-            let overflows;
-            (*target, overflows) = target.overflowing_add(carry);
-            carry = overflows.into();
-            if !overflows {
-                break;
-            }
-        }
-        if carry != 0 {
-            sum.push(carry);
-        }
+        carry = 1;
+    }
+    sum.push(carry);
+}
+
+#[inline(never)]
+fn lengthen(limbs: &mut Limbs, length: usize) {
+    limbs.resize(length, 0);
+}
+
+/// Multiplies a magnitude in place.
+pub(crate) fn multiply(limbs: &mut Limbs, factor: &Integer) {
+    let Ok(factor) = u64::try_from(&factor.0) else {
+        let old = take(limbs);
+        return add_product(limbs, &of(factor), trimmed(&old));
+    };
+    let mut carry = 0;
+    for limb in limbs.iter_mut() {
+        let product = u128::from(factor) * u128::from(*limb) + u128::from(carry);
+        (*limb, carry) = (product as u64, (product >> 64) as u64);
+    }
+    if carry != 0 {
+        limbs.push(carry);
     }
 }
 
@@ -125,6 +161,9 @@ mod tests {
             add_product(&mut sum, &a, &b);
             assert_eq!(to_integer(&sum), expected);
             assert_eq!(&of(&-expected)[..], trimmed(&sum));
+            let expected = to_integer(&sum) * to_integer(&a);
+            multiply(&mut sum, &to_integer(&a));
+            assert_eq!(to_integer(&sum), expected);
             assert_eq!(compare(&a, &b), to_integer(&a).cmp(&to_integer(&b)));
         }
     }

@@ -74,11 +74,21 @@ impl Wide {
         Self::from_float(times(value, power_of_two(shift))).shifted(-shift)
     }
 
+    /// Returns the value of an integer that an `f64` holds.
+    #[inline]
+    pub(super) fn from_whole(value: i64) -> Self {
+        if value == 0 {
+            return Self::ZERO;
+        }
+        let exponent = i64::from(value.unsigned_abs().ilog2());
+        Self { mantissa: (value as f64 * power_of_two(-exponent)).into(), exponent }
+    }
+
     /// Returns the value of `bits`, rounded.
     #[inline]
     pub(crate) fn from_bits(bits: u128) -> Self {
         if bits < 1 << f64::MANTISSA_DIGITS {
-            return Self::from_float(bits as i64 as f64);
+            return Self::from_whole(bits as i64);
         }
         // Both parts come from machine words, since converting 128 bits at once is slow.
         let zeros = bits.leading_zeros();

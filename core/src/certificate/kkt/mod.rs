@@ -14,7 +14,7 @@ use std::slice::from_ref;
 use num_traits::{One, Signed, Zero};
 
 pub(crate) use super::sum::Sum;
-use super::tally::{Tally, Terms};
+use super::tally::{LONG_BITS, Tally, Terms};
 use super::{Point, Violations};
 use crate::budget::{Budget, Halt};
 use crate::problem::{Bounds, Problem, Sense};
@@ -23,9 +23,6 @@ use crate::sparse::SparseMatrix;
 
 /// Threads share constraints whose number, times the bits of `d`, is at least this.
 const SHARED_BITS: usize = 1 << 23;
-
-/// A point is long if `d` has more bits than this.
-const LONG_BITS: usize = 1 << 13;
 
 /// A long value is first compared with a side on this many bits of `d`.
 const LEADING_BITS: usize = 128;
@@ -117,7 +114,7 @@ impl<'a> Check<'a> {
     fn new(problem: &'a Problem, point: &'a Point, budget: &'a Budget) -> Self {
         let (rows, hessian) = (problem.matrix.transposed(), problem.hessian.mirrored());
         let bits = point.denominator.bits();
-        let terms = |values| Terms::new(values, bits > LONG_BITS);
+        let terms = |values| Terms::new(values, bits);
         let (x, y, d) = (terms(&point.x), terms(&point.y), terms(from_ref(&point.denominator)));
         Self { problem, point, budget, rows, hessian, x, y, d, bits }
     }
