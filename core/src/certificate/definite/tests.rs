@@ -1,13 +1,13 @@
 //! The factorisation against exact elimination.
 
-use num_traits::{Signed, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Pivots, proves_definite};
+use super::{Entry, Pivots, proves_definite, truncated};
 use crate::budget::Budget;
-use crate::scalar::{Integer, Rational};
+use crate::scalar::{Dyadic, Integer, Rational};
 use crate::sparse::SparseMatrix;
 
 fn power(exponent: usize) -> Rational {
@@ -92,5 +92,22 @@ fn an_order_names_distinct_rows_and_only_those_are_proved() {
     assert!(proves(&matrix, vec![1], 62));
     for order in [vec![0, 1], vec![1, 1], vec![2]] {
         assert!(!proves(&matrix, order, 62));
+    }
+}
+
+#[test]
+fn words_truncate_as_long_integers_do() {
+    let sizes = [1, 3, 10_i64.pow(9), (1 << 62) + 1, i64::MAX];
+    let numerators = sizes.into_iter().flat_map(|size| [size, -size]).chain([0, i64::MIN]);
+    for numerator in numerators {
+        for denominator in [1, 7, 10_u64.pow(19), u64::MAX] {
+            let value = Rational::new(numerator.into(), denominator.into());
+            for shift in 0..200 {
+                let expected = value.truncated(shift);
+                let fitting = expected.to_i128().filter(|&short| short != i128::MIN);
+                assert_eq!(value.truncated_in_words(shift), fitting, "{value} times 2^{shift}");
+                assert_eq!(truncated(&value, shift), Dyadic::from(&expected));
+            }
+        }
     }
 }
