@@ -31,22 +31,13 @@ impl Sum {
             return;
         }
         if self.denominator == *denominator {
-            return self.add_multiple(numerator, factor);
+            return add_multiple(&mut self.numerator, numerator, factor);
         }
         if let Some(widening) = widening(&self.denominator, denominator) {
             self.numerator *= &widening;
             self.denominator *= widening;
         }
-        self.add_multiple(&(&self.denominator / denominator * numerator), factor);
-    }
-
-    /// Adds `weight × factor` to the numerator. A weight of ±1 is common, and needs no product.
-    pub(super) fn add_multiple(&mut self, weight: &Integer, factor: &Integer) {
-        match weight.to_i64() {
-            Some(1) => self.numerator += factor,
-            Some(-1) => self.numerator -= factor,
-            _ => self.numerator += weight * factor,
-        }
+        add_multiple(&mut self.numerator, &(&self.denominator / denominator * numerator), factor);
     }
 
     /// Adds another sum.
@@ -86,6 +77,15 @@ impl Sum {
             return Rational::zero();
         }
         Rational::new(self.numerator, divisors.iter().fold(self.denominator, |product, &next| product * next))
+    }
+}
+
+/// Adds `weight × factor` to `total`. A weight of ±1 is common, and needs no product.
+pub(super) fn add_multiple(total: &mut Integer, weight: &Integer, factor: &Integer) {
+    match weight.to_i64() {
+        Some(1) => *total += factor,
+        Some(-1) => *total -= factor,
+        _ => *total += weight * factor,
     }
 }
 

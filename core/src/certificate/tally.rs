@@ -5,9 +5,9 @@
 
 use std::cmp::Ordering;
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::sum::{Sum, widening};
+use super::sum::{Sum, add_multiple, widening};
 use crate::scalar::limbs::{self, Limbs};
 use crate::scalar::{Integer, Rational};
 
@@ -68,31 +68,36 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// The sum `(positive − negative + long.numerator) / long.denominator`.
+/// A sum over a common denominator.
+///
+/// It gathers its positive terms apart from its negative ones, since comparing the two costs far
+/// less than subtracting them.
 pub(super) struct Tally {
-    /// The magnitudes `positive` and `negative`, which gather the short terms of each sign.
-    parts: [Limbs; 2],
-    /// The long terms, over a common multiple of all coefficients' denominators.
-    long: Sum,
+    /// The sizes of the positive short terms together, and then those of the negative ones.
+    short: [Limbs; 2],
+    /// The same for the long terms.
+    long: [Integer; 2],
+    /// A common multiple of the coefficients' denominators.
+    denominator: Integer,
 }
 
 impl Tally {
     pub(super) fn zero() -> Self {
-        Self { parts: Default::default(), long: Sum::zero() }
+        Self { short: Default::default(), long: Default::default(), denominator: Integer::one() }
     }
 
-    /// Makes the sum zero, and keeps the room that it had.
+    /// Makes the sum zero, and keeps the room that it had for short terms.
     pub(super) fn clear(&mut self) {
-        self.parts.iter_mut().for_each(Limbs::clear);
-        self.long = Sum::zero();
+        self.short.iter_mut().for_each(Limbs::clear);
+        (self.long, self.denominator) = (Default::default(), Integer::one());
     }
 
     pub(super) fn set_to(&mut self, other: &Self) {
-        for (part, source) in self.parts.iter_mut().zip(&other.parts) {
+        for (part, source) in self.short.iter_mut().zip(&other.short) {
             part.clear();
             part.extend_from_slice(source);
         }
-        self.long = other.long.clone();
+        (self.long, self.denominator) = (other.long.clone(), other.denominator.clone());
     }
 
     /// Adds `coefficient × term`.
@@ -113,11 +118,11 @@ impl Tally {
         });
         match weight.map(|weight| [weight as u64, (weight >> 64) as u64]) {
             Some([0, 0]) => {}
-            Some([weight, 0]) => limbs::add_product(&mut self.parts[part], &[weight], term),
-            Some(weight) => limbs::add_product(&mut self.parts[part], &weight, term),
+            Some([weight, 0]) => limbs::add_product(&mut self.short[part], &[weight], term),
+            Some(weight) => limbs::add_product(&mut self.short[part], &weight, term),
             None => {
                 let weight = limbs::of(&self.weight(coefficient));
-                limbs::add_product(&mut self.parts[part], &weight, term);
+                limbs::add_product(&mut self.short[part], &weight, term);
             }
         }
     }
@@ -126,7 +131,10 @@ impl Tally {
         if !value.is_zero() && !coefficient.is_zero() {
             self.widen(coefficient.denom());
             let weight = self.weight(coefficient);
-            self.long.add_multiple(&if is_negated { -weight } else { weight }, value);
+            let is_negative = weight.is_negative() ^ value.is_negative() ^ is_negated;
+            // With the sign of the value, the weight makes their product positive.
+            let weight = if value.is_negative() { -weight.abs() } else { weight.abs() };
+            add_multiple(&mut self.long[usize::from(is_negative)], &weight, value);
         }
     }
 
@@ -134,7 +142,7 @@ impl Tally {
     #[inline]
     fn short_weight(&self, coefficient: &Rational) -> Option<u128> {
         let size = coefficient.numer().to_i128()?.unsigned_abs();
-        let (common, own) = (self.long.denominator.to_u128()?, coefficient.denom().to_u128()?);
+        let (common, own) = (self.denominator.to_u128()?, coefficient.denom().to_u128()?);
         let quotient = limbs::quotient(common, own);
         if quotient * own == common { quotient.checked_mul(size) } else { None }
     }
@@ -142,47 +150,55 @@ impl Tally {
     /// Returns `coefficient × denominator`, which must be an integer.
     #[inline(never)]
     fn weight(&self, coefficient: &Rational) -> Integer {
-        &self.long.denominator / coefficient.denom() * coefficient.numer()
+        &self.denominator / coefficient.denom() * coefficient.numer()
     }
 
     /// Makes the denominator a multiple of `other`, and leaves the sum as it is.
     #[inline(never)]
     fn widen(&mut self, other: &Integer) {
-        if let Some(widening) = widening(&self.long.denominator, other) {
-            for part in self.parts.iter_mut().filter(|part| !part.is_empty()) {
+        if let Some(widening) = widening(&self.denominator, other) {
+            for part in self.short.iter_mut().filter(|part| !part.is_empty()) {
                 limbs::multiply(part, &widening);
             }
-            self.long.numerator *= &widening;
-            self.long.denominator *= widening;
+            self.long.iter_mut().for_each(|part| *part *= &widening);
+            self.denominator *= widening;
         }
     }
 
     /// Compares the sum with zero.
     pub(super) fn sign(&self) -> Ordering {
-        if self.long.numerator.is_zero() {
-            return limbs::compare(&self.parts[0], &self.parts[1]);
+        let short = limbs::compare(&self.short[0], &self.short[1]);
+        if self.long[0] == self.long[1] {
+            short
+        } else if short.is_eq() {
+            self.long[0].cmp(&self.long[1])
+        } else {
+            self.numerator().cmp(&Integer::zero())
         }
-        let long_alone = self.only_long().map(|sum| sum.numerator.cmp(&Integer::zero()));
-        long_alone.unwrap_or_else(|| self.to_sum().numerator.cmp(&Integer::zero()))
     }
 
-    /// Returns the sum, if it has no short terms.
-    pub(super) fn only_long(&self) -> Option<&Sum> {
-        self.parts.iter().all(Limbs::is_empty).then_some(&self.long)
+    fn numerator(&self) -> Integer {
+        limbs::to_integer(&self.short[0]) - limbs::to_integer(&self.short[1])
+            + (&self.long[0] - &self.long[1])
     }
 
     pub(super) fn to_sum(&self) -> Sum {
-        if self.long.numerator.is_zero() && self.sign().is_eq() {
-            return self.long.clone();
-        }
-        let short = limbs::to_integer(&self.parts[0]) - limbs::to_integer(&self.parts[1]);
-        Sum { numerator: short + &self.long.numerator, denominator: self.long.denominator.clone() }
+        let numerator = if self.sign().is_eq() { Integer::zero() } else { self.numerator() };
+        Sum { numerator, denominator: self.denominator.clone() }
+    }
+
+    /// Returns the sum divided by `2^bits`, with a numerator that is off by less than 1. Returns
+    /// `None` if it has short terms.
+    pub(super) fn cut_by(&self, bits: usize) -> Option<Sum> {
+        self.short.iter().all(Limbs::is_empty).then(|| Sum {
+            numerator: (&self.long[0] >> bits) - (&self.long[1] >> bits),
+            denominator: self.denominator.clone(),
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use num_traits::One;
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 

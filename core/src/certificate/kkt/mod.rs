@@ -191,9 +191,13 @@ impl<'a> Check<'a> {
     /// The value is `v/(a·d)` and the side `p/q`, so the order is the sign of `q·v − a·p·d`.
     /// Cutting `v` and `d` short moves that by less than `q + |a·p|` in its last place.
     fn compare_roughly(&self, value: &Tally, side: &Rational) -> Option<Ordering> {
-        let Sum { numerator, denominator } = value.only_long().filter(|_| self.bits > LONG_BITS)?;
-        let (cut, scaled_side) = (self.bits - LEADING_BITS, denominator * side.numer());
-        let gap = (numerator >> cut) * side.denom() - (&self.point.denominator >> cut) * &scaled_side;
+        if self.bits <= LONG_BITS {
+            return None;
+        }
+        let cut = self.bits - LEADING_BITS;
+        let Sum { numerator, denominator } = value.cut_by(cut)?;
+        let scaled_side = denominator * side.numer();
+        let gap = numerator * side.denom() - (&self.point.denominator >> cut) * &scaled_side;
         (gap.abs() >= scaled_side.abs() + side.denom()).then(|| gap.cmp(&Integer::zero()))
     }
 
