@@ -16,6 +16,7 @@ mod linear;
 mod options;
 mod prepared;
 mod rays;
+mod simd;
 mod sparse_active_set;
 mod tolerance;
 

@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use super::supernode::supernodes;
 use super::{Breakdown, Ldl, Real, Structure};
 use crate::linear::size;
 use crate::tolerance::epsilon;
@@ -38,14 +37,12 @@ pub(crate) struct Updater<F> {
 }
 
 /// The rows under the pivot of step `k`: those within its supernode, and the rest.
-fn rows(structure: &Structure<u32>, k: usize, column: Column) -> (Range<usize>, &[u32]) {
+fn rows(structure: &Structure, k: usize, column: Column) -> (Range<usize>, &[u32]) {
     match structure {
-        Structure::Simplicial(structure) => {
-            (0..0, &structure.row_idx()[column.offset + 1..structure.col_ptr()[k + 1] as usize])
-        }
-        Structure::Supernodal(structure) => {
-            let end = structure.supernode_end()[column.supernode] as usize;
-            (k + 1..end, structure.supernode(column.supernode).pattern())
+        Structure::Simplicial(plan) => (0..0, &plan.pattern.column(k)[1..]),
+        Structure::Supernodal(nodes, _) => {
+            let node = nodes.get(column.supernode);
+            (k + 1..node.first + node.width, node.below)
         }
     }
 }
@@ -56,13 +53,13 @@ fn parent((mut near, far): (Range<usize>, &[u32])) -> Option<usize> {
 
 impl<F: Real> Updater<F> {
     pub(crate) fn new(ldl: &Ldl<F>) -> Self {
-        let (dimension, structure) = (ldl.order.len(), ldl.symbolic.raw());
+        let (dimension, structure) = (ldl.analysis.order.len(), &ldl.analysis.structure);
         let columns: Vec<_> = match structure {
-            Structure::Simplicial(structure) => {
-                let column = |k| Column { offset: structure.col_ptr()[k] as usize, supernode: k };
+            Structure::Simplicial(plan) => {
+                let column = |k| Column { offset: plan.pattern.starts[k] as usize, supernode: k };
                 (0..dimension).map(column).collect()
             }
-            Structure::Supernodal(structure) => supernodes(structure)
+            Structure::Supernodal(nodes, _) => nodes.iter()
                 .enumerate()
                 .flat_map(|(supernode, node)| {
                     (0..node.width)
@@ -73,8 +70,8 @@ impl<F: Real> Updater<F> {
         let (mut steps, mut is_leaf) = (vec![0; dimension], vec![true; dimension]);
         let mut path_lengths = vec![0.0; dimension];
         for k in (0..dimension).rev() {
-            steps[ldl.order[k] as usize] = k;
-            ldl.pattern.row_idx_of_col(k).filter(|&i| i != k).for_each(|i| is_leaf[i.max(k)] = false);
+            steps[ldl.analysis.order[k] as usize] = k;
+            ldl.analysis.pattern.column(k)[1..].iter().for_each(|&i| is_leaf[k.max(i as usize)] = false);
             let (near, far) = rows(structure, k, columns[k]);
             let length = (1 + near.len() + far.len()) as f64;
             path_lengths[k] = length + parent((near, far)).map_or(0.0, |parent| path_lengths[parent]);
@@ -86,7 +83,7 @@ impl<F: Real> Updater<F> {
     /// Roughly the time of updating these rows, over that of a factorisation.
     pub(crate) fn relative_cost(&self, ldl: &Ldl<F>, rows: &[usize]) -> f64 {
         let entries: f64 = rows.iter().map(|&row| self.path_lengths[self.steps[row]]).sum();
-        let is_blocked = matches!(ldl.symbolic.raw(), Structure::Supernodal(_));
+        let is_blocked = matches!(ldl.analysis.structure, Structure::Supernodal(..));
         let arithmetic = ldl.cost_in_solves() / if is_blocked { BLOCK_SPEEDUP } else { 1.0 };
         // Beside its arithmetic, a factorisation passes over the factors as two solves do.
         entries / ((arithmetic + 2.0) * ldl.factors.len() as f64)
@@ -113,7 +110,7 @@ impl<F: Real> Updater<F> {
         self.spike[first] = F::one();
         let mut next = Some(first);
         while let Some(k) = next {
-            let (near, far) = rows(ldl.symbolic.raw(), k, self.columns[k]);
+            let (near, far) = rows(&ldl.analysis.structure, k, self.columns[k]);
             next = parent((near.clone(), far));
             let entry = std::mem::replace(&mut self.spike[k], F::zero());
             if entry.is_zero() {
@@ -127,7 +124,7 @@ impl<F: Real> Updater<F> {
                 self.peaks[k] = self.peaks[k].max(size(before));
                 before + weight * entry * entry
             };
-            let signed = after.to_f64() * f64::from(ldl.signs[k]);
+            let signed = after.to_f64() * f64::from(ldl.analysis.signs[k]);
             if !signed.is_finite() || signed <= least_share * self.peaks[k] {
                 self.spike.fill(F::zero());
                 return Err(Breakdown);

@@ -1,7 +1,7 @@
 //! The graph of a symmetric matrix, and what eliminating its vertices in some order costs.
 
 /// Marks the absence of a vertex.
-pub(super) const NONE: u32 = u32::MAX;
+pub(crate) const NONE: u32 = u32::MAX;
 
 /// An entry of the factors costs this many multiplications of a dense block, since the several
 /// solves that follow a factorisation each fetch it from memory twice.
@@ -13,14 +13,28 @@ pub(super) struct Graph {
     pub(super) neighbours: Vec<u32>,
 }
 
-/// An order of elimination in which each subtree of the elimination tree is contiguous.
-pub(super) struct Ordering {
-    pub(super) vertices: Vec<u32>,
+/// An order of elimination, and the shape of its factor `L`.
+#[derive(Clone)]
+pub(crate) struct Ordering {
+    pub(crate) vertices: Vec<u32>,
+    /// The length of each column of `L`, with its diagonal entry.
+    pub(crate) counts: Vec<u32>,
+    /// The parent of each step in the elimination tree, if each subtree's steps are contiguous.
+    pub(crate) parents: Vec<u32>,
+    /// The entries of `L`, and the multiplications of a factorisation.
+    pub(crate) entries: f64,
+    pub(crate) work: f64,
     /// The time of a factorisation and its solves, in multiplications.
     pub(super) cost: f64,
 }
 
 impl Ordering {
+    pub(super) fn new(vertices: Vec<u32>, counts: Vec<u32>, parents: Vec<u32>) -> Self {
+        let add = |(entries, work): (f64, f64), count: f64| (entries + count, work + count * count / 2.0);
+        let (entries, work) = counts.iter().map(|&count| f64::from(count)).fold((0.0, 0.0), add);
+        Self { vertices, counts, parents, entries, work, cost: work + ENTRY_COST * entries }
+    }
+
     pub(super) fn or_cheaper(self, other: Self) -> Self {
         if other.cost < self.cost { other } else { self }
     }
@@ -118,18 +132,19 @@ impl Graph {
     /// Rearranges an order by subtrees, which changes no fill, and finds its cost.
     pub(super) fn assess(&self, order: &[u32]) -> Ordering {
         let vertices = postorder(order, &self.tree(order, &self.places(order)));
-        let cost = |count: i64| (count as f64 / 2.0 + ENTRY_COST) * count as f64;
-        Ordering { cost: self.column_counts(&vertices).into_iter().map(cost).sum(), vertices }
+        let steps = self.places(&vertices);
+        let parents = self.tree(&vertices, &steps);
+        let counts = self.column_counts(&vertices, &steps, &parents);
+        Ordering::new(vertices, counts, parents)
     }
 
     /// The length of each column of `L` for a postorder, in nearly linear time (Gilbert, Ng and Peyton 1994).
     ///
     /// A row of `L` is a union of paths in the tree. Each path counts 1 where it begins and −1 where
     /// it joins the one before, so that a column's length is the sum over its subtree.
-    pub(super) fn column_counts(&self, order: &[u32]) -> Vec<i64> {
-        let (size, steps) = (self.len(), self.places(order));
-        let parents = self.tree(order, &steps);
-        let (mut counts, mut latest) = (vec![0; size], vec![NONE; size]);
+    fn column_counts(&self, order: &[u32], steps: &[u32], parents: &[u32]) -> Vec<u32> {
+        let size = self.len();
+        let (mut counts, mut latest) = (vec![0_i64; size], vec![NONE; size]);
         let mut sets: Vec<u32> = (0..size as u32).collect();
         for k in 0..size {
             let rows = self.around(order[k] as usize).iter().map(|&other| steps[other as usize] as usize);
@@ -149,7 +164,7 @@ impl Graph {
                 counts[parents[k] as usize] += counts[k] - 1;
             }
         }
-        counts
+        counts.into_iter().map(|count| count as u32).collect()
     }
 }
 

@@ -5,20 +5,26 @@
 //! If the factors are still costly, minimum fill and nested dissection are tried on the best.
 //! Each attempt is made only if its own price is small beside the cost that it may lower.
 
+mod bit_rows;
 mod dissection;
 mod graph;
 mod minimum_fill;
 mod shared;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMat;
 use faer::sparse::linalg::amd;
 
 use dissection::Trial;
-use graph::{Graph, Ordering};
+use graph::Graph;
+pub(super) use graph::{NONE, Ordering};
 pub(super) use shared::Order;
+
+/// A factorisation of fewer multiplications than this is over before a better order could be found.
+const CHEAP_WORK: f64 = 1e6;
 
 /// The prices of minimum degree and of the thorough methods for each end of an edge, in the unit of
 /// an ordering's cost. They allow for the dozens of factorisations that share one order.
@@ -40,15 +46,35 @@ struct Opening {
     first: Vec<u32>,
     rest: Vec<u32>,
     price: f64,
+    /// Whether only slacks come first, so that the others are all but the whole matrix.
+    is_whole: bool,
 }
 
-/// The row to eliminate at each step, for a matrix whose first `positive` rows are those of `H`.
-fn choose(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Vec<u32>> {
+/// The order for a matrix whose first `positive` rows are those of `H`. Fails if it is too large.
+///
+/// It is a postorder if `needs_postorder` says so of it. One that was costly to find comes with its handle.
+pub(super) fn find(
+    dimension: usize,
+    positive: usize,
+    entries: &[(usize, usize)],
+    needs_postorder: &dyn Fn(&Ordering) -> bool,
+) -> Option<(Ordering, Option<Arc<Order>>)> {
+    match bit_rows::order(dimension, positive, entries) {
+        Some(quick) if quick.work < crate::knob(3, CHEAP_WORK) && needs_postorder(&quick) => {
+            Some((Graph::new(dimension, entries).assess(&quick.vertices), None))
+        }
+        Some(quick) if quick.work < crate::knob(3, CHEAP_WORK) => Some((quick, None)),
+        _ => Order::of(dimension, positive, entries).map(|order| (order.ordering.clone(), Some(order))),
+    }
+}
+
+/// The cheapest of the postorders that are worth trying.
+fn choose(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Ordering> {
     let whole = Graph::new(dimension, entries);
-    let mut openings = [0..0, 0..positive, positive..dimension].map(|kind| Opening::new(&whole, kind));
+    let mut openings = [(0..positive, true), (0..positive, false), (positive..dimension, false)].map(|(kind, is_whole)| Opening::new(&whole, kind, is_whole));
     openings
-        .sort_by_key(|opening| opening.price as u64 * if opening.first.is_empty() { 1 } else { RELUCTANCE });
-    let mut best = Ordering { vertices: Vec::new(), cost: f64::INFINITY };
+        .sort_by_key(|opening| opening.price as u64 * if opening.is_whole { 1 } else { RELUCTANCE });
+    let mut best = Ordering { cost: f64::INFINITY, ..Ordering::new(Vec::new(), Vec::new(), Vec::new()) };
     let mut tried: Vec<(&Opening, Graph, f64)> = Vec::new();
     for opening in &openings {
         if 2.0 * opening.price > best.cost || tried.iter().any(|(known, ..)| known.first == opening.first) {
@@ -87,24 +113,26 @@ fn choose(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Opti
             break;
         }
     }
-    Some(best.vertices)
+    Some(best)
 }
 
 impl Opening {
     /// Begins with the vertices of one kind that are not dense, and have no neighbour of that kind.
-    fn new(graph: &Graph, kind: Range<usize>) -> Self {
+    /// If `is_whole`, they have at most one neighbour at all.
+    fn new(graph: &Graph, kind: Range<usize>, is_whole: bool) -> Self {
         let square = |v: u32| (graph.around(v as usize).len() as f64).powi(2);
         // As in minimum degree, a vertex is dense if its degree is above ten times a square root.
-        let dense = 100.0 * (graph.len() - kind.len()) as f64;
+        let dense = 100.0 * (graph.len() - if is_whole { 0 } else { kind.len() }) as f64;
         let is_of_kind = |v: &u32| kind.contains(&(*v as usize));
+        let most = if is_whole { 1.0 } else { dense };
         let is_first = |v: &u32| {
-            is_of_kind(v) && square(*v) <= dense && !graph.around(*v as usize).iter().any(is_of_kind)
+            is_of_kind(v) && square(*v) <= most && !graph.around(*v as usize).iter().any(is_of_kind)
         };
         let (first, rest): (Vec<_>, Vec<_>) = (0..graph.len() as u32).partition(is_first);
         // Forming a vertex's clique takes the square of its degree, and so may updating its degree.
-        let costly = if first.is_empty() { &rest } else { &first };
+        let costly = if is_whole || first.is_empty() { &rest } else { &first };
         let squares: f64 = costly.iter().map(|&v| square(v)).filter(|&square| square <= dense).sum();
-        Self { price: DEGREE_PRICE * graph.neighbours.len() as f64 + 4.0 * squares, first, rest }
+        Self { price: DEGREE_PRICE * graph.neighbours.len() as f64 + 4.0 * squares, first, rest, is_whole }
     }
 
     /// The whole order, given that of the rest.

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 
 /// The lengths of the columns of `L`, by carrying out the elimination.
-fn eliminate(graph: &Graph, order: &[u32]) -> Vec<i64> {
+fn eliminate(graph: &Graph, order: &[u32]) -> Vec<u32> {
     let mut sets: Vec<BTreeSet<u32>> =
         (0..graph.len()).map(|v| graph.around(v).iter().copied().collect()).collect();
     let length = |&v: &u32| {
@@ -15,7 +15,7 @@ fn eliminate(graph: &Graph, order: &[u32]) -> Vec<i64> {
             sets[u as usize].remove(&v);
             sets[u as usize].extend(clique.iter().filter(|&&w| w != u));
         }
-        clique.len() as i64 + 1
+        clique.len() as u32 + 1
     };
     order.iter().map(length).collect()
 }
@@ -28,15 +28,17 @@ fn every_rule_gives_a_permutation_whose_fill_is_counted_rightly() {
         let entries = Vec::from_iter(pairs.filter(|(i, j)| i <= j).collect::<BTreeSet<_>>());
         let graph = Graph::new(size, &entries);
         let by_fill = |stages: Vec<u32>| minimum_fill::order(&graph, &stages, f64::INFINITY);
+        let quick = bit_rows::order(size, size / 2, &entries).unwrap();
+        assert_eq!(quick.counts, eliminate(&graph, &quick.vertices));
+        let chosen = choose(size, size / 2, &entries).map(|ordering| ordering.vertices);
         for order in
-            [choose(size, size / 2, &entries), by_fill(vec![0; size]), by_fill(Trial::new(0).stages(&graph))]
+            [Some(quick.vertices), chosen, by_fill(vec![0; size]), by_fill(Trial::new(0).stages(&graph))]
         {
             let order = order.unwrap();
-            let rearranged = graph.assess(&order).vertices;
+            let Ordering { vertices: rearranged, counts, .. } = graph.assess(&order);
             assert!(rearranged.len() == size && BTreeSet::from_iter(&rearranged).len() == size);
-            let counts = graph.column_counts(&rearranged);
             assert_eq!(counts, eliminate(&graph, &rearranged));
-            assert_eq!(counts.iter().sum::<i64>(), eliminate(&graph, &order).iter().sum::<i64>());
+            assert_eq!(counts.iter().sum::<u32>(), eliminate(&graph, &order).iter().sum::<u32>());
         }
     }
 }
@@ -47,7 +49,7 @@ fn a_cubic_grid_costs_less_than_by_minimum_degree() {
     let next = |v: usize| [1, side, side * side].into_iter().filter(move |step| v / step % side + 1 < side);
     let entries: Vec<_> = (0..size).flat_map(|v| next(v).map(move |step| (v, v + step))).collect();
     let graph = Graph::new(size, &entries);
-    let [chosen, plain] = [choose(size, size, &entries), minimum_degree(&graph)]
-        .map(|order| graph.assess(&order.unwrap()).cost);
+    let chosen = choose(size, size, &entries).unwrap().cost;
+    let plain = graph.assess(&minimum_degree(&graph).unwrap()).cost;
     assert!(chosen < 0.8 * plain, "{chosen} against {plain}");
 }

@@ -6,7 +6,8 @@
 use pulp::{Scalar, Simd, WithSimd};
 use qprefine::scalar::DoubleDouble;
 
-use super::kernel::{COLUMNS, Kernel, ROWS, dispatch};
+use super::kernel::{COLUMNS, Kernel, ROWS};
+use crate::simd::dispatch;
 
 /// High parts and low parts.
 type Pair<S> = [<S as Simd>::f64s; 2];

@@ -5,6 +5,8 @@
 
 use qprefine::scalar::Float;
 
+use crate::simd::vectorised;
+
 /// The rows and columns of a tile, whose sums stay in registers.
 pub(super) const ROWS: usize = 8;
 pub(super) const COLUMNS: usize = 4;
@@ -12,30 +14,6 @@ pub(super) const COLUMNS: usize = 4;
 /// The most terms and rows that are packed at once, so that the operands stay in the caches.
 const DEPTH: usize = 128;
 const BAND: usize = 16 * ROWS;
-
-/// Runs a task compiled for the processor's best vector instructions. Only what is inlined gains.
-#[inline(always)]
-pub(super) fn vectorised<T>(task: impl FnOnce() -> T) -> T {
-    struct Task<C>(C);
-    impl<T, C: FnOnce() -> T> pulp::WithSimd for Task<C> {
-        type Output = T;
-
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
-            self.0()
-        }
-    }
-    dispatch(Task(task))
-}
-
-#[inline(always)]
-pub(super) fn dispatch<T: pulp::WithSimd>(task: T) -> T::Output {
-    #[cfg(test)]
-    if super::tests::IS_SCALAR.get() {
-        return task.with_simd(pulp::Scalar::new());
-    }
-    pulp::Arch::new().dispatch(task)
-}
 
 /// A float with arithmetic that the compiler can vectorise.
 pub(crate) trait Kernel: Float {

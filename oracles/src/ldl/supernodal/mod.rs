@@ -12,14 +12,14 @@ mod tests;
 
 use std::time::Instant;
 
-use faer::sparse::SymbolicSparseColMat;
-use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 use rayon::prelude::*;
 
-use super::Breakdown;
-use super::supernode::{Supernode, supernodes};
+use super::pattern::Pattern;
+use super::supernode::Supernodes;
+use super::{Breakdown, Pivots};
+use crate::simd::vectorised;
 pub(crate) use kernel::Kernel;
-use kernel::{COLUMNS, Packed, Source, Target, less_dot, subtract_multiple, vectorised};
+use kernel::{COLUMNS, Packed, Source, Target, less_dot, subtract_multiple};
 use plan::LEAST_WORK;
 pub(super) use plan::Plan;
 
@@ -29,16 +29,12 @@ const PANEL: usize = 128;
 
 /// What a factorisation reads.
 pub(super) struct Factorisation<'a, F> {
-    pub(super) structure: &'a SymbolicSupernodalCholesky<u32>,
+    pub(super) nodes: &'a Supernodes,
     pub(super) plan: &'a Plan,
     /// The matrix's lower triangle.
-    pub(super) pattern: &'a SymbolicSparseColMat<u32>,
+    pub(super) pattern: &'a Pattern,
     pub(super) values: &'a [F],
-    pub(super) signs: &'a [i8],
-    /// A pivot that does not exceed this in the direction of its sign is given the size `substitute`.
-    pub(super) threshold: F,
-    pub(super) substitute: F,
-    pub(super) deadline: Option<Instant>,
+    pub(super) pivots: Pivots<'a, F>,
 }
 
 /// The working memory of one thread.
@@ -81,9 +77,9 @@ impl<F: Kernel> Scratch<F> {
 impl<F: Kernel> Factorisation<'_, F> {
     /// Computes the factors, with each pivot on the diagonal, and the pivots' inverses.
     pub(super) fn run(&self, factors: &mut [F], inverse_pivots: &mut [F]) -> Result<(), Breakdown> {
-        let offset = |s: usize| self.structure.col_ptr_for_val()[s] as usize;
+        let offset = |s: usize| self.nodes.offsets[s];
         let (plan, mut rest) = (self.plan, &mut *factors);
-        let workspace = || (Scratch::new(), vec![0; self.signs.len()]);
+        let workspace = || (Scratch::new(), vec![0; self.pattern.len()]);
         if plan.batches.len() > 1 && rayon::current_num_threads() > 1 {
             let parts = plan.batches.iter().map_while(|batch| {
                 Some((batch.clone(), rest.split_off_mut(..offset(batch.end) - offset(batch.start))?))
@@ -101,7 +97,7 @@ impl<F: Kernel> Factorisation<'_, F> {
             let (mut scratch, mut places) = workspace();
             (0..plan.work.len()).try_for_each(|s| self.finish(s, factors, 0, &mut places, &mut scratch))?;
         }
-        for node in supernodes(self.structure) {
+        for node in self.nodes.iter() {
             (0..node.width)
                 .for_each(|k| inverse_pivots[node.first + k] = F::one() / node.column(factors, k)[k]);
         }
@@ -117,21 +113,21 @@ impl<F: Kernel> Factorisation<'_, F> {
         places: &mut [u32],
         scratch: &mut Scratch<F>,
     ) -> Result<(), Breakdown> {
-        let node = Supernode::new(self.structure, s);
+        let node = self.nodes.get(s);
         let (height, (earlier, later)) = (node.height(), factors.split_at_mut(node.offset - base));
         let values = &mut later[..node.width * height];
-        node.rows().zip(0..).for_each(|(row, place)| places[row] = place);
+        node.rows.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
         let work = if self.plan.is_top[s] { self.plan.work[s] } else { 0.0 };
         scratch.share(Target { values, height, first: 0 }, work, &|scratch, target| {
             self.assemble(s, target, earlier, base, places, scratch)
         });
         for first in (0..node.width).step_by(PANEL) {
-            if work > 0.0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if work > 0.0 && self.pivots.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Breakdown);
             }
             let width = PANEL.min(node.width - first);
             let (panel, later) = values[first * height..].split_at_mut(width * height);
-            self.eliminate(Target { values: panel, height, first }, &self.signs[node.first..], scratch)?;
+            self.eliminate(Target { values: panel, height, first }, node.first, scratch)?;
             if !later.is_empty() {
                 let (source, work) =
                     (Source { values: panel, height, first }, work.min((later.len() * width) as f64));
@@ -152,16 +148,16 @@ impl<F: Kernel> Factorisation<'_, F> {
         places: &[u32],
         scratch: &mut Scratch<F>,
     ) {
-        let first = self.structure.supernode_begin()[s] as usize + target.first;
+        let first = self.nodes.get(s).first + target.first;
         let end = first + target.values.len() / target.height;
         target.values.fill(F::zero());
         for (column, k) in target.values.chunks_mut(target.height).zip(first..) {
-            for entry in self.pattern.col_range(k) {
-                column[places[self.pattern.row_idx()[entry] as usize] as usize] = self.values[entry];
+            for entry in self.pattern.span(k) {
+                column[places[self.pattern.rows[entry] as usize] as usize] = self.values[entry];
             }
         }
         for update in self.plan.updates(s) {
-            let node = Supernode::new(self.structure, update.source as usize);
+            let node = self.nodes.get(update.source as usize);
             let columns = &node.below[update.start as usize..update.end as usize];
             let [skipped, reached] = [first, end].map(|k| columns.partition_point(|&row| (row as usize) < k));
             if skipped < reached {
@@ -175,11 +171,11 @@ impl<F: Kernel> Factorisation<'_, F> {
         }
     }
 
-    /// Factorises columns that all earlier ones have updated, by halves. `signs` are the supernode's.
+    /// Factorises columns that all earlier ones have updated, by halves. The supernode begins at `step`.
     fn eliminate(
         &self,
         panel: Target<'_, F>,
-        signs: &[i8],
+        step: usize,
         scratch: &mut Scratch<F>,
     ) -> Result<(), Breakdown> {
         let Target { values, height, first } = panel;
@@ -187,24 +183,17 @@ impl<F: Kernel> Factorisation<'_, F> {
         if width > COLUMNS {
             let half = (width / 2).next_multiple_of(COLUMNS);
             let (left, right) = values.split_at_mut(half * height);
-            self.eliminate(Target { values: left, height, first }, signs, scratch)?;
+            self.eliminate(Target { values: left, height, first }, step, scratch)?;
             let mut right = Target { values: right, height, first: first + half };
             scratch.update_within(&mut right, Source { values: left, height, first });
-            return self.eliminate(right, signs, scratch);
+            return self.eliminate(right, step, scratch);
         }
         vectorised(
             #[inline(always)]
             || {
                 for k in first..first + width {
                     let (column, later) = values[(k - first) * height..].split_at_mut(height);
-                    let signed = |value: F| if signs[k] > 0 { value } else { -value };
-                    if signed(column[k]) <= self.threshold {
-                        column[k] = signed(self.substitute);
-                    }
-                    if !column[k].is_finite() || column[k].is_zero() {
-                        return Err(Breakdown);
-                    }
-                    let inverse = F::one() / column[k];
+                    let inverse = self.pivots.invert(step + k, &mut column[k])?;
                     for (other, j) in later.chunks_mut(height).zip(k + 1..) {
                         subtract_multiple(&mut other[j..], column[j] * inverse, &column[j..]);
                     }
@@ -220,16 +209,16 @@ impl<F: Kernel> Factorisation<'_, F> {
 
 /// Overwrites `x` with `(LDLᵀ)⁻¹x`. `buffer` is as long.
 pub(super) fn solve<F: Kernel>(
-    structure: &SymbolicSupernodalCholesky<u32>,
-    factors: &[F],
-    inverse_pivots: &[F],
+    nodes: &Supernodes,
+    (factors, inverse_pivots): (&[F], &[F]),
     x: &mut [F],
     buffer: &mut [F],
 ) {
     vectorised(
         #[inline(always)]
         || {
-            for node in supernodes(structure) {
+            for s in 0..nodes.len() {
+let node = nodes.get(s);
                 if node.width == 1 {
                     let known = x[node.first];
                     for (&i, &l) in node.below.iter().zip(&factors[node.offset + 1..]) {
@@ -245,7 +234,8 @@ pub(super) fn solve<F: Kernel>(
                 x[node.first..][..node.width].copy_from_slice(&local[..node.width]);
                 node.below.iter().zip(&local[node.width..]).for_each(|(&i, &value)| x[i as usize] = value);
             }
-            for node in supernodes(structure).rev() {
+            for s in (0..nodes.len()).rev() {
+let node = nodes.get(s);
                 if node.width == 1 {
                     let mut sum = x[node.first] * inverse_pivots[node.first];
                     for (&i, &l) in node.below.iter().zip(&factors[node.offset + 1..]) {

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
-
-use crate::ldl::supernode::supernodes;
+use crate::ldl::supernode::Supernodes;
 
 /// Waking a thread costs about a tenth of this many multiplications.
 pub(super) const LEAST_WORK: f64 = 1e6;
@@ -23,7 +21,6 @@ pub(super) struct Update {
     pub(super) end: u32,
 }
 
-#[derive(Default)]
 pub(crate) struct Plan {
     starts: Vec<usize>,
     updates: Vec<Update>,
@@ -36,17 +33,15 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(structure: &SymbolicSupernodalCholesky<u32>) -> Self {
-        let count = structure.n_supernodes();
-        let mut owners = Vec::with_capacity(structure.nrows());
-        supernodes(structure).enumerate().for_each(|(s, node)| owners.resize(node.first + node.width, s));
+    pub(in crate::ldl) fn new(nodes: &Supernodes) -> Self {
+        let (count, owner) = (nodes.len(), |row: u32| nodes.owners[row as usize] as usize);
         let (mut all, mut parents, mut work) = (Vec::new(), Vec::new(), vec![0.0; count]);
-        for (s, node) in supernodes(structure).enumerate() {
-            parents.push(node.below.first().map(|&row| owners[row as usize]));
+        for (s, node) in nodes.iter().enumerate() {
+            parents.push(node.below.first().map(|&row| owner(row)));
             work[s] += (node.width as f64).powi(2) * node.height() as f64 / 2.0;
             let mut start = 0;
-            for rows in node.below.chunk_by(|&a, &b| owners[a as usize] == owners[b as usize]) {
-                let (target, end) = (owners[rows[0] as usize], start + rows.len());
+            for rows in node.below.chunk_by(|&a, &b| owner(a) == owner(b)) {
+                let (target, end) = (owner(rows[0]), start + rows.len());
                 work[target] +=
                     (rows.len() * (node.below.len() - start)) as f64 * (node.width + SCATTER_WORK) as f64;
                 all.push((target, Update { source: s as u32, start: start as u32, end: end as u32 }));

@@ -1,16 +1,10 @@
-use std::cell::Cell;
-
 use qprefine::scalar::DoubleDouble;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::ldl::{Ldl, Real, Structure};
 use crate::linear::norm;
-
-thread_local! {
-    /// Whether this thread runs the kernels without the processor's wider vectors.
-    pub(super) static IS_SCALAR: Cell<bool> = const { Cell::new(false) };
-}
+use crate::simd::IS_SCALAR;
 
 /// Solves `[I Aᵀ; A −I] x = b` for a random `A` and a planted `x`. Returns the error of each entry.
 fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
@@ -33,11 +27,11 @@ fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
         rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| IS_SCALAR.set(is_scalar));
     pool.build().unwrap().install(|| {
         let mut ldl = Ldl::analyse(n + m, n, &entries).unwrap();
-        let Structure::Supernodal(structure) = ldl.symbolic.raw() else {
+        let Structure::Supernodal(nodes, plan) = &ldl.analysis.structure else {
             panic!("the factors are simplicial")
         };
-        assert!(super::supernodes(structure).any(|node| node.width > super::PANEL));
-        assert!(ldl.plan.batches.len() > 1 && ldl.plan.is_top.contains(&true));
+        assert!(nodes.iter().any(|node| node.width > super::PANEL));
+        assert!(plan.batches.len() > 1 && plan.is_top.contains(&true));
         ldl.load(values);
         ldl.factorise(&shift, 1.0).unwrap();
         ldl.solve(&mut x);
