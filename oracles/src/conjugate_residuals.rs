@@ -5,7 +5,7 @@
 //! diverge or crawl.
 
 use crate::ldl::{Ldl, Real};
-use crate::linear::{add_multiple, clear, norm, weighted_norm};
+use crate::linear::{add_multiple, clear, norm, weighted_dot, weighted_norm};
 
 /// On a system that may be inconsistent, refinement ends after this many steps in a row that each
 /// remove less than `IDLE_GAIN` of the squared residual.
@@ -52,9 +52,7 @@ impl<F: Real> ConjugateResiduals<F> {
         residual: &mut [F],
     ) {
         let System { ldl, multiply, pinned, weights, noise } = system;
-        let inner = |a: &[F], b: &[F]| -> f64 {
-            a.iter().zip(b).zip(weights).map(|((a, b), w)| (a.to_f64() * w) * (b.to_f64() * w)).sum()
-        };
+        let inner = |a: &[F], b: &[F]| weighted_dot(a, b, weights);
         let mut idle_steps = 0;
         for step in 0..self.max_steps {
             if self.basis.len() == step {

@@ -3,12 +3,15 @@
 //! With diagonal factors `S` and `R` the scaled problem has the matrices `SQS` and `RAS`, and its
 //! solution `(x̂, ŷ)` gives `x = Sx̂` and `y = Rŷ`.
 
+use std::sync::OnceLock;
+
 use qprefine::oracle::{Answer, OracleError, Qp};
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
-use crate::flat::{Flat, FlatKkt};
+use crate::jagged::Jagged;
 use crate::linear::{column_dot, same_pattern, size};
+use crate::simd::vectorised;
 use crate::tolerance::epsilon;
 
 /// Each pass halves the logarithm of the imbalance, so these cover the range of `f64`.
@@ -22,32 +25,89 @@ pub(crate) struct Equilibrated<F> {
     pub(crate) column_scale: Vec<f64>,
     /// The diagonal of `R`.
     pub(crate) row_scale: Vec<f64>,
+    /// The places and the scaled entries of one triangle of `[Q Aᵀ; A 0]`.
+    pub(crate) places: Vec<(usize, usize)>,
+    pub(crate) values: Vec<F>,
+    /// The scaled `[Q 0; 0 0]` and `[0 Aᵀ; A 0]`, for products with whole vectors.
+    pub(crate) curvature: Jagged<F>,
+    pub(crate) coupling: Jagged<F>,
+    columns: OnceLock<Columns<F>>,
+}
+
+/// The scaled matrices by columns.
+pub(crate) struct Columns<F> {
     /// Both triangles of `SQS`.
     pub(crate) hessian: SparseMatrix<F>,
     /// `RAS`.
     pub(crate) matrix: SparseMatrix<F>,
     /// `(RAS)ᵀ`, whose columns are the rows.
     pub(crate) transpose: SparseMatrix<F>,
-    /// Those three again, for products with whole vectors.
-    pub(crate) flat: FlatKkt<F>,
 }
 
 impl<F: Float> Equilibrated<F> {
     /// Brings the largest entry of every row and column near 1.
     pub(crate) fn new(qp: &Qp<F>) -> Self {
-        let (hessian, matrix) = (qp.hessian.mirrored().map(|_, _, &&value| value), &qp.matrix);
-        let (column_scale, row_scale) = factors(&hessian, matrix);
-        let scaled = |value: F, a: f64, b: f64| value * F::from_f64(a) * F::from_f64(b);
-        let hessian = hessian.map(|i, j, &value| scaled(value, column_scale[i], column_scale[j]));
-        let matrix = matrix.map(|i, j, &value| scaled(value, row_scale[i], column_scale[j]));
-        let transpose = matrix.transposed().map(|_, _, &&value| value);
-        let source = [qp.hessian.clone(), qp.matrix.clone()];
-        let flat = FlatKkt {
-            hessian: Flat::new(&hessian),
-            matrix: Flat::new(&matrix),
-            transpose: Flat::new(&transpose),
-        };
-        Self { source, column_scale, row_scale, hessian, matrix, transpose, flat }
+        let (n, dimension, curved) = (qp.variables(), qp.variables() + qp.rows(), qp.hessian.values().len());
+        let mut values = [qp.hessian.values(), qp.matrix.values()].concat();
+        let mut places = Vec::with_capacity(values.len());
+        for (matrix, offset) in [(&qp.hessian, 0), (&qp.matrix, n)] {
+            for (j, span) in matrix.starts().windows(2).enumerate() {
+                places.extend(matrix.indices()[span[0]..span[1]].iter().map(|&i| (offset + i, j)));
+            }
+        }
+        let mut curvature = Jagged::new(n, &places[..curved], &values[..curved]);
+        let mut coupling = Jagged::new(dimension, &places[curved..], &values[curved..]);
+
+        // A slack can take any scale, so its entry must not hide how small the rest of its row is.
+        let mut scales = vec![1.0; dimension];
+        (0..n).for_each(|j| scales[j] = f64::from(qp.matrix.column(j).len() != 1));
+        places[..curved].iter().for_each(|&(i, j)| (scales[i], scales[j]) = (1.0, 1.0));
+        // A factor and its square stay far inside the float's range.
+        let limit = epsilon(F::precision()).max(f64::EPSILON).recip();
+        balance(&mut scales, limit, &|scales, norms| {
+            curvature.raise_to_norms(scales, norms);
+            coupling.raise_to_norms(scales, norms);
+        });
+        for j in 0..n {
+            if scales[j] == 0.0 {
+                let entry = qp.matrix.column(j).map(|(i, &value)| size(value) * scales[n + i]).sum::<f64>();
+                let scale = if entry > 0.0 { entry.recip().clamp(limit.recip(), limit) } else { 1.0 };
+                scales[j] = nearest_power_of_two(scale);
+            }
+        }
+
+        for (value, &(i, j)) in values.iter_mut().zip(&places) {
+            *value = scaled(*value, scales[i], scales[j]);
+        }
+        curvature.load(&values[..curved]);
+        coupling.load(&values[curved..]);
+        let (source, row_scale) = ([qp.hessian.clone(), qp.matrix.clone()], scales.split_off(n));
+        Self {
+            source,
+            column_scale: scales,
+            row_scale,
+            places,
+            values,
+            curvature,
+            coupling,
+            columns: OnceLock::new(),
+        }
+    }
+
+    /// The scaled matrices by columns, which are formed when they are first needed.
+    #[inline]
+    pub(crate) fn columns(&self) -> &Columns<F> {
+        self.columns.get_or_init(|| {
+            let ([hessian, matrix], columns, rows) = (&self.source, &self.column_scale, &self.row_scale);
+            let hessian = hessian.mirrored().map(|i, j, &&value| scaled(value, columns[i], columns[j]));
+            let matrix = matrix.map(|i, j, &value| scaled(value, rows[i], columns[j]));
+            Columns { hessian, transpose: matrix.transposed().map(|_, _, &&value| value), matrix }
+        })
+    }
+
+    /// Whether `Q` has no entries.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.source[0].values().is_empty()
     }
 
     /// Whether `qp` has these matrices.
@@ -71,12 +131,14 @@ impl<F: Float> Equilibrated<F> {
             };
             bounds.iter().zip(&self.column_scale).map(scaled).collect()
         };
+        let (lower, upper): (Vec<F>, Vec<F>) = (bounds(&qp.lower), bounds(&qp.upper));
         Scaled {
             matrices: self,
             cost: product(&qp.cost, &self.column_scale),
             rhs: product(&qp.rhs, &self.row_scale),
-            lower: bounds(&qp.lower),
-            upper: bounds(&qp.upper),
+            fixed: (0..lower.len()).filter(|&j| lower[j] == upper[j]).collect(),
+            lower,
+            upper,
         }
     }
 
@@ -99,21 +161,23 @@ impl<F: Float> Equilibrated<F> {
     /// Writes `[Q Aᵀ; A 0] + diag(shift)` times `vector` into `image`.
     pub(crate) fn multiply(&self, shift: &[F], vector: &[F], image: &mut [F]) {
         image.iter_mut().zip(shift).zip(vector).for_each(|((entry, &shift), &value)| *entry = shift * value);
-        let n = self.matrix.columns();
-        let ((x, y), (dual, primal)) = (vector.split_at(n), image.split_at_mut(n));
-        self.flat.hessian.add_product(x, dual);
-        self.flat.transpose.add_product(y, dual);
-        self.flat.matrix.add_product(x, primal);
+        self.add_product(vector, image);
+    }
+
+    /// Adds `[Q Aᵀ; A 0]` times `vector` to `sums`.
+    pub(crate) fn add_product(&self, vector: &[F], sums: &mut [F]) {
+        self.curvature.add_product(vector, sums);
+        self.coupling.add_product(vector, sums);
     }
 
     /// Row `k` of `[Q Aᵀ; A 0]` times `vector`, and the sum of its terms' sizes.
     #[inline]
     pub(crate) fn kkt_row(&self, k: usize, vector: &[F]) -> (F, f64) {
-        let (x, y) = vector.split_at(self.matrix.columns());
+        let ((x, y), columns) = (vector.split_at(self.column_scale.len()), self.columns());
         if k >= x.len() {
-            return column_dot(&self.transpose, k - x.len(), x);
+            return column_dot(&columns.transpose, k - x.len(), x);
         }
-        let (curved, linear) = (column_dot(&self.hessian, k, x), column_dot(&self.matrix, k, y));
+        let (curved, linear) = (column_dot(&columns.hessian, k, x), column_dot(&columns.matrix, k, y));
         (curved.0 + linear.0, curved.1 + linear.1)
     }
 }
@@ -125,6 +189,8 @@ pub(crate) struct Scaled<'a, F> {
     pub(crate) rhs: Vec<F>,
     pub(crate) lower: Vec<F>,
     pub(crate) upper: Vec<F>,
+    /// The variables whose bounds are equal.
+    pub(crate) fixed: Vec<usize>,
 }
 
 impl<F: Float> Scaled<'_, F> {
@@ -137,59 +203,54 @@ impl<F: Float> Scaled<'_, F> {
         self.lower[variable] == self.upper[variable]
     }
 
-    /// The distances from `value` down to the variable's lower bound and up to its upper one.
+    /// The [`room`] of a variable at `value`.
     #[inline]
     pub(crate) fn room(&self, variable: usize, value: F) -> (f64, f64) {
-        let (lower, upper) = (self.lower[variable], self.upper[variable]);
-        let below = if lower.is_finite() { (value - lower).to_f64() } else { f64::INFINITY };
-        let above = if upper.is_finite() { (upper - value).to_f64() } else { f64::INFINITY };
-        (below, above)
+        room(value, self.lower[variable], self.upper[variable])
     }
+}
+
+/// The distances from `value` down to the lower bound and up to the upper one.
+#[inline(always)]
+pub(crate) fn room<F: Float>(value: F, lower: F, upper: F) -> (f64, f64) {
+    let below = if lower.is_finite() { (value - lower).to_f64() } else { f64::INFINITY };
+    let above = if upper.is_finite() { (upper - value).to_f64() } else { f64::INFINITY };
+    (below, above)
 }
 
 fn product<F: Float>(values: &[F], scales: &[f64]) -> Vec<F> {
     values.iter().zip(scales).map(|(&value, &scale)| value * F::from_f64(scale)).collect()
 }
 
-/// The diagonals of `S` and `R`.
-fn factors<F: Float>(hessian: &SparseMatrix<F>, matrix: &SparseMatrix<F>) -> (Vec<f64>, Vec<f64>) {
-    let (n, m) = (matrix.columns(), matrix.rows());
-    // A slack can take any scale, so its entry must not hide how small the rest of its row is.
-    let is_slack = |j: usize| matrix.column(j).len() == 1 && hessian.column(j).len() == 0;
-    // A factor and its square stay far inside the float's range.
-    let limit = epsilon(F::precision()).max(f64::EPSILON).recip();
-    let (mut columns, mut rows) = (vec![1.0; n], vec![1.0; m]);
-    let (mut column_norms, mut row_norms) = (vec![0.0; n], vec![0.0; m]);
+fn scaled<F: Float>(value: F, row: f64, column: f64) -> F {
+    value * F::from_f64(row) * F::from_f64(column)
+}
+
+/// Brings the scales that are not zero to powers of two between `1/limit` and `limit` that balance a matrix.
+/// `measure` raises zeros to the norms of its rows, with only the columns scaled.
+fn balance(scales: &mut [f64], limit: f64, measure: &dyn Fn(&[f64], &mut [f64])) {
+    let (mut norms, least) = (vec![0.0; scales.len()], limit.recip());
     for _ in 0..MAX_PASSES {
-        row_norms.fill(0.0);
-        for j in (0..n).filter(|&j| !is_slack(j)) {
-            let mut norm = hessian.column(j).fold(0.0, |norm, (i, &q)| f64::max(norm, size(q) * columns[i]));
-            for (i, &value) in matrix.column(j) {
-                let entry = size(value) * rows[i];
-                norm = norm.max(entry);
-                row_norms[i] = f64::max(row_norms[i], entry * columns[j]);
-            }
-            column_norms[j] = norm * columns[j];
-        }
-        let mut is_balanced = true;
-        for (scale, &norm) in columns.iter_mut().zip(&column_norms).chain(rows.iter_mut().zip(&row_norms)) {
-            if norm > 0.0 {
-                is_balanced &= (0.7..1.4).contains(&norm);
-                *scale = (*scale / norm.sqrt()).clamp(limit.recip(), limit);
-            }
-        }
+        norms.fill(0.0);
+        measure(scales, &mut norms);
+        let is_balanced = vectorised(
+            #[inline(always)]
+            || {
+                let mut is_balanced = true;
+                for (scale, &norm) in scales.iter_mut().zip(&norms) {
+                    let norm = norm * *scale;
+                    let balanced = Float::min(Float::max(*scale / norm.sqrt(), least), limit);
+                    is_balanced &= (norm == 0.0) | ((0.7 <= norm) & (norm < 1.4));
+                    *scale = if norm > 0.0 { balanced } else { *scale };
+                }
+                is_balanced
+            },
+        );
         if is_balanced {
             break;
         }
     }
-    rows.iter_mut().for_each(|scale| *scale = nearest_power_of_two(*scale));
-    for (j, scale) in columns.iter_mut().enumerate() {
-        if let Some((i, &value)) = matrix.column(j).find(|&(_, value)| is_slack(j) && !value.is_zero()) {
-            *scale = (size(value) * rows[i]).recip().clamp(limit.recip(), limit);
-        }
-        *scale = nearest_power_of_two(*scale);
-    }
-    (columns, rows)
+    scales.iter_mut().for_each(|scale| *scale = nearest_power_of_two(*scale));
 }
 
 /// The nearest in ratio, for a positive normal number.

@@ -8,9 +8,9 @@
 mod conjugate_residuals;
 mod dense_active_set;
 mod equilibrate;
-mod flat;
 mod interface;
 mod interior_point;
+mod jagged;
 mod ldl;
 mod linear;
 mod options;

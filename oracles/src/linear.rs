@@ -5,6 +5,8 @@
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
 
+use crate::simd::vectorised_in_f64;
+
 /// The absolute value, rounded.
 #[inline]
 pub(crate) fn size<F: Float>(value: F) -> f64 {
@@ -14,19 +16,47 @@ pub(crate) fn size<F: Float>(value: F) -> f64 {
 /// The largest of some sizes: zero if there are none, infinite if one is NaN.
 #[inline]
 pub(crate) fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
-    // Without their signs, floats are ordered as their bits are, with NaN last.
-    let bits = sizes.into_iter().fold(0, |bits, size| size.abs().to_bits().max(bits));
-    f64::from_bits(bits.min(f64::INFINITY.to_bits()))
+    let mut largest = Largest::default();
+    sizes.into_iter().for_each(|size| largest.include(size));
+    largest.get()
+}
+
+/// The running form of [`largest`]. Without their signs, floats are ordered as their bits are, with NaN last.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Largest(i64);
+
+impl Largest {
+    #[inline(always)]
+    pub(crate) fn include(&mut self, size: f64) {
+        self.0 = self.0.max(size.abs().to_bits() as i64);
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> f64 {
+        f64::from_bits((self.0 as u64).min(f64::INFINITY.to_bits()))
+    }
 }
 
 /// The maximum norm.
 pub(crate) fn norm<F: Float>(vector: &[F]) -> f64 {
-    largest(vector.iter().map(|value| value.to_f64()))
+    vectorised_in_f64!(F, {
+        let mut norm = Largest::default();
+        for value in vector {
+            norm.include(value.to_f64());
+        }
+        norm.get()
+    })
 }
 
 /// The maximum norm of the entrywise product.
 pub(crate) fn weighted_norm<F: Float>(vector: &[F], weights: &[f64]) -> f64 {
-    largest(vector.iter().zip(weights).map(|(value, weight)| value.to_f64() * weight))
+    vectorised_in_f64!(F, {
+        let mut norm = Largest::default();
+        for (value, weight) in vector.iter().zip(weights) {
+            norm.include(value.to_f64() * weight);
+        }
+        norm.get()
+    })
 }
 
 /// The inner product, in four independent sums that the compiler can vectorise.
@@ -39,6 +69,19 @@ pub(crate) fn dot<F: Float>(a: &[F], b: &[F]) -> F {
     }
     let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     a_rest.iter().zip(b_rest).fold(sum, |sum, (&a, &b)| sum + a * b)
+}
+
+/// The inner product of the two entrywise products with `weights`.
+pub(crate) fn weighted_dot<F: Float>(a: &[F], b: &[F], weights: &[f64]) -> f64 {
+    let (a, b, weights) =
+        (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>(), weights[..a.len()].as_chunks::<4>());
+    let term = |a: F, b: F, weight: f64| (a.to_f64() * weight) * (b.to_f64() * weight);
+    let mut sums = [0.0; 4];
+    for ((a, b), weights) in a.0.iter().zip(b.0).zip(weights.0) {
+        sums = std::array::from_fn(|k| sums[k] + term(a[k], b[k], weights[k]));
+    }
+    let rest: f64 = (0..a.1.len()).map(|k| term(a.1[k], b.1[k], weights.1[k])).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 /// `target += factor · vector`.

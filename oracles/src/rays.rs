@@ -21,7 +21,7 @@ pub(crate) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, x: &[F], v: &[
     let mut add = |term: f64| (gap, magnitude) = (gap + term, magnitude + term.abs());
     v.iter().zip(&problem.rhs).for_each(|(&v, &b)| add((v * b).to_f64()));
     for j in 0..problem.cost.len() {
-        let slope = column_dot(&problem.matrices.matrix, j, v).0;
+        let slope = column_dot(&problem.matrices.columns().matrix, j, v).0;
         let bound = if slope > F::zero() { problem.upper[j] } else { problem.lower[j] };
         if bound.is_finite() {
             add(-(slope * bound).to_f64());
@@ -49,7 +49,7 @@ pub(crate) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, y: &[F], d: &[F
     if allowance <= violation * multipliers {
         return false;
     }
-    (0..m).for_each(|i| violation += size(column_dot(&matrices.transpose, i, d).0));
-    (0..n).for_each(|j| curvature += size(column_dot(&matrices.hessian, j, d).0));
+    (0..m).for_each(|i| violation += size(column_dot(&matrices.columns().transpose, i, d).0));
+    (0..n).for_each(|j| curvature += size(column_dot(&matrices.columns().hessian, j, d).0));
     allowance > (violation + curvature) * multipliers
 }

@@ -148,7 +148,7 @@ impl<F: Float> Factors<F> {
         let mut rows = vec![0.0; point.y.len()];
         model.matrix.entries().for_each(|(i, j, &value)| rows[i] += size(value) * primal[j]);
         for j in 0..model.variables() {
-            dual[j] += column_dot(&model.equilibrated.hessian, j, &point.x).1;
+            dual[j] += column_dot(&model.equilibrated.columns().hessian, j, &point.x).1;
         }
         let gradient: Vec<f64> = self.basic.iter().map(|&j| dual[j]).collect();
         let (mut basic, mut multipliers) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);

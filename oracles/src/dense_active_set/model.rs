@@ -33,22 +33,22 @@ impl<F: Float> Model<F> {
     pub(super) fn new(qp: &Qp<F>) -> Result<Self, OracleError> {
         let (n, m) = (qp.variables(), qp.rows());
         let equilibrated = Equilibrated::new(qp);
-        let entries = equilibrated.matrix.entries().map(|(i, j, &value)| (i, j, value));
+        let entries = equilibrated.columns().matrix.entries().map(|(i, j, &value)| (i, j, value));
         let entries = entries.filter(|entry| !entry.2.is_zero()).chain((0..m).map(|i| (i, n + i, F::one())));
         let matrix = SparseMatrix::from_triplets(m, n + m, entries.collect())
             .map_err(|error| OracleError::Failed(error.to_string()))?;
-        let hessian_norm = norm(equilibrated.hessian.values());
+        let hessian_norm = norm(equilibrated.columns().hessian.values());
         Ok(Self { equilibrated, matrix, hessian_norm })
     }
 
     /// The number of variables, without the artificial ones.
     pub(super) fn variables(&self) -> usize {
-        self.equilibrated.matrix.columns()
+        self.equilibrated.column_scale.len()
     }
 
     /// `gradient += Qx`.
     pub(super) fn add_hessian_product(&self, x: &[F], gradient: &mut [F]) {
-        add_product(&self.equilibrated.hessian, x, F::one(), gradient);
+        add_product(&self.equilibrated.columns().hessian, x, F::one(), gradient);
     }
 
     /// `residual −= [A I]x`.
@@ -58,14 +58,14 @@ impl<F: Float> Model<F> {
 
     /// `gradient −= [A I]ᵀy`.
     pub(super) fn subtract_transposed_product(&self, y: &[F], gradient: &mut [F]) {
-        add_product(&self.equilibrated.transpose, y, -F::one(), gradient);
+        add_product(&self.equilibrated.columns().transpose, y, -F::one(), gradient);
         gradient[self.variables()..].iter_mut().zip(y).for_each(|(entry, &y)| *entry -= y);
     }
 
     pub(super) fn curvature(&self, direction: &[F]) -> Curvature<F> {
         let (mut value, mut terms) = (F::zero(), 0.0);
         for (j, &entry) in direction[..self.variables()].iter().enumerate().filter(|(_, p)| !p.is_zero()) {
-            let (product, sizes) = column_dot(&self.equilibrated.hessian, j, direction);
+            let (product, sizes) = column_dot(&self.equilibrated.columns().hessian, j, direction);
             value += entry * product;
             terms += size(entry) * sizes;
         }

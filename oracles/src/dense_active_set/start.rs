@@ -13,9 +13,9 @@ pub(super) fn guess<F: Float>(problem: &Scaled<'_, F>) -> Vec<Activity> {
     let mut working_set: Vec<Activity> = (0..n).map(|j| near_zero(problem, j)).collect();
     let mut has_slack = vec![false; m];
     for j in (0..n).rev().filter(|&j| problem.cost[j].is_zero() && !problem.is_fixed(j)) {
-        let mut column = problem.matrices.matrix.column(j);
+        let mut column = problem.matrices.columns().matrix.column(j);
         if let (Some((i, _)), None, 0) =
-            (column.next(), column.next(), problem.matrices.hessian.column(j).len())
+            (column.next(), column.next(), problem.matrices.columns().hessian.column(j).len())
             && !std::mem::replace(&mut has_slack[i], true)
         {
             working_set[j] = Activity::Free;

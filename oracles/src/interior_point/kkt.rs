@@ -11,7 +11,7 @@
 use crate::conjugate_residuals::{ConjugateResiduals, System};
 use crate::equilibrate::{Equilibrated, Scaled};
 use crate::ldl::{Breakdown, Ldl, Real};
-use crate::linear::{clear, weighted_norm};
+use crate::linear::{add_multiple, clear, weighted_norm};
 use crate::tolerance::huge;
 
 /// The weighted residual of a solution before and after its refinement.
@@ -23,7 +23,7 @@ pub(super) struct SolveError {
 pub(super) struct Kkt<'a, F> {
     matrices: &'a Equilibrated<F>,
     ldl: &'a mut Ldl<F>,
-    fixed: Vec<usize>,
+    fixed: &'a [usize],
     shift: Vec<F>,
     /// The diagonal of `Θ`.
     pub(super) barrier: Vec<F>,
@@ -31,6 +31,8 @@ pub(super) struct Kkt<'a, F> {
     /// The reciprocal of the residual that each equation may keep.
     pub(super) weights: Vec<f64>,
     pub(super) solution: Vec<F>,
+    /// The right-hand side that the solution is for.
+    solved: Vec<F>,
     residual: Vec<F>,
     candidate: Vec<F>,
     refinement: ConjugateResiduals<F>,
@@ -43,13 +45,14 @@ impl<'a, F: Real> Kkt<'a, F> {
         Self {
             matrices: problem.matrices,
             ldl,
-            fixed: (0..n).filter(|&j| problem.is_fixed(j)).collect(),
+            fixed: &problem.fixed,
             shift: zeros.clone(),
             barrier: vec![F::zero(); n],
             rhs: zeros.clone(),
             weights: vec![0.0; n + m],
             solution: zeros.clone(),
             residual: zeros.clone(),
+            solved: zeros.clone(),
             refinement: ConjugateResiduals::new(refinement_steps),
             candidate: zeros,
         }
@@ -66,21 +69,33 @@ impl<'a, F: Real> Kkt<'a, F> {
     /// Solves the system once.
     pub(super) fn solve(&mut self) {
         self.solution.copy_from_slice(&self.rhs);
+        self.solved.copy_from_slice(&self.rhs);
         self.ldl.solve(&mut self.solution);
-        clear(&mut self.solution, &self.fixed);
+        clear(&mut self.solution, self.fixed);
     }
 
-    /// Refines the solution until its weighted residual is at most 1.
-    pub(super) fn refine(&mut self) -> SolveError {
+    /// Brings the solution to a changed right-hand side. Solving for the change alone keeps what
+    /// refinement has gained.
+    pub(super) fn solve_change(&mut self) {
+        for (change, (solved, &rhs)) in self.candidate.iter_mut().zip(self.solved.iter_mut().zip(&self.rhs)) {
+            (*change, *solved) = (rhs - *solved, rhs);
+        }
+        self.ldl.solve(&mut self.candidate);
+        clear(&mut self.candidate, self.fixed);
+        add_multiple(&mut self.solution, F::one(), &self.candidate);
+    }
+
+    /// If the solution's weighted residual is over `allowed`, refines until it is at most 1.
+    pub(super) fn refine(&mut self, allowed: f64) -> SolveError {
         self.candidate.copy_from_slice(&self.solution);
         let first = self.measure_candidate();
-        if first <= 1.0 {
+        if first <= allowed {
             return SolveError { before: first, after: first };
         }
         let system = System {
             ldl: self.ldl,
             multiply: |vector: &[F], image: &mut [F]| self.matrices.multiply(&self.shift, vector, image),
-            pinned: &self.fixed,
+            pinned: self.fixed,
             weights: &self.weights,
             noise: None,
         };
@@ -96,7 +111,7 @@ impl<'a, F: Real> Kkt<'a, F> {
     fn measure_candidate(&mut self) -> f64 {
         self.matrices.multiply(&self.shift, &self.candidate, &mut self.residual);
         self.residual.iter_mut().zip(&self.rhs).for_each(|(residual, &rhs)| *residual = rhs - *residual);
-        clear(&mut self.residual, &self.fixed);
+        clear(&mut self.residual, self.fixed);
         weighted_norm(&self.residual, &self.weights)
     }
 }

@@ -3,6 +3,7 @@
 use std::mem::swap;
 
 use qprefine::oracle::{Answer, Claim};
+use qprefine::scalar::Float;
 
 use super::kkt::Kkt;
 use super::point::{Bound, Pair, Point};
@@ -13,8 +14,9 @@ use super::settings::Settings;
 use super::start::Start;
 use crate::equilibrate::Scaled;
 use crate::ldl::{Breakdown, Ldl, Real};
-use crate::linear::{column_dot, largest, size, weighted_norm};
+use crate::linear::{clear, largest, norm, size, weighted_norm};
 use crate::rays;
+use crate::simd::vectorised_in_f64;
 use crate::tolerance::epsilon;
 
 /// The share of the present infeasibility that a linear solve may leave. Its errors are measured
@@ -23,7 +25,7 @@ const FORCING: f64 = 0.01;
 /// A solve has failed if a full step along it would not halve the infeasibility.
 const FAILED_SOLVE: f64 = 0.5 / FORCING;
 /// After a predictor this accurate, the correctors' residuals are not worth computing.
-const CLEAN_SOLVE: f64 = 1e-4;
+const CLEAN_SOLVE: f64 = 1e-2;
 /// How often one iteration strengthens the regularisation before it gives up.
 const MAX_ATTEMPTS: usize = 12;
 /// A step under this length is short, and one over its complement is long.
@@ -52,6 +54,8 @@ pub(super) struct Method<'a, F> {
     point: Point<F>,
     residuals: Residuals<F>,
     direction: Point<F>,
+    /// The steps along the direction at which `s` and `z` reach their boundary.
+    reach: Pair,
     /// The direction to return to if a corrector does not help.
     fallback: Point<F>,
     /// The change of `s ∘ z` at which the direction aims.
@@ -83,6 +87,7 @@ impl<'a, F: Real> Method<'a, F> {
             targets: zeros.s.clone(),
             inverse_slacks: zeros.s.clone(),
             direction: zeros.clone(),
+            reach: Pair::default(),
             fallback: zeros,
             bounds,
         }
@@ -209,30 +214,46 @@ impl<'a, F: Real> Method<'a, F> {
     /// Sets the barrier's diagonal, and how accurately each equation must be solved.
     fn linearise(&mut self) {
         let (tolerable, floor) = (self.tolerable_infeasibility(FORCING), self.settings.tolerance / 10.0);
-        for (k, weight) in self.kkt.weights.iter_mut().enumerate() {
-            let residual = if k < self.point.x.len() { tolerable.dual } else { tolerable.primal };
-            *weight = ((FORCING * residual).max(floor) + rounding::<F>(self.residuals.magnitudes[k])).recip();
-        }
-        self.kkt.barrier.fill(F::zero());
-        for (k, bound) in self.bounds.iter().enumerate() {
-            self.inverse_slacks[k] = F::one() / self.point.s[k];
-            self.kkt.barrier[bound.variable] += self.point.z[k] * self.inverse_slacks[k];
-            // An error that is small beside a bound's multiplier is absorbed by it.
-            let weight = &mut self.kkt.weights[bound.variable];
-            *weight = weight.min((FORCING * FORCING * size(self.point.z[k])).recip());
-        }
+        let Self { kkt: Kkt { weights, barrier, .. }, point, inverse_slacks, .. } = self;
+        let (n, count) = (barrier.len(), self.bounds.len());
+        let (inverses, s, z) = (&mut inverse_slacks[..count], &point.s[..count], &point.z[..count]);
+        barrier.fill(F::zero());
+        vectorised_in_f64!(F, {
+            // Until the last loop, the weights hold their reciprocals.
+            for (span, residual) in [(0..n, tolerable.dual), (n..weights.len(), tolerable.primal)] {
+                let allowed = (FORCING * residual).max(floor);
+                for (weight, &magnitude) in
+                    weights[span.clone()].iter_mut().zip(&self.residuals.magnitudes[span])
+                {
+                    *weight = allowed + rounding::<F>(magnitude);
+                }
+            }
+            for k in 0..count {
+                inverses[k] = F::one() / s[k];
+            }
+            for (k, bound) in self.bounds.iter().enumerate() {
+                barrier[bound.variable] += z[k] * inverses[k];
+                // An error that is small beside a bound's multiplier is absorbed by it.
+                weights[bound.variable] = Float::max(weights[bound.variable], FORCING * FORCING * size(z[k]));
+            }
+            for weight in weights.iter_mut() {
+                *weight = weight.recip();
+            }
+        })
     }
 
     /// Factorises and finds the direction that aims at `μ = 0`, with more regularisation if the
     /// factors are too poor for that. Returns the error of the unrefined solve.
     fn predict(&mut self) -> Result<f64, Breakdown> {
-        for k in 0..self.bounds.len() {
-            self.targets[k] = -self.point.s[k] * self.point.z[k];
+        for (target, (&s, &z)) in self.targets.iter_mut().zip(self.point.s.iter().zip(&self.point.z)) {
+            *target = -s * z;
         }
         for _ in 0..MAX_ATTEMPTS {
             if self.kkt.factorise(self.regularisation.rho, self.regularisation.delta).is_ok() {
-                self.solve_newton();
-                let error = self.kkt.refine();
+                self.pose_newton();
+                self.kkt.solve();
+                // The predictor only steers, unless there are no bounds and so no corrector.
+                let error = self.kkt.refine(if self.bounds.is_empty() { 1.0 } else { FAILED_SOLVE });
                 if error.after <= FAILED_SOLVE {
                     self.read_direction();
                     return Ok(error.before);
@@ -249,7 +270,7 @@ impl<'a, F: Real> Method<'a, F> {
         if self.bounds.is_empty() {
             return 0.0;
         }
-        let (mu, step) = (self.residuals.mu, self.point.longest_step(&self.direction));
+        let (mu, step) = (self.residuals.mu, self.reach.up_to_one());
         let mehrotra = (self.point.mu_after(&self.direction, step) / mu).min(1.0).powi(3);
         // While regularisation holds feasibility back, μ waits: ahead, it would pin the wrong bounds.
         let bias = self.bias();
@@ -257,8 +278,9 @@ impl<'a, F: Real> Method<'a, F> {
         let target_mu = mu * mehrotra.max(held_back * held_back / 2.0);
         // After a short predictor its second-order term is a wild extrapolation.
         let trust = F::from_f64(if step.min() < SHORT_STEP { step.product().sqrt() } else { 1.0 });
-        for k in 0..self.bounds.len() {
-            self.targets[k] += F::from_f64(target_mu) - trust * self.direction.s[k] * self.direction.z[k];
+        for (target, (&s, &z)) in self.targets.iter_mut().zip(self.direction.s.iter().zip(&self.direction.z))
+        {
+            *target += F::from_f64(target_mu) - trust * s * z;
         }
         self.find_direction(must_refine);
         target_mu
@@ -269,43 +291,52 @@ impl<'a, F: Real> Method<'a, F> {
         const LEAST_GAIN: f64 = 1.02;
         let (low, high) = (target_mu / 10.0, target_mu * 10.0);
         for _ in 0..self.settings.correctors {
-            let step = self.point.longest_step(&self.direction);
+            let step = self.reach.up_to_one();
             if step.min() > 1.0 - SHORT_STEP {
                 break;
             }
             let longer = |length: f64| (1.5 * length + SHORT_STEP).min(1.0);
             let trial = Pair { primal: longer(step.primal), dual: longer(step.dual) };
-            for k in 0..self.bounds.len() {
-                let product = self.point.product_after(&self.direction, trial, k);
-                self.targets[k] += F::from_f64((product.max(low).min(high) - product).max(-high));
+            for (target, product) in
+                self.targets.iter_mut().zip(self.point.products_after(&self.direction, trial))
+            {
+                *target +=
+                    F::from_f64(Float::max(Float::min(Float::max(product, low), high) - product, -high));
             }
+            let reach = self.reach;
             swap(&mut self.direction, &mut self.fallback);
             self.find_direction(must_refine);
-            if self.point.longest_step(&self.direction).product() < LEAST_GAIN * step.product() {
+            if self.reach.up_to_one().product() < LEAST_GAIN * step.product() {
                 swap(&mut self.direction, &mut self.fallback);
+                self.reach = reach;
                 break;
             }
         }
     }
 
     fn find_direction(&mut self, must_refine: bool) {
-        self.solve_newton();
+        self.pose_newton();
         if must_refine {
-            self.kkt.refine();
+            self.kkt.solve_change();
+            self.kkt.refine(1.0);
+        } else {
+            self.kkt.solve();
         }
         self.read_direction();
     }
 
-    /// Solves Newton's equations for the present targets, with `Δs` and `Δz` eliminated.
-    fn solve_newton(&mut self) {
+    /// Sets the right-hand side of Newton's equations for the present targets, with `Δs` and `Δz` eliminated.
+    fn pose_newton(&mut self) {
         let Self { kkt, point, residuals, targets, inverse_slacks, .. } = self;
         kkt.rhs.iter_mut().zip(&residuals.dual).for_each(|(rhs, &residual)| *rhs = -residual);
         kkt.rhs[point.x.len()..].copy_from_slice(&residuals.rows);
+        let count = self.bounds.len();
+        let [targets, z, gaps, inverses] =
+            [targets, &point.z, &residuals.bounds, inverse_slacks].map(|all| &all[..count]);
+        let rhs = &mut kkt.rhs[..];
         for (k, bound) in self.bounds.iter().enumerate() {
-            kkt.rhs[bound.variable] +=
-                bound.sign * (targets[k] - point.z[k] * residuals.bounds[k]) * inverse_slacks[k];
+            rhs[bound.variable] += bound.sign * (targets[k] - z[k] * gaps[k]) * inverses[k];
         }
-        kkt.solve();
     }
 
     /// Completes the linear system's solution to a direction.
@@ -314,24 +345,34 @@ impl<'a, F: Real> Method<'a, F> {
         let (x, minus_y) = kkt.solution.split_at(point.x.len());
         direction.x.copy_from_slice(x);
         direction.y.iter_mut().zip(minus_y).for_each(|(y, &value)| *y = -value);
+        let count = self.bounds.len();
+        let [targets, z, gaps, inverses] =
+            [targets, &point.z, &residuals.bounds, inverse_slacks].map(|all| &all[..count]);
+        let (slacks, multipliers) = (&mut direction.s[..count], &mut direction.z[..count]);
         for (k, bound) in self.bounds.iter().enumerate() {
-            direction.s[k] = bound.sign * x[bound.variable] + residuals.bounds[k];
-            direction.z[k] = (targets[k] - point.z[k] * direction.s[k]) * inverse_slacks[k];
+            let change = bound.sign * x[bound.variable] + gaps[k];
+            (slacks[k], multipliers[k]) = (change, (targets[k] - z[k] * change) * inverses[k]);
         }
+        self.reach = point.reach(direction);
     }
 
     /// Unequal steps add `(αₚ − α_d)QΔx` to the dual residual, so they are taken only where
     /// that costs less than it gains.
-    fn step_lengths(&self) -> Pair {
-        let step = self.point.damped_step(&self.direction);
-        let (hessian, common) = (&self.problem.matrices.hessian, step.min());
-        if step.primal == step.dual || hessian.values().is_empty() {
+    fn step_lengths(&mut self) -> Pair {
+        let step = self.point.damped_step(&self.direction, self.reach);
+        let (matrices, common) = (self.problem.matrices, step.min());
+        if step.primal == step.dual || matrices.is_linear() {
             return step;
         }
-        let dual_after = largest((0..self.point.x.len()).filter(|&j| !self.problem.is_fixed(j)).map(|j| {
-            (1.0 - step.dual) * self.residuals.dual[j].to_f64()
-                + (step.primal - step.dual) * column_dot(hessian, j, &self.direction.x).0.to_f64()
-        }));
+        // The fallback is not needed any more, and lends its memory.
+        let (residual, difference) = (&mut self.fallback.x, step.primal - step.dual);
+        residual.fill(F::zero());
+        matrices.curvature.add_product(&self.direction.x, residual);
+        for (entry, &before) in residual.iter_mut().zip(&self.residuals.dual) {
+            *entry = F::from_f64(1.0 - step.dual) * before + F::from_f64(difference) * *entry;
+        }
+        clear(residual, &self.problem.fixed);
+        let dual_after = norm(residual);
         let tolerable = self.tolerable_infeasibility(10.0).dual;
         if dual_after <= (1.0 - common) * tolerable { step } else { Pair { primal: common, dual: common } }
     }

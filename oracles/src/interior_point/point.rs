@@ -3,7 +3,8 @@
 use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
-use crate::linear::add_multiple;
+use crate::linear::{Largest, add_multiple};
+use crate::simd::vectorised_in_f64;
 use crate::tolerance::epsilon;
 
 /// A finite bound of a variable that is not fixed: `sign · (x − value) ≥ 0`.
@@ -15,14 +16,18 @@ pub(super) struct Bound<F> {
 
 impl<F: Float> Bound<F> {
     pub(super) fn all(problem: &Scaled<'_, F>) -> Vec<Self> {
-        let sides = |variable: usize| {
-            [(F::one(), problem.lower[variable]), (-F::one(), problem.upper[variable])]
-                .map(|(sign, value)| Self { variable, sign, value })
-        };
-        let movable = (0..problem.cost.len()).filter(|&j| !problem.is_fixed(j));
-        movable.flat_map(sides).filter(|bound| bound.value.is_finite()).collect()
+        let mut bounds = Vec::with_capacity(problem.cost.len());
+        for (variable, (&lower, &upper)) in problem.lower.iter().zip(&problem.upper).enumerate() {
+            for (sign, value) in [(F::one(), lower), (-F::one(), upper)] {
+                if lower != upper && value.is_finite() {
+                    bounds.push(Self { variable, sign, value });
+                }
+            }
+        }
+        bounds
     }
 
+    #[inline(always)]
     pub(super) fn distance(&self, x: &[F]) -> F {
         self.sign * (x[self.variable] - self.value)
     }
@@ -38,6 +43,10 @@ pub(super) struct Pair {
 impl Pair {
     pub(super) fn min(self) -> f64 {
         self.primal.min(self.dual)
+    }
+
+    pub(super) fn up_to_one(self) -> Self {
+        Self { primal: self.primal.min(1.0), dual: self.dual.min(1.0) }
     }
 
     pub(super) fn product(self) -> f64 {
@@ -68,56 +77,79 @@ impl<F: Float> Point<F> {
         add_multiple(&mut self.z, dual, &direction.z);
     }
 
-    /// The product `sₖzₖ` after a step.
-    #[inline]
-    pub(super) fn product_after(&self, direction: &Self, step: Pair, k: usize) -> f64 {
-        (self.s[k].to_f64() + step.primal * direction.s[k].to_f64())
-            * (self.z[k].to_f64() + step.dual * direction.z[k].to_f64())
+    /// The products `sₖzₖ` after a step.
+    #[inline(always)]
+    pub(super) fn products_after(&self, direction: &Self, step: Pair) -> impl Iterator<Item = f64> {
+        let s = self
+            .s
+            .iter()
+            .zip(&direction.s)
+            .map(move |(s, change)| s.to_f64() + step.primal * change.to_f64());
+        let z =
+            self.z.iter().zip(&direction.z).map(move |(z, change)| z.to_f64() + step.dual * change.to_f64());
+        s.zip(z).map(|(s, z)| s * z)
     }
 
-    /// The mean of the products after a step.
+    /// The mean of those products.
     pub(super) fn mu_after(&self, direction: &Self, step: Pair) -> f64 {
-        let sum: f64 = (0..self.s.len()).map(|k| self.product_after(direction, step, k)).sum();
-        sum.max(0.0) / self.s.len().max(1) as f64
+        let count = self.s.len();
+        let [s, z, ds, dz] =
+            [&self.s, &self.z, &direction.s, &direction.z].map(|all| all[..count].as_chunks::<4>());
+        let product = |s: F, z: F, ds: F, dz: F| {
+            (s.to_f64() + step.primal * ds.to_f64()) * (z.to_f64() + step.dual * dz.to_f64())
+        };
+        let mut sums = [0.0; 4];
+        for ((s, z), (ds, dz)) in s.0.iter().zip(z.0).zip(ds.0.iter().zip(dz.0)) {
+            sums = std::array::from_fn(|k| sums[k] + product(s[k], z[k], ds[k], dz[k]));
+        }
+        let rest: f64 = (0..count % 4).map(|k| product(s.1[k], z.1[k], ds.1[k], dz.1[k])).sum();
+        ((sums[0] + sums[2]) + (sums[1] + sums[3]) + rest).max(0.0) / count.max(1) as f64
     }
 
-    /// The longest steps, up to 1, that keep `s` and `z` nonnegative.
-    pub(super) fn longest_step(&self, direction: &Self) -> Pair {
-        let length = |values, changes| blocking(values, changes).map_or(1.0, |(_, length)| length.min(1.0));
-        Pair { primal: length(&self.s, &direction.s), dual: length(&self.z, &direction.z) }
+    /// The steps at which `s` and `z` reach their boundary, which may be infinite.
+    pub(super) fn reach(&self, direction: &Self) -> Pair {
+        Pair {
+            primal: fastest_fall(&self.s, &direction.s).recip(),
+            dual: fastest_fall(&self.z, &direction.z).recip(),
+        }
     }
 
     /// Mehrotra's step lengths: stop where the blocking pair's product is a small share of the
     /// mean. Near a solution they tend to 1, which a fixed fraction of the way would not.
-    pub(super) fn damped_step(&self, direction: &Self) -> Pair {
+    pub(super) fn damped_step(&self, direction: &Self, reach: Pair) -> Pair {
         const SHARE: f64 = 0.05;
         const LEAST_FRACTION: f64 = 0.9;
         // Any nearer to the boundary, and rounding could cross it. Step lengths are `f64`.
         let most = 1.0 - epsilon(F::precision()).max(f64::EPSILON).sqrt();
-        let longest = self.longest_step(direction);
+        let longest = reach.up_to_one();
         let product = SHARE * self.mu_after(direction, longest);
-        let length = |values: &[F], changes: &[F], partner: &dyn Fn(usize) -> f64| {
-            blocking(values, changes).map_or(1.0, |(k, length)| {
-                let fraction = 1.0 - product / (partner(k).abs() * values[k].to_f64());
-                (length * fraction.max(LEAST_FRACTION).min(most)).min(1.0)
-            })
+        let length = |values: &[F], changes: &[F], reach: f64, partner: &dyn Fn(usize) -> f64| {
+            if reach * LEAST_FRACTION >= 1.0 {
+                return 1.0;
+            }
+            let is_blocking = |(value, change): (&F, &F)| {
+                -reach * change.to_f64() >= (1.0 - 8.0 * f64::EPSILON) * value.to_f64()
+            };
+            let blocking = values.iter().zip(changes).position(is_blocking);
+            let fraction = blocking.map_or(0.0, |k| 1.0 - product / (partner(k).abs() * values[k].to_f64()));
+            (reach * fraction.max(LEAST_FRACTION).min(most)).min(1.0)
         };
         let s_after = |k: usize| self.s[k].to_f64() + longest.primal * direction.s[k].to_f64();
         let z_after = |k: usize| self.z[k].to_f64() + longest.dual * direction.z[k].to_f64();
         Pair {
-            primal: length(&self.s, &direction.s, &z_after),
-            dual: length(&self.z, &direction.z, &s_after),
+            primal: length(&self.s, &direction.s, reach.primal, &z_after),
+            dual: length(&self.z, &direction.z, reach.dual, &s_after),
         }
     }
 }
 
-/// The first of the positive `values` to reach zero along `changes`, and the step at which it does.
-fn blocking<F: Float>(values: &[F], changes: &[F]) -> Option<(usize, f64)> {
-    let (mut first, mut length) = (None, f64::MAX);
-    for (k, (value, change)) in values.iter().zip(changes).enumerate() {
-        if value.to_f64() + length * change.to_f64() < 0.0 {
-            (first, length) = (Some(k), -value.to_f64() / change.to_f64());
+/// The largest share of itself that one of the positive `values` loses along `changes`, or zero.
+fn fastest_fall<F: Float>(values: &[F], changes: &[F]) -> f64 {
+    vectorised_in_f64!(F, {
+        let mut fastest = Largest::default();
+        for (value, change) in values.iter().zip(changes) {
+            fastest.include(Float::max(0.0, -change.to_f64() / value.to_f64()));
         }
-    }
-    first.map(|k| (k, length))
+        fastest.get()
+    })
 }

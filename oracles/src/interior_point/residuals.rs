@@ -3,11 +3,13 @@
 use qprefine::scalar::Float;
 
 use super::point::{Bound, Pair, Point};
-use crate::equilibrate::Scaled;
-use crate::linear::{add_multiple, dot, largest, size};
+use crate::equilibrate::{Scaled, room};
+use crate::linear::{Largest, dot, size};
+use crate::simd::vectorised_in_f64;
 use crate::tolerance::epsilon;
 
 /// The rounding error to expect of a sum whose terms' sizes add up to `magnitude`.
+#[inline(always)]
 pub(super) fn rounding<F: Float>(magnitude: f64) -> f64 {
     4.0 * epsilon(F::precision()) * magnitude
 }
@@ -31,6 +33,9 @@ pub(super) struct Residuals<F> {
     pub(super) error: f64,
     /// The same, with each entry divided by its terms' size where that is over 1.
     pub(super) relative_error: f64,
+    /// `(x, −y)`, and `[Q Aᵀ; A 0]` times that.
+    stacked: Vec<F>,
+    product: Vec<F>,
 }
 
 impl<F: Float> Residuals<F> {
@@ -44,61 +49,74 @@ impl<F: Float> Residuals<F> {
             mu: 0.0,
             error: f64::INFINITY,
             relative_error: f64::INFINITY,
+            stacked: vec![F::zero(); variables + rows],
+            product: vec![F::zero(); variables + rows],
         }
     }
 
     /// Sets `b − Ax`, `Qx + c − Aᵀy` and the sizes of their terms.
     fn multiply(&mut self, problem: &Scaled<'_, F>, point: &Point<F>) {
-        let (flat, minus) = (&problem.matrices.flat, -F::one());
-        let (dual_sizes, row_sizes) = self.magnitudes.split_at_mut(point.x.len());
-        self.rows.fill(F::zero());
-        row_sizes.fill(0.0);
-        flat.matrix.add_terms(minus, &point.x, &mut self.rows, row_sizes);
-        add_multiple(&mut self.rows, F::one(), &problem.rhs);
-        self.dual.copy_from_slice(&problem.cost);
-        dual_sizes.iter_mut().zip(&problem.cost).for_each(|(sum, &cost)| *sum = size(cost));
-        flat.hessian.add_terms(F::one(), &point.x, &mut self.dual, dual_sizes);
-        flat.transpose.add_terms(minus, &point.y, &mut self.dual, dual_sizes);
+        let (matrices, (n, m)) = (problem.matrices, problem.shape());
+        self.stacked[..n].copy_from_slice(&point.x);
+        self.stacked[n..].iter_mut().zip(&point.y).for_each(|(entry, &y)| *entry = -y);
+        self.product[..n].copy_from_slice(&problem.cost);
+        self.product[n..].fill(F::zero());
+        self.magnitudes.iter_mut().zip(&self.product).for_each(|(sum, &cost)| *sum = size(cost));
+        for part in [&matrices.curvature, &matrices.coupling] {
+            part.add_terms(&self.stacked, &mut self.product, &mut self.magnitudes);
+        }
+        self.dual.copy_from_slice(&self.product[..n]);
+        let (rows, rhs, product) = (&mut self.rows[..m], &problem.rhs[..m], &self.product[n..][..m]);
+        (0..m).for_each(|i| rows[i] = rhs[i] - product[i]);
+        problem.fixed.iter().for_each(|&j| (self.dual[j], self.magnitudes[j]) = (F::zero(), 0.0));
     }
 
     pub(super) fn measure(&mut self, problem: &Scaled<'_, F>, bounds: &[Bound<F>], point: &Point<F>) {
-        let (matrices, (n, m)) = (problem.matrices, problem.shape());
-        let beyond_rounding =
-            |residual: F, magnitude: f64| (size(residual) - rounding::<F>(magnitude)).max(0.0);
-        let (mut error, mut relative_error, mut primal) = (0.0, 0.0, 0.0);
         self.multiply(problem, point);
-        for i in 0..m {
-            let magnitude = self.magnitudes[n + i];
-            let (residual, scale) = (size(self.rows[i]), matrices.row_scale[i]);
-            error = largest([error, residual / scale]);
-            relative_error = largest([relative_error, residual / magnitude.max(scale)]);
-            primal = largest([primal, beyond_rounding(self.rows[i], magnitude)]);
-        }
-        for j in 0..n {
-            if problem.is_fixed(j) {
-                (self.dual[j], self.magnitudes[j]) = (F::zero(), 0.0);
-                continue;
+        let (matrices, (n, m), count) = (problem.matrices, problem.shape(), bounds.len());
+        vectorised_in_f64!(F, {
+            let [mut error, mut relative_error, mut primal, mut dual] = [Largest::default(); 4];
+            let (rows, magnitudes, scales) =
+                (&self.rows[..m], &self.magnitudes[n..][..m], &matrices.row_scale[..m]);
+            for i in 0..m {
+                error.include(size(rows[i]) / scales[i]);
+                relative_error.include(size(rows[i]) / Float::max(scales[i], magnitudes[i]));
+                primal.include(beyond_rounding(rows[i], magnitudes[i]));
             }
-            let (reduced_cost, scale) = (self.dual[j].to_f64(), matrices.column_scale[j]);
-            let (below, above) = problem.room(j, point.x[j]);
-            let natural =
-                |cost: f64, unit: f64| largest([cost]).copysign(cost).min(below * unit).max(-above * unit);
-            let relative_unit = scale / (size(point.x[j]) * scale).max(1.0);
-            error = largest([error, natural(reduced_cost / scale, scale)]);
-            relative_error = largest([
-                relative_error,
-                natural(reduced_cost / self.magnitudes[j].max(scale), relative_unit),
-            ]);
-        }
-        for (k, bound) in bounds.iter().enumerate() {
-            self.dual[bound.variable] -= bound.sign * point.z[k];
-            self.bounds[k] = bound.distance(&point.x) - point.s[k];
-            primal = largest([primal, beyond_rounding(self.bounds[k], size(bound.value) + size(point.s[k]))]);
-        }
-        let dual =
-            largest(self.dual.iter().zip(&self.magnitudes).map(|(&r, &size)| beyond_rounding(r, size)));
-        self.infeasibility = Pair { primal, dual };
-        self.mu = dot(&point.s, &point.z).to_f64() / bounds.len().max(1) as f64;
-        (self.error, self.relative_error) = (error, relative_error);
+            let (costs, magnitudes, scales) =
+                (&mut self.dual[..n], &self.magnitudes[..n], &matrices.column_scale[..n]);
+            let (x, lower, upper) = (&point.x[..n], &problem.lower[..n], &problem.upper[..n]);
+            for j in 0..n {
+                let (cost, scale, (below, above)) =
+                    (costs[j].to_f64(), scales[j], room(x[j], lower[j], upper[j]));
+                let relative_unit = scale / Float::max(1.0, size(x[j]) * scale);
+                error.include(clamped(cost / scale, -above * scale, below * scale));
+                let relative_cost = cost / Float::max(scale, magnitudes[j]);
+                relative_error.include(clamped(relative_cost, -above * relative_unit, below * relative_unit));
+            }
+            let (gaps, s, z) = (&mut self.bounds[..count], &point.s[..count], &point.z[..count]);
+            for (k, bound) in bounds.iter().enumerate() {
+                costs[bound.variable] -= bound.sign * z[k];
+                gaps[k] = bound.distance(x) - s[k];
+                primal.include(beyond_rounding(gaps[k], size(bound.value) + size(s[k])));
+            }
+            for j in 0..n {
+                dual.include(beyond_rounding(costs[j], magnitudes[j]));
+            }
+            self.infeasibility = Pair { primal: primal.get(), dual: dual.get() };
+            self.mu = dot(s, z).to_f64() / count.max(1) as f64;
+            (self.error, self.relative_error) = (error.get(), relative_error.get());
+        })
     }
+}
+
+#[inline(always)]
+fn beyond_rounding<F: Float>(residual: F, magnitude: f64) -> f64 {
+    Float::max(0.0, size(residual) - rounding::<F>(magnitude))
+}
+
+/// A NaN stays what it is. If the sides cross, the lower one prevails.
+#[inline(always)]
+fn clamped(value: f64, lower: f64, upper: f64) -> f64 {
+    Float::max(Float::min(value, upper), lower)
 }

@@ -13,12 +13,15 @@ use super::point::{Bound, Pair, Point};
 use super::settings::Settings;
 use crate::equilibrate::Scaled;
 use crate::ldl::Real;
-use crate::linear::{add_multiple, column_dot, largest, norm, size};
+use crate::linear::{add_multiple, largest, norm, size};
 use crate::tolerance::epsilon;
 
 /// How many times farther from the bounds to start again than the point has travelled, and the
 /// least growth of `μ` that makes starting again worth its cost.
 const RESTART_MARGIN: f64 = 100.0;
+
+/// Beside the square of this, 4 is lost in rounding.
+const FAR: f64 = 1e9;
 
 /// Where, and on what scale, the method started.
 pub(super) struct Start<F> {
@@ -37,7 +40,16 @@ impl<F: Real> Start<F> {
         settings: &Settings,
         point: &mut Point<F>,
     ) -> Self {
-        let (distance, margin) = (estimate(problem, kkt, settings, point), settings.start_margin);
+        for (x, (&lower, &upper)) in point.x.iter_mut().zip(problem.lower.iter().zip(&problem.upper)) {
+            *x = Float::min(Float::max(F::zero(), lower), upper);
+        }
+        // Without bounds one Newton step solves the problem from anywhere, so an estimate would double the work.
+        let distance = if bounds.is_empty() {
+            usable(norm(&problem.rhs), norm(&problem.cost), epsilon(F::precision()))
+        } else {
+            estimate(problem, kkt, settings, point)
+        };
+        let margin = settings.start_margin;
         let scale = Pair { primal: margin * distance.primal, dual: margin * distance.dual };
         centre(problem, bounds, scale, point);
         Self { scale, origin: point.x.clone(), restarts_left: settings.restarts }
@@ -66,7 +78,7 @@ impl<F: Real> Start<F> {
     }
 }
 
-/// Sets `x` and `y`, and estimates how far each is from a solution.
+/// Moves `x` and sets `y`, and estimates how far each is from a solution.
 fn estimate<F: Real>(
     problem: &Scaled<'_, F>,
     kkt: &mut Kkt<'_, F>,
@@ -74,17 +86,15 @@ fn estimate<F: Real>(
     point: &mut Point<F>,
 ) -> Pair {
     let (matrices, (n, m)) = (problem.matrices, problem.shape());
-    for j in 0..n {
-        point.x[j] = Float::min(Float::max(F::zero(), problem.lower[j]), problem.upper[j]);
-    }
     kkt.barrier.fill(F::one());
     if kkt.factorise(settings.regularisation, settings.regularisation).is_err() {
         return Pair { primal: 1.0, dual: 1.0 };
     }
 
     // The least change of x that satisfies the rows.
+    let gradient = left_sides(problem, point);
     kkt.rhs.fill(F::zero());
-    (0..m).for_each(|i| kkt.rhs[n + i] = problem.rhs[i] - column_dot(&matrices.transpose, i, &point.x).0);
+    (0..m).for_each(|i| kkt.rhs[n + i] = problem.rhs[i] - gradient[n + i]);
     kkt.solve();
     let primal = norm(&kkt.solution[..n]);
 
@@ -92,19 +102,20 @@ fn estimate<F: Real>(
     kkt.rhs.fill(F::zero());
     for j in 0..n {
         let (below, above) = problem.room(j, point.x[j]);
-        let gradient = reduced_cost(problem, point, j).to_f64();
-        let curvature = column_dot(&matrices.hessian, j, &kkt.solution).0;
-        kkt.rhs[j] = F::from_f64(gradient.min(below).max(-above)) + curvature;
+        kkt.rhs[j] = F::from_f64(gradient[j].to_f64().min(below).max(-above));
     }
+    matrices.curvature.add_product(&kkt.solution, &mut kkt.rhs);
     add_multiple(&mut point.x, F::one(), &kkt.solution[..n]);
     let dual = norm(&kkt.rhs);
     kkt.solve();
     point.y.copy_from_slice(&kkt.solution[n..]);
-    let dual = largest([dual, norm(&point.y)]);
+    usable(primal, largest([dual, norm(&point.y)]), epsilon(F::precision()))
+}
 
-    // An estimate that vanishes beside the other says nothing, as when b = 0 or c = 0.
+/// Replaces an estimate that vanishes beside the other. It says nothing, as when `b = 0` or `c = 0`.
+fn usable(primal: f64, dual: f64, epsilon: f64) -> Pair {
     let larger = primal.max(dual);
-    let floor = epsilon(F::precision()).powf(0.25) * larger;
+    let floor = epsilon.sqrt().sqrt() * larger;
     let guess = if larger > 0.0 { larger.min(1.0).max(floor) } else { 1.0 };
     let usable = |size: f64| if size > floor { size } else { guess };
     Pair { primal: usable(primal), dual: usable(dual) }
@@ -112,17 +123,26 @@ fn estimate<F: Real>(
 
 /// Sets `s` and `z` so that every product is `scale.primal · scale.dual`.
 fn centre<F: Real>(problem: &Scaled<'_, F>, bounds: &[Bound<F>], scale: Pair, point: &mut Point<F>) {
+    let reduced_costs = left_sides(problem, point);
     for (k, bound) in bounds.iter().enumerate() {
-        let multiplier = (bound.sign * reduced_cost(problem, point, bound.variable)).to_f64().max(0.0);
+        let multiplier = (bound.sign * reduced_costs[bound.variable]).to_f64().max(0.0);
         let difference = bound.distance(&point.x).to_f64().max(0.0) / scale.primal - multiplier / scale.dual;
-        let larger = (difference.abs() + difference.hypot(2.0)) / 2.0;
+        let larger = if difference.abs() < FAR {
+            (difference.abs() + (difference * difference + 4.0).sqrt()) / 2.0
+        } else {
+            difference.abs()
+        };
         let slack = if difference > 0.0 { larger } else { larger.recip() };
         (point.s[k], point.z[k]) = (F::from_f64(scale.primal * slack), F::from_f64(scale.dual / slack));
     }
 }
 
-fn reduced_cost<F: Real>(problem: &Scaled<'_, F>, point: &Point<F>, j: usize) -> F {
-    let matrices = problem.matrices;
-    problem.cost[j] + column_dot(&matrices.hessian, j, &point.x).0
-        - column_dot(&matrices.matrix, j, &point.y).0
+/// `Qx + c − Aᵀy`, and then `Ax`.
+fn left_sides<F: Real>(problem: &Scaled<'_, F>, point: &Point<F>) -> Vec<F> {
+    let mut stacked = [&point.x[..], &point.y].concat();
+    stacked[point.x.len()..].iter_mut().for_each(|y| *y = -*y);
+    let mut sums = vec![F::zero(); stacked.len()];
+    sums[..point.x.len()].copy_from_slice(&problem.cost);
+    problem.matrices.add_product(&stacked, &mut sums);
+    sums
 }

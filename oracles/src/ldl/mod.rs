@@ -70,7 +70,7 @@ impl Analysis {
         (least_blocked_length, most_entries, has_tiles): (f64, usize, bool),
     ) -> Option<Self> {
         i32::try_from(dimension + entries.len()).ok()?;
-        let is_blocked = |ordering: &Ordering| 2.0 * ordering.work > crate::knob(4, least_blocked_length) * ordering.entries;
+        let is_blocked = |ordering: &Ordering| 2.0 * ordering.work > least_blocked_length * ordering.entries;
         let (ordering, _shared) = ordering::find(dimension, positive, entries, &is_blocked)?;
         if ordering.entries > most_entries as f64 {
             return None;
@@ -170,9 +170,13 @@ impl<F: Real> Ldl<F> {
     }
 
     /// Sets the entries of `K`, in the order in which they were analysed.
-    pub(crate) fn load(&mut self, values: impl IntoIterator<Item = F>) {
+    pub(crate) fn load(&mut self, values: &[F]) {
         self.values.fill(F::zero());
-        self.analysis.places.iter().zip(values).for_each(|(&place, value)| self.values[place as usize] = value);
+        self.analysis
+            .places
+            .iter()
+            .zip(values)
+            .for_each(|(&place, &value)| self.values[place as usize] = value);
         for (entry, &start) in self.diagonal.iter_mut().zip(&self.analysis.pattern.starts) {
             *entry = self.values[start as usize];
         }
@@ -196,11 +200,15 @@ impl<F: Real> Ldl<F> {
         let (threshold, substitute) = (F::from_f64(least / 2.0), F::from_f64(substitute));
         let pivots = Pivots { signs, threshold, substitute, deadline: self.deadline };
         match structure {
-            Structure::Simplicial(plan) => {
-                plan.eliminate(values, &pivots, (&mut self.factors, &mut self.inverse_pivots), &mut self.scratch)
-            }
+            Structure::Simplicial(plan) => plan.eliminate(
+                values,
+                &pivots,
+                (&mut self.factors, &mut self.inverse_pivots),
+                &mut self.scratch,
+            ),
             Structure::Supernodal(nodes, plan) if F::HAS_SUPERNODES => {
-                Factorisation { nodes, plan, pattern, values, pivots }.run(&mut self.factors, &mut self.inverse_pivots)
+                Factorisation { nodes, plan, pattern, values, pivots }
+                    .run(&mut self.factors, &mut self.inverse_pivots)
             }
             Structure::Supernodal(..) => unreachable!("the analysis was told to form no supernodes"),
         }

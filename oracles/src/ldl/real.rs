@@ -18,7 +18,11 @@ pub(crate) trait Real: Kernel {
 }
 
 impl Real for f32 {}
-impl Real for f64 {}
+
+impl Real for f64 {
+    /// Its simplicial factors are computed in tiles too.
+    const LEAST_BLOCKED_LENGTH: f64 = 100.0;
+}
 
 impl Real for DoubleDouble {
     /// Beside this arithmetic, forming even small blocks costs little.

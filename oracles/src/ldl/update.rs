@@ -59,7 +59,8 @@ impl<F: Real> Updater<F> {
                 let column = |k| Column { offset: plan.pattern.starts[k] as usize, supernode: k };
                 (0..dimension).map(column).collect()
             }
-            Structure::Supernodal(nodes, _) => nodes.iter()
+            Structure::Supernodal(nodes, _) => nodes
+                .iter()
                 .enumerate()
                 .flat_map(|(supernode, node)| {
                     (0..node.width)

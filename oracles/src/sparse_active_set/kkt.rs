@@ -58,7 +58,7 @@ impl<'a, F: Real> Kkt<'a, F> {
         work: &'a mut Work,
         settings: &'a Settings,
     ) -> Self {
-        let zeros = vec![F::zero(); matrices.matrix.columns() + matrices.matrix.rows()];
+        let zeros = vec![F::zero(); matrices.column_scale.len() + matrices.row_scale.len()];
         Self {
             matrices,
             ldl,
@@ -133,7 +133,7 @@ impl<'a, F: Real> Kkt<'a, F> {
     /// Finds the solution's product and residual, and how much each equation's residual matters.
     /// Returns whether the factors solved their own system to at least one bit.
     fn measure(&mut self, model: Weights, allowed: &[f64]) -> bool {
-        let n = self.matrices.matrix.columns();
+        let n = self.matrices.column_scale.len();
         let (x, y) = self.solution.split_at(n);
         let slack = [PROXIMAL_SHARE * model.primal * norm(x), PROXIMAL_SHARE * model.dual * norm(y)];
         for k in 0..self.solution.len() {

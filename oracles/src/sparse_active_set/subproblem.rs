@@ -89,7 +89,7 @@ impl<'a, F: Real> Subproblem<'a, F> {
 
         let (mut bending, mut terms, mut square) = (0.0, 0.0, 0.0);
         for j in 0..n {
-            let (product, sizes) = column_dot(&self.problem.matrices.hessian, j, direction);
+            let (product, sizes) = column_dot(&self.problem.matrices.columns().hessian, j, direction);
             bending += (product * direction[j]).to_f64();
             terms += sizes * size(direction[j]);
             square += size(direction[j]).powi(2);

@@ -4,6 +4,7 @@
 //! vertex is the one that is estimated to fill least, as in [`minimum_fill`](super::minimum_fill).
 
 use super::graph::{NONE, Ordering};
+use super::minimum_fill::CLIQUE_CREDIT;
 use crate::simd::vectorised;
 
 /// The rows of this many vertices take 2 MiB.
@@ -11,7 +12,7 @@ const MOST_VERTICES: usize = 4096;
 
 /// The order of a matrix whose first `positive` rows are those of `H`, if it is small enough.
 /// It is no postorder, and has no parents.
-pub(crate) fn order(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Ordering> {
+pub(super) fn order(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Ordering> {
     if dimension > 4 * MOST_VERTICES {
         return None;
     }
@@ -43,10 +44,10 @@ pub(crate) fn order(dimension: usize, positive: usize, entries: &[(usize, usize)
         }
     }
     for v in (0..kept.len()).rev() {
-        let row = kept[v] as usize;
-        let is_bare = row >= positive && graph.vertices[v].degree == degrees[row];
-        let extra = if is_bare { (crate::knob(1, 0.0) + crate::knob(2, 0.0) * degrees[row] as f64) as u32 } else { 0 };
-        graph.enqueue(v, (graph.vertices[v].degree + extra).min(kept.len() as u32));
+        // Without a slack, a constraint's pivot is tiny until a neighbour has gone, and so it waits.
+        let (row, degree) = (kept[v] as usize, graph.vertices[v].degree);
+        let is_bare = row >= positive && degree == degrees[row];
+        graph.enqueue(v, if is_bare { (2 * degree).min(kept.len() as u32) } else { degree });
     }
     vectorised(
         #[inline(always)]
@@ -118,7 +119,6 @@ impl BitRows {
     fn eliminate_all(&mut self, mut report: impl FnMut(usize, u32)) {
         let (mut clique, mut members) = (vec![(0, 0); self.words], Vec::with_capacity(self.size));
         let mut remaining = self.size;
-        let credit = crate::knob(0, 0.8) as f32;
         while remaining > 0 {
             let pivot = self.vertices[self.size + self.least].next as usize;
             if pivot >= self.size {
@@ -129,6 +129,7 @@ impl BitRows {
             self.dequeue(pivot);
             self.left[pivot / 64] &= !(1 << (pivot % 64));
             report(pivot, degree + 1);
+            let mut count = degree;
 
             let mut length = 0;
             for (k, (&row, &left)) in self.rows[pivot * self.words..].iter().zip(&self.left).enumerate() {
@@ -143,7 +144,6 @@ impl BitRows {
                 }
             }
             // A member with no neighbour outside the clique fills nothing, and follows at once.
-            let mut count = degree;
             for &v in &members {
                 let (row, mut added) = (&mut self.rows[v * self.words..][..self.words], 0);
                 for &(k, bits) in &clique[..length] {
@@ -160,7 +160,7 @@ impl BitRows {
             }
             let gone = 1 + degree - count;
             remaining -= gone as usize;
-            let credit = credit * (count.saturating_sub(1) as f32).powi(2);
+            let credit = CLIQUE_CREDIT * (count.saturating_sub(1) as f32).powi(2);
             for &v in &members {
                 if self.vertices[v].degree != degree {
                     self.vertices[v].degree -= gone;

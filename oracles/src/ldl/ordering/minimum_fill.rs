@@ -11,7 +11,7 @@ use std::mem::take;
 use super::graph::Graph;
 
 /// Full credit for the edges that exist would let one clique grow without end.
-const CLIQUE_CREDIT: f32 = 0.8;
+pub(super) const CLIQUE_CREDIT: f32 = 0.8;
 
 #[derive(Clone, Default)]
 struct Vertex {

@@ -1,5 +1,6 @@
 //! Chooses the order of elimination for `[H Aᵀ; A −G]`, by the predicted cost of several.
 //!
+//! A small matrix with cheap factors is ordered in one quick pass. Otherwise several rules compete.
 //! Minimum degree on the whole matrix mixes variables and rows, which can fill far more than
 //! eliminating all of one kind first, as the normal equations do. So it is tried on three graphs.
 //! If the factors are still costly, minimum fill and nested dissection are tried on the best.
@@ -24,7 +25,7 @@ pub(super) use graph::{NONE, Ordering};
 pub(super) use shared::Order;
 
 /// A factorisation of fewer multiplications than this is over before a better order could be found.
-const CHEAP_WORK: f64 = 1e6;
+const CHEAP_WORK: f64 = 1e7;
 
 /// The prices of minimum degree and of the thorough methods for each end of an edge, in the unit of
 /// an ordering's cost. They allow for the dozens of factorisations that share one order.
@@ -59,21 +60,21 @@ pub(super) fn find(
     entries: &[(usize, usize)],
     needs_postorder: &dyn Fn(&Ordering) -> bool,
 ) -> Option<(Ordering, Option<Arc<Order>>)> {
-    match bit_rows::order(dimension, positive, entries) {
-        Some(quick) if quick.work < crate::knob(3, CHEAP_WORK) && needs_postorder(&quick) => {
+    match bit_rows::order(dimension, positive, entries).filter(|quick| quick.work < CHEAP_WORK) {
+        Some(quick) if needs_postorder(&quick) => {
             Some((Graph::new(dimension, entries).assess(&quick.vertices), None))
         }
-        Some(quick) if quick.work < crate::knob(3, CHEAP_WORK) => Some((quick, None)),
-        _ => Order::of(dimension, positive, entries).map(|order| (order.ordering.clone(), Some(order))),
+        Some(quick) => Some((quick, None)),
+        None => Order::of(dimension, positive, entries).map(|order| (order.ordering.clone(), Some(order))),
     }
 }
 
 /// The cheapest of the postorders that are worth trying.
 fn choose(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Ordering> {
     let whole = Graph::new(dimension, entries);
-    let mut openings = [(0..positive, true), (0..positive, false), (positive..dimension, false)].map(|(kind, is_whole)| Opening::new(&whole, kind, is_whole));
-    openings
-        .sort_by_key(|opening| opening.price as u64 * if opening.is_whole { 1 } else { RELUCTANCE });
+    let mut openings = [(0..positive, true), (0..positive, false), (positive..dimension, false)]
+        .map(|(kind, is_whole)| Opening::new(&whole, kind, is_whole));
+    openings.sort_by_key(|opening| opening.price as u64 * if opening.is_whole { 1 } else { RELUCTANCE });
     let mut best = Ordering { cost: f64::INFINITY, ..Ordering::new(Vec::new(), Vec::new(), Vec::new()) };
     let mut tried: Vec<(&Opening, Graph, f64)> = Vec::new();
     for opening in &openings {

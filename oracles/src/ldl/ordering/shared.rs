@@ -23,7 +23,8 @@ impl Order {
     /// The order for a matrix whose first `positive` rows are those of `H`. Fails if it is too large.
     pub(super) fn of(dimension: usize, positive: usize, entries: &[(usize, usize)]) -> Option<Arc<Self>> {
         let fits = |order: &Arc<Self>| {
-            (order.ordering.vertices.len(), order.positive) == (dimension, positive) && order.entries == entries
+            (order.ordering.vertices.len(), order.positive) == (dimension, positive)
+                && order.entries == entries
         };
         IN_USE.with_borrow(|orders| orders.iter().filter_map(Weak::upgrade).find(fits)).or_else(|| {
             let ordering = super::choose(dimension, positive, entries)?;

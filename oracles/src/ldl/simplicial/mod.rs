@@ -11,7 +11,7 @@ use qprefine::scalar::Float;
 
 use super::{Breakdown, Pivots};
 use crate::simd::{is_f64, vectorised_in_f64};
-use plan::{Group, MOST_WIDTH, TILE};
+use plan::{Group, MOST_WIDTH, Run, TILE};
 pub(super) use plan::{Plan, SPARE};
 
 /// The working memory that [`Plan::eliminate`] and [`Plan::solve`] need, in floats.
@@ -81,8 +81,8 @@ impl Plan {
             }
             let (strips, rest) = entries[inner..].as_chunks_mut::<T>();
             for (s, strip) in strips.iter_mut().enumerate() {
-                *strip = std::array::from_fn(|i| strip[i] * inverse);
-                packed[s * width + k] = *strip;
+                let scaled = std::array::from_fn(|i| strip[i] * inverse);
+                (*strip, packed[s * width + k]) = (scaled, scaled);
             }
             if !rest.is_empty() {
                 let mut strip = [F::zero(); T];
@@ -100,73 +100,87 @@ impl Plan {
 
     /// Subtracts `LDLᵀ` of a packed group from the next targets, in tiles of side `T`.
     #[inline(always)]
-    fn subtract<F: Float, const T: usize>(&self, group: Group, targets: &mut &[u32], factors: &mut [F], scratch: &[F]) {
+    fn subtract<F: Float, const T: usize>(
+        &self,
+        group: Group,
+        targets: &mut &[u32],
+        factors: &mut [F],
+        scratch: &[F],
+    ) {
         let (width, strips) = (group.width as usize, (group.height as usize).div_ceil(T));
         let (own, rest) = targets.split_at(strips * (strips + 1) / 2 * T * T);
         *targets = rest;
         let mut tiles = own.as_chunks::<T>().0.as_chunks::<T>().0.iter();
         let starts = &self.pattern.starts[group.first as usize..][..width];
-        let (mut packed, mut right) = (&scratch.as_chunks::<T>().0[..strips * width], [[F::zero(); T]; MOST_WIDTH]);
+        let (mut packed, mut right) =
+            (&scratch.as_chunks::<T>().0[..strips * width], [[F::zero(); T]; MOST_WIDTH]);
         let right = &mut right[..width];
-        while let Some((diagonal, lower)) = packed.split_at_checked(width)
-            && let Some(places) = tiles.next()
-        {
+        while let Some((diagonal, lower)) = packed.split_at_checked(width) {
             for k in 0..width {
                 let pivot = factors[starts[k] as usize];
                 right[k] = std::array::from_fn(|i| diagonal[k][i] * pivot);
             }
-            let sums = tile(diagonal, right);
-            for j in 0..T {
-                (j..T).for_each(|i| factors[places[j][i] as usize] -= sums[j][i]);
-            }
-            packed = lower;
-            let mut lower = lower;
-            while let Some((left, rest)) = lower.split_at_checked(width)
+            while let Some((left, rest)) = packed.split_at_checked(width)
                 && let Some(places) = tiles.next()
             {
                 let sums = tile(left, right);
                 for j in 0..T {
                     (0..T).for_each(|i| factors[places[j][i] as usize] -= sums[j][i]);
                 }
-                lower = rest;
+                packed = rest;
             }
+            packed = lower;
         }
     }
 
     /// Overwrites `x` with `(LDLᵀ)⁻¹x`.
-    pub(super) fn solve<F: Float>(&self, (factors, inverse_pivots): (&[F], &[F]), x: &mut [F], scratch: &mut [F]) {
-        let Self { pattern, groups, .. } = self;
-        let is_blocked = |group: Group| const { is_f64::<F>() } && group.width > 1 && group.is_tiled();
+    pub(super) fn solve<F: Float>(
+        &self,
+        (factors, inverse_pivots): (&[F], &[F]),
+        x: &mut [F],
+        scratch: &mut [F],
+    ) {
         let strips = scratch.as_chunks_mut::<TILE>().0;
         vectorised_in_f64!(F, {
-            for &group in groups {
-                if is_blocked(group) {
-                    self.forward(group, factors, x, strips);
-                    continue;
-                }
-                for k in group.first as usize..(group.first + group.width) as usize {
-                    let (span, known) = (pattern.starts[k] as usize + 1..pattern.starts[k + 1] as usize, x[k]);
-                    for (&i, &value) in pattern.rows[span.clone()].iter().zip(&factors[span]) {
-                        x[i as usize] -= value * known;
-                    }
-                }
+            for &run in &self.runs {
+                self.pass::<F, true>(run, factors, x, strips);
             }
-            x.iter_mut().zip(inverse_pivots).for_each(|(x, &inverse)| *x *= inverse);
-            for &group in groups.iter().rev() {
-                if is_blocked(group) {
-                    self.backward(group, factors, x, strips);
-                    continue;
-                }
-                for k in (group.first as usize..(group.first + group.width) as usize).rev() {
-                    let (span, mut sum) = (pattern.starts[k] as usize + 1..pattern.starts[k + 1] as usize, x[k]);
-                    // The nearest rows are the last to be known.
-                    for (&i, &value) in pattern.rows[span.clone()].iter().zip(&factors[span]).rev() {
-                        sum -= value * x[i as usize];
-                    }
-                    x[k] = sum;
-                }
+            for (x, &inverse) in x.iter_mut().zip(inverse_pivots) {
+                *x *= inverse;
+            }
+            for &run in self.runs.iter().rev() {
+                self.pass::<F, false>(run, factors, x, strips);
             }
         })
+    }
+
+    /// Takes the solve with `L`, or that with `Lᵀ`, through a run.
+    #[inline(always)]
+    fn pass<F: Float, const IS_FORWARD: bool>(
+        &self,
+        run: Run,
+        factors: &[F],
+        x: &mut [F],
+        strips: &mut [[F; TILE]],
+    ) {
+        match run {
+            Run::Columns { start, end, length } => {
+                let (rows, values) = (
+                    &self.pattern.rows[start as usize..end as usize],
+                    &factors[start as usize..end as usize],
+                );
+                // A constant length unrolls the loop over a column.
+                match length {
+                    2 if is_f64::<F>() => substitute::<F, IS_FORWARD>(rows, values, 2, x),
+                    3 if is_f64::<F>() => substitute::<F, IS_FORWARD>(rows, values, 3, x),
+                    4 if is_f64::<F>() => substitute::<F, IS_FORWARD>(rows, values, 4, x),
+                    _ => substitute::<F, IS_FORWARD>(rows, values, length as usize, x),
+                }
+            }
+            Run::Block(_) if const { !is_f64::<F>() } => unreachable!("only a plan with tiles has blocks"),
+            Run::Block(group) if IS_FORWARD => self.forward(group, factors, x, strips),
+            Run::Block(group) => self.backward(group, factors, x, strips),
+        }
     }
 
     /// A column's entries within its group, and its strips below. The last strip runs into other entries.
@@ -202,8 +216,44 @@ impl Plan {
             for (known, values) in strips.iter().zip(below) {
                 sums = std::array::from_fn(|i| sums[i] + values[i] * known[i]);
             }
+            // If the compiler saw this last sum, it would halve the vectors of the loop to suit it.
+            let sums = std::hint::black_box(sums);
             let start = x[k] - ((sums[0] + sums[2]) + (sums[1] + sums[3]));
-            x[k] = inner.iter().zip(&x[k + 1..][..inner.len()]).rev().fold(start, |sum, (&value, &known)| sum - value * known);
+            x[k] = inner
+                .iter()
+                .zip(&x[k + 1..][..inner.len()])
+                .rev()
+                .fold(start, |sum, (&value, &known)| sum - value * known);
+        }
+    }
+}
+
+/// Solves with columns of `L` of one length, or with their transposes.
+#[inline(always)]
+fn substitute<F: Float, const IS_FORWARD: bool>(rows: &[u32], values: &[F], length: usize, x: &mut [F]) {
+    let (mut rows, mut values) = (rows, &values[..rows.len()]);
+    while rows.len() >= length && length > 0 {
+        if IS_FORWARD {
+            let known = x[rows[0] as usize];
+            for (&i, &value) in rows[1..length].iter().zip(&values[1..length]) {
+                x[i as usize] -= value * known;
+            }
+            (rows, values) = (&rows[length..], &values[length..]);
+        } else {
+            let rest = rows.len() - length;
+            let (column, entries) = (&rows[rest..], &values[rest..]);
+            let mut sum = x[column[0] as usize];
+            // The nearest rows are the last to be known.
+            let ((row, pairs), (entry, given)) =
+                (column[1..length].as_rchunks::<2>(), entries[1..length].as_rchunks::<2>());
+            for (rows, values) in pairs.iter().zip(given).rev() {
+                sum -= values[0] * x[rows[0] as usize] + values[1] * x[rows[1] as usize];
+            }
+            if let ([row], [value]) = (row, entry) {
+                sum -= *value * x[*row as usize];
+            }
+            x[column[0] as usize] = sum;
+            (rows, values) = (&rows[..rest], &values[..rest]);
         }
     }
 }

@@ -6,11 +6,14 @@ use crate::ldl::pattern::{Pattern, filled};
 /// The side of a tile of products, which is the number of `f64` in a vector.
 pub(super) const TILE: usize = 4;
 
-/// The entries after the factors, which take the products that pad a tile.
-pub(crate) const SPARE: usize = TILE * TILE;
+/// The entries after the factors: zeros into which a strip may run, and a tile that takes unwanted products.
+pub(crate) const SPARE: usize = TILE + TILE * TILE;
 
 /// A wider group would subtract less often, but its own columns are eliminated without tiles.
 pub(super) const MOST_WIDTH: usize = 8;
+
+/// A group with this many entries below it repays the gathering of its rows in a solve.
+const LEAST_BLOCK: u32 = 24;
 
 /// The lists may have this many entries, which take 2 GiB.
 const MOST_TARGETS: usize = 1 << 29;
@@ -39,6 +42,15 @@ impl Group {
     }
 }
 
+/// Columns that the solves treat alike.
+#[derive(Clone, Copy)]
+pub(super) enum Run {
+    /// A group whose rows are worth gathering.
+    Block(Group),
+    /// The columns in `start..end` of the pattern, each of which has this length with its pivot.
+    Columns { start: u32, end: u32, length: u32 },
+}
+
 /// The pattern of `L`, and all the searching that its factorisation needs.
 pub(in crate::ldl) struct Plan {
     /// Each column begins with its pivot.
@@ -49,6 +61,7 @@ pub(in crate::ldl) struct Plan {
     /// For each group, the places of the triangle that its rows span: by columns of tiles, each from
     /// the diagonal down, and by columns within a tile. An untiled group has tiles of one entry.
     pub(super) targets: Vec<u32>,
+    pub(super) runs: Vec<Run>,
     pub(super) most_height: usize,
 }
 
@@ -60,7 +73,7 @@ impl Plan {
         let groups = groups(&pattern);
         let targets = targets(&pattern, &groups, has_tiles)?;
         let most_height = groups.iter().map(|group| group.height as usize).max().unwrap_or(0);
-        Some(Self { pattern, homes, groups, targets, most_height })
+        Some(Self { runs: runs(&pattern, &groups, has_tiles), pattern, homes, groups, targets, most_height })
     }
 }
 
@@ -88,6 +101,23 @@ fn groups(pattern: &Pattern) -> Vec<Group> {
     groups
 }
 
+fn runs(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Vec<Run> {
+    let mut runs = Vec::new();
+    for &group in groups {
+        if has_tiles && group.width > 1 && group.width * group.height >= LEAST_BLOCK {
+            runs.push(Run::Block(group));
+            continue;
+        }
+        for span in pattern.starts[group.first as usize..][..=group.width as usize].windows(2) {
+            match runs.last_mut() {
+                Some(Run::Columns { end, length, .. }) if *length == span[1] - span[0] => *end = span[1],
+                _ => runs.push(Run::Columns { start: span[0], end: span[1], length: span[1] - span[0] }),
+            }
+        }
+    }
+    runs
+}
+
 /// Passes over the columns of `L`. Each group waits at the next column that it changes.
 fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Option<Vec<u32>> {
     struct Cursor {
@@ -108,13 +138,13 @@ fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Option<Vec<u
         let (strips, size) = if is_tiled(group) { (height.div_ceil(TILE), TILE * TILE) } else { (height, 1) };
         length += strips * (strips + 1) / 2 * size;
     }
-    let spare = u32::try_from(pattern.rows.len() + SPARE).ok()? - SPARE as u32;
+    let spare = u32::try_from(pattern.rows.len() + SPARE).ok()? - (TILE * TILE) as u32;
     if length > MOST_TARGETS {
         return None;
     }
     let (mut targets, mut places) = (filled(length, 0)?, vec![0; pattern.len()]);
     // Neighbours have different spare entries, so that they need not wait for each other.
-    targets.iter_mut().zip(0..).for_each(|(target, k)| *target = spare + k % SPARE as u32);
+    targets.iter_mut().zip(0..).for_each(|(target, k)| *target = spare + k % (TILE * TILE) as u32);
     for column in 0..pattern.len() {
         let mut g = waiting[column];
         if g == NONE {
@@ -132,7 +162,8 @@ fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Option<Vec<u
                 for (i, &row) in rows.iter().enumerate().skip(within) {
                     list[(i - i % TILE + within) * TILE + i % TILE] = places[row as usize];
                 }
-                cursor.start += if within + 1 == TILE { (rows.len().next_multiple_of(TILE) * TILE) as u32 } else { 0 };
+                cursor.start +=
+                    if within + 1 == TILE { (rows.len().next_multiple_of(TILE) * TILE) as u32 } else { 0 };
             } else {
                 list.iter_mut().zip(&rows[j..]).for_each(|(target, &row)| *target = places[row as usize]);
                 cursor.start += (rows.len() - j) as u32;

@@ -43,8 +43,8 @@ impl Kernel for DoubleDouble {
     }
 
     #[inline(always)]
-    fn less_product(self, a: Self, b: Self) -> Self {
-        normalised(accumulate(Scalar::new(), [self.0, self.1], [a.0, a.1], [-b.0, -b.1]))
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        normalised(accumulate(Scalar::new(), [self.0, self.1], [a.0, a.1], [b.0, b.1]))
     }
 
     /// All the high parts come first.

@@ -1,19 +1,23 @@
 //! The product of dense blocks, which is nearly all the arithmetic of a supernodal factorisation.
 //!
 //! Each entry is summed alone, in the order of its terms, and the compiler may neither reorder nor
-//! fuse operations. So vectors of any width give the same bits, however a block is cut up.
+//! fuse operations. So vectors of any width give the same bits, however a block is cut up. Products in
+//! `f64` are always fused with their sums, which a processor without that instruction has to emulate.
 
 use qprefine::scalar::Float;
 
 use crate::simd::vectorised;
 
 /// The rows and columns of a tile, whose sums stay in registers.
-pub(super) const ROWS: usize = 8;
+pub(super) const ROWS: usize = 12;
 pub(super) const COLUMNS: usize = 4;
+
+/// The rows that are summed or subtracted together.
+const STRIP: usize = 4;
 
 /// The most terms and rows that are packed at once, so that the operands stay in the caches.
 const DEPTH: usize = 128;
-const BAND: usize = 16 * ROWS;
+const BAND: usize = 12 * ROWS;
 
 /// A float with arithmetic that the compiler can vectorise.
 pub(crate) trait Kernel: Float {
@@ -23,10 +27,16 @@ pub(crate) trait Kernel: Float {
         self - other
     }
 
+    /// `self + a·b`.
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        self + a * b
+    }
+
     /// `self − a·b`.
     #[inline(always)]
     fn less_product(self, a: Self, b: Self) -> Self {
-        self - a * b
+        self.plus_product(a, -b)
     }
 
     /// Lays out the rows of a left operand as [`tile`](Self::tile) reads them.
@@ -42,7 +52,7 @@ pub(crate) trait Kernel: Float {
         for (a, b) in left.iter().zip(right) {
             for j in 0..COLUMNS {
                 for i in 0..ROWS {
-                    sums[j][i] += a[i] * b[j];
+                    sums[j][i] = sums[j][i].plus_product(a[i], b[j]);
                 }
             }
         }
@@ -51,7 +61,13 @@ pub(crate) trait Kernel: Float {
 }
 
 impl Kernel for f32 {}
-impl Kernel for f64 {}
+
+impl Kernel for f64 {
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        a.mul_add(b, self)
+    }
+}
 
 /// `target −= factor · vector`.
 #[inline(always)]
@@ -61,26 +77,57 @@ pub(super) fn subtract_multiple<F: Kernel>(target: &mut [F], factor: F, vector: 
     }
 }
 
-/// `start − aᵀb`, in independent sums.
+/// `target −= Σ factors[k] · columns[k]`.
 #[inline(always)]
-pub(super) fn less_dot<F: Kernel>(mut start: F, a: &[F], b: &[F]) -> F {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<ROWS>(), b[..a.len()].as_chunks::<ROWS>());
-    if !a_chunks.is_empty() {
-        let mut sums = [F::zero(); ROWS];
-        for (a, b) in a_chunks.iter().zip(b_chunks) {
-            for i in 0..ROWS {
-                sums[i] = sums[i].less_product(a[i], b[i]);
+pub(super) fn subtract_columns<F: Kernel, const N: usize>(
+    target: &mut [F],
+    factors: [F; N],
+    columns: [&[F]; N],
+) {
+    let columns: [&[F]; N] = std::array::from_fn(|k| &columns[k][..target.len()]);
+    for i in 0..target.len() {
+        let mut value = target[i];
+        for k in 0..N {
+            value = value.less_product(columns[k][i], factors[k]);
+        }
+        target[i] = value;
+    }
+}
+
+/// The inner product of each column with `vector`, in independent sums.
+#[inline(always)]
+pub(super) fn dots<F: Kernel, const N: usize>(columns: [&[F]; N], vector: &[F]) -> [F; N] {
+    let (strips, rest) = vector.as_chunks::<STRIP>();
+    let mut totals = [F::zero(); N];
+    if !strips.is_empty() {
+        let given: [&[[F; STRIP]]; N] = std::array::from_fn(|k| &columns[k].as_chunks().0[..strips.len()]);
+        let mut sums = [[F::zero(); STRIP]; N];
+        for s in 0..strips.len() {
+            for k in 0..N {
+                for i in 0..STRIP {
+                    sums[k][i] = sums[k][i].plus_product(given[k][s][i], strips[s][i]);
+                }
             }
         }
-        for i in 0..ROWS / 2 {
-            sums[i] = sums[i].less(sums[i + ROWS / 2].neg());
+        // If the compiler saw the last sums, it would cut up the vectors of the loop to suit them.
+        for (total, [a, b, c, d]) in totals.iter_mut().zip(std::hint::black_box(sums)) {
+            *total = a.less(-b).less((-c).less(d));
         }
-        start = start.less(sums[0].neg().less(sums[1])).less(sums[2].neg().less(sums[3]));
     }
-    for (&a, &b) in a_rest.iter().zip(b_rest) {
-        start = start.less_product(a, b);
+    for (&known, i) in rest.iter().zip(STRIP * strips.len()..) {
+        for k in 0..N {
+            totals[k] = totals[k].plus_product(columns[k][i], known);
+        }
     }
-    start
+    totals
+}
+
+#[inline(always)]
+fn times<F: Kernel>(mut values: [F; COLUMNS], factor: F) -> [F; COLUMNS] {
+    for value in &mut values {
+        *value = F::zero().plus_product(*value, factor);
+    }
+    values
 }
 
 #[inline(always)]
@@ -189,7 +236,8 @@ impl<F: Kernel> Packed<F> {
         for (k, column) in values.chunks(height).enumerate() {
             let (strips, rest) = column[top..top + rows].as_chunks();
             for (strip, values) in strips.iter().enumerate() {
-                self.left[strip * depth + k] = F::arranged(*values);
+                let packed = &mut self.left[strip * depth + k];
+                *packed = F::arranged(*values);
             }
             if !rest.is_empty() {
                 self.left[strips.len() * depth + k] = F::arranged(padded(rest));
@@ -203,13 +251,14 @@ impl<F: Kernel> Packed<F> {
         let depth = source.values.len() / source.height;
         self.right.resize(self.right.len().max(rows.div_ceil(COLUMNS) * depth), [F::zero(); COLUMNS]);
         for (k, column) in source.values.chunks(source.height).enumerate() {
-            let minus_pivot = -column[source.first + k];
-            for (strip, values) in column[top..top + rows].chunks(COLUMNS).enumerate() {
-                let mut packed = values.first_chunk().map_or_else(|| padded(values), |full| *full);
-                for value in &mut packed {
-                    *value = F::zero().less_product(*value, minus_pivot);
-                }
-                self.right[strip * depth + k] = packed;
+            let pivot = column[source.first + k];
+            let (strips, rest) = column[top..top + rows].as_chunks::<COLUMNS>();
+            for (strip, values) in strips.iter().enumerate() {
+                let packed = &mut self.right[strip * depth + k];
+                *packed = times(*values, pivot);
+            }
+            if !rest.is_empty() {
+                self.right[strips.len() * depth + k] = times(padded(rest), pivot);
             }
         }
     }
@@ -224,18 +273,23 @@ impl<F: Kernel> Target<'_, F> {
 
     #[inline(always)]
     fn subtract(&mut self, tile: &[[F; ROWS]; COLUMNS], rows: &[u32], columns: &[u32]) {
-        let is_contiguous = rows.len() == ROWS && rows[ROWS - 1] - rows[0] == ROWS as u32 - 1;
+        let (strips, rest) = rows.as_chunks::<STRIP>();
         for (sums, &place) in tile.iter().zip(columns) {
-            let column = self.column(place);
-            if is_contiguous {
-                let values = &mut column[rows[0] as usize..][..ROWS];
-                for i in 0..ROWS {
-                    values[i] = values[i].less(sums[i]);
+            let (column, (strip_sums, _)) = (self.column(place), sums.as_chunks::<STRIP>());
+            for (rows, sums) in strips.iter().zip(strip_sums) {
+                if rows[STRIP - 1] - rows[0] == STRIP as u32 - 1 {
+                    let values = &mut column[rows[0] as usize..][..STRIP];
+                    for i in 0..STRIP {
+                        values[i] = values[i].less(sums[i]);
+                    }
+                } else {
+                    for i in 0..STRIP {
+                        column[rows[i] as usize] = column[rows[i] as usize].less(sums[i]);
+                    }
                 }
-            } else {
-                for (&row, &sum) in rows.iter().zip(sums) {
-                    column[row as usize] = column[row as usize].less(sum);
-                }
+            }
+            for (&row, &sum) in rest.iter().zip(&sums[STRIP * strips.len()..]) {
+                column[row as usize] = column[row as usize].less(sum);
             }
         }
     }

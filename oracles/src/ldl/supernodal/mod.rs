@@ -1,4 +1,4 @@
-//! The left-looking supernodal factorisation (Ng and Peyton 1993), and its solves.
+//! The left-looking supernodal factorisation (Ng and Peyton 1993).
 //!
 //! Each supernode subtracts the products of its descendants and is then factorised as a dense
 //! block. Threads take whole subtrees at first, and then columns of each supernode above those.
@@ -7,6 +7,7 @@
 mod double_double;
 mod kernel;
 mod plan;
+mod solve;
 #[cfg(test)]
 mod tests;
 
@@ -19,9 +20,10 @@ use super::supernode::Supernodes;
 use super::{Breakdown, Pivots};
 use crate::simd::vectorised;
 pub(crate) use kernel::Kernel;
-use kernel::{COLUMNS, Packed, Source, Target, less_dot, subtract_multiple};
+use kernel::{COLUMNS, Packed, Source, Target, subtract_multiple};
 use plan::LEAST_WORK;
 pub(super) use plan::Plan;
+pub(super) use solve::solve;
 
 /// A dense block is factorised in panels of this many columns, and the columns that are updated
 /// together are at most as many.
@@ -157,9 +159,15 @@ impl<F: Kernel> Factorisation<'_, F> {
             }
         }
         for update in self.plan.updates(s) {
+            let [lowest, highest] = update.columns.map(|column| column as usize);
+            if highest < first || lowest >= end {
+                continue;
+            }
             let node = self.nodes.get(update.source as usize);
             let columns = &node.below[update.start as usize..update.end as usize];
-            let [skipped, reached] = [first, end].map(|k| columns.partition_point(|&row| (row as usize) < k));
+            let before = |k: usize| columns.partition_point(|&row| (row as usize) < k);
+            let skipped = if lowest >= first { 0 } else { before(first) };
+            let reached = if highest < end { columns.len() } else { before(end) };
             if skipped < reached {
                 let rows = &node.below[update.start as usize + skipped..];
                 scratch.places.clear();
@@ -205,52 +213,4 @@ impl<F: Kernel> Factorisation<'_, F> {
             },
         )
     }
-}
-
-/// Overwrites `x` with `(LDLᵀ)⁻¹x`. `buffer` is as long.
-pub(super) fn solve<F: Kernel>(
-    nodes: &Supernodes,
-    (factors, inverse_pivots): (&[F], &[F]),
-    x: &mut [F],
-    buffer: &mut [F],
-) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for s in 0..nodes.len() {
-let node = nodes.get(s);
-                if node.width == 1 {
-                    let known = x[node.first];
-                    for (&i, &l) in node.below.iter().zip(&factors[node.offset + 1..]) {
-                        x[i as usize] = x[i as usize].less_product(l, known);
-                    }
-                    continue;
-                }
-                let local = node.gather(x, buffer);
-                for k in 0..node.width {
-                    let known = local[k];
-                    subtract_multiple(&mut local[k + 1..], known, &node.column(factors, k)[k + 1..]);
-                }
-                x[node.first..][..node.width].copy_from_slice(&local[..node.width]);
-                node.below.iter().zip(&local[node.width..]).for_each(|(&i, &value)| x[i as usize] = value);
-            }
-            for s in (0..nodes.len()).rev() {
-let node = nodes.get(s);
-                if node.width == 1 {
-                    let mut sum = x[node.first] * inverse_pivots[node.first];
-                    for (&i, &l) in node.below.iter().zip(&factors[node.offset + 1..]) {
-                        sum = sum.less_product(l, x[i as usize]);
-                    }
-                    x[node.first] = sum;
-                    continue;
-                }
-                let local = node.gather(x, buffer);
-                for k in (0..node.width).rev() {
-                    let scaled = local[k] * inverse_pivots[node.first + k];
-                    local[k] = less_dot(scaled, &node.column(factors, k)[k + 1..], &local[k + 1..]);
-                    x[node.first + k] = local[k];
-                }
-            }
-        },
-    );
 }

@@ -19,6 +19,8 @@ pub(super) struct Update {
     pub(super) source: u32,
     pub(super) start: u32,
     pub(super) end: u32,
+    /// The first and the last of those columns.
+    pub(super) columns: [u32; 2],
 }
 
 pub(crate) struct Plan {
@@ -44,7 +46,15 @@ impl Plan {
                 let (target, end) = (owner(rows[0]), start + rows.len());
                 work[target] +=
                     (rows.len() * (node.below.len() - start)) as f64 * (node.width + SCATTER_WORK) as f64;
-                all.push((target, Update { source: s as u32, start: start as u32, end: end as u32 }));
+                all.push((
+                    target,
+                    Update {
+                        source: s as u32,
+                        start: start as u32,
+                        end: end as u32,
+                        columns: [rows[0], rows[rows.len() - 1]],
+                    },
+                ));
                 start = end;
             }
         }

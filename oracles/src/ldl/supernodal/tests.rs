@@ -32,7 +32,7 @@ fn errors<F: Real>(threads: usize, is_scalar: bool) -> Vec<F> {
         };
         assert!(nodes.iter().any(|node| node.width > super::PANEL));
         assert!(plan.batches.len() > 1 && plan.is_top.contains(&true));
-        ldl.load(values);
+        ldl.load(&values);
         ldl.factorise(&shift, 1.0).unwrap();
         ldl.solve(&mut x);
     });
