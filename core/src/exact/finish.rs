@@ -1,6 +1,6 @@
 //! Decides when to solve a face exactly, and which, and hands the result to verification.
 
-use super::fallback::{before_fallback, is_fallback, too_large, too_slow};
+use super::fallback::{Share, before_fallback, is_fallback, too_large, too_slow};
 use super::system::System;
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
@@ -74,6 +74,8 @@ pub(crate) struct ExactFinish<'a> {
     estimate: Option<Estimate>,
     /// Why the exact answer has been given up, if it has.
     abandoned: Option<String>,
+    /// Whether a brief attempt has run out of time, so that the next waits for the fallback.
+    has_run_short: bool,
     /// Whether the first answer that proves long is put off, so that something cheaper can come first.
     pub(crate) may_defer: bool,
 }
@@ -91,6 +93,7 @@ impl<'a> ExactFinish<'a> {
             task,
             estimate: None,
             abandoned: None,
+            has_run_short: false,
             may_defer: false,
         }
     }
@@ -103,13 +106,12 @@ impl<'a> ExactFinish<'a> {
     ) -> Result<Leap, Stop> {
         // Only the user's own problem has a use for an inexact answer.
         let needs_fallback = self.task == Task::Problem && !is_fallback(*current.violations.max());
-        let budget = if needs_fallback && !matches!(self.mode, Finish::Basis { .. }) {
+        let Share { budget, is_brief } = if needs_fallback && !matches!(self.mode, Finish::Basis { .. }) {
             before_fallback(&context.budget, context.recorder.oracle_time())
         } else {
-            Some(context.budget.clone())
+            Share { budget: context.budget.clone(), is_brief: false }
         };
-        if let Some(budget) = budget
-            && self.abandoned.is_none()
+        if self.abandoned.is_none() && !(is_brief && self.has_run_short)
         {
             let recorder = &mut context.recorder;
             let outcome = match self.mode {
@@ -128,6 +130,10 @@ impl<'a> ExactFinish<'a> {
                 }
                 Err(Unsolved::TooLarge { bytes }) => Some(too_large(bytes)),
                 Err(Unsolved::Halted(Halt::Interrupted)) => return Err(Stop::Interrupted),
+                Err(_) if is_brief => {
+ self.has_run_short = true;
+ None
+ }
                 Err(_) => Some(too_slow(self.estimate)),
             };
         }

@@ -9,7 +9,7 @@ use qprefine::scalar::Float;
 use crate::simd::vectorised;
 
 /// The rows and columns of a tile, whose sums stay in registers.
-pub(super) const ROWS: usize = 12;
+pub(super) const ROWS: usize = 8;
 pub(super) const COLUMNS: usize = 4;
 
 /// The rows that are summed or subtracted together.
@@ -17,7 +17,7 @@ const STRIP: usize = 4;
 
 /// The most terms and rows that are packed at once, so that the operands stay in the caches.
 const DEPTH: usize = 128;
-const BAND: usize = 12 * ROWS;
+const BAND: usize = 16 * ROWS;
 
 /// A float with arithmetic that the compiler can vectorise.
 pub(crate) trait Kernel: Float {
@@ -279,9 +279,11 @@ impl<F: Kernel> Target<'_, F> {
             for (rows, sums) in strips.iter().zip(strip_sums) {
                 if rows[STRIP - 1] - rows[0] == STRIP as u32 - 1 {
                     let values = &mut column[rows[0] as usize..][..STRIP];
+                    let mut lowered = *sums;
                     for i in 0..STRIP {
-                        values[i] = values[i].less(sums[i]);
+                        lowered[i] = values[i].less(lowered[i]);
                     }
+                    values.copy_from_slice(&lowered);
                 } else {
                     for i in 0..STRIP {
                         column[rows[i] as usize] = column[rows[i] as usize].less(sums[i]);

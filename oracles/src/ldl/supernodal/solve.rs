@@ -2,9 +2,12 @@
 //!
 //! They wait for memory more than for arithmetic, and so read several columns side by side.
 
-use super::kernel::{COLUMNS, Kernel, dots, subtract_columns};
+use super::kernel::{Kernel, dots, subtract_columns};
 use crate::ldl::supernode::{Supernode, Supernodes};
 use crate::simd::{is_f64, vectorised};
+
+/// The columns that are read side by side.
+const COLUMNS: usize = 4;
 
 /// Overwrites `x` with `(LDLᵀ)⁻¹x`. `buffer` is as long.
 pub(in crate::ldl) fn solve<F: Kernel>(
