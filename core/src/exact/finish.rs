@@ -111,8 +111,7 @@ impl<'a> ExactFinish<'a> {
         } else {
             Share { budget: context.budget.clone(), is_brief: false }
         };
-        if self.abandoned.is_none() && !(is_brief && self.has_run_short)
-        {
+        if self.abandoned.is_none() && !(is_brief && self.has_run_short) {
             let recorder = &mut context.recorder;
             let outcome = match self.mode {
                 Finish::Face | Finish::Exact | Finish::Enclosure => {
@@ -131,9 +130,9 @@ impl<'a> ExactFinish<'a> {
                 Err(Unsolved::TooLarge { bytes }) => Some(too_large(bytes)),
                 Err(Unsolved::Halted(Halt::Interrupted)) => return Err(Stop::Interrupted),
                 Err(_) if is_brief => {
- self.has_run_short = true;
- None
- }
+                    self.has_run_short = true;
+                    None
+                }
                 Err(_) => Some(too_slow(self.estimate)),
             };
         }

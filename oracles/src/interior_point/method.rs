@@ -1,6 +1,6 @@
 //! The main loop, and the steps of one iteration.
 
-use std::mem::swap;
+use std::mem::{swap, take};
 
 use qprefine::oracle::{Answer, Claim};
 use qprefine::scalar::Float;
@@ -63,6 +63,8 @@ pub(super) struct Method<'a, F> {
     inverse_slacks: Vec<F>,
     /// How many of the latest steps in a row were short.
     short_steps: u64,
+    /// Whether refinement has failed to bring a corrector of this iteration to its accuracy.
+    is_inexact: bool,
 }
 
 impl<'a, F: Real> Method<'a, F> {
@@ -82,6 +84,7 @@ impl<'a, F: Real> Method<'a, F> {
             ),
             start,
             short_steps: 0,
+            is_inexact: false,
             point,
             residuals: Residuals::zeros(n, m, bounds.len()),
             targets: zeros.s.clone(),
@@ -135,7 +138,12 @@ impl<'a, F: Real> Method<'a, F> {
         let step = self.step_lengths();
         self.point.advance(&self.direction, step);
         self.regularisation.adapt(self.bias());
-        self.short_steps = if step.min() < SHORT_STEP { self.short_steps + 1 } else { 0 };
+        // A short step along a poor direction is the fault of the factors, which no restart would mend.
+        let (is_short, is_inexact) = (step.min() < SHORT_STEP, take(&mut self.is_inexact));
+        if is_short && is_inexact {
+            self.regularisation.strengthen();
+        }
+        self.short_steps = if is_short && !is_inexact { self.short_steps + 1 } else { 0 };
         Ok(())
     }
 
@@ -318,7 +326,7 @@ impl<'a, F: Real> Method<'a, F> {
         self.pose_newton();
         if must_refine {
             self.kkt.solve_change();
-            self.kkt.refine(1.0);
+            self.is_inexact |= self.kkt.refine(1.0).after > 1.0;
         } else {
             self.kkt.solve();
         }
