@@ -167,35 +167,37 @@ impl Driver<'_, '_> {
                 self.finish(context)
             }
             Pause::Doubt => self.diagnose(context),
-            Pause::Stop(stop) if self.refinement.has_faltered(&stop) => {
-                let may_go_on = stop != Stop::RefinementLimit;
-                self.diagnose(context)?;
-                if may_go_on && self.wants_verdict() {
-                    self.pivot(Reach::Brief, context)?;
-                }
-                let may_leap = may_go_on && self.ladder.is_some() && self.boosts.are_costly();
-                if may_leap
-                    && self.refinement.seems_solvable()
-                    && let Some(first) = self.first.take()
-                {
-                    end_on(self.finishes.attempt_unasked(&first, context))?;
-                }
-                if may_go_on && self.boosts.apply_next(&mut self.refinement, self.settings, context) {
-                    self.has_diagnosed = false;
-                    return self.finish(context);
+            Pause::Stop(stop @ Stop::RefinementLimit) => {
+                if self.refinement.has_faltered(&stop) {
+                    self.diagnose(context)?;
                 }
                 end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
-                if may_go_on {
-                    self.pivot(Reach::ToTheEnd, context)?;
-                }
                 Break(Ending::Stop(stop))
             }
-            Pause::Stop(Stop::RefinementLimit) => {
-                end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
-                Break(Ending::Stop(Stop::RefinementLimit))
-            }
+            Pause::Stop(stop) if self.refinement.has_faltered(&stop) => self.recover(stop, context),
             Pause::Stop(stop) => Break(Ending::Stop(stop)),
         }
+    }
+
+    /// Answers a stall: with what is cheap, then with the next boost, and without one with all that is left.
+    fn recover(&mut self, stop: Stop, context: &mut Context<'_>) -> ControlFlow<Ending> {
+        self.diagnose(context)?;
+        if self.wants_verdict() {
+            self.pivot(Reach::Brief, context)?;
+        } else if self.ladder.is_some()
+            && self.boosts.are_costly()
+            && self.refinement.seems_solvable()
+            && let Some(first) = self.first.take()
+        {
+            end_on(self.finishes.attempt_unasked(&first, context))?;
+        }
+        if self.boosts.apply_next(&mut self.refinement, self.settings, context) {
+            self.has_diagnosed = false;
+            return self.finish(context);
+        }
+        end_on(self.finishes.attempt_last(&self.refinement.best(), context))?;
+        self.pivot(Reach::ToTheEnd, context)?;
+        Break(Ending::Stop(stop))
     }
 
     /// Tries to leap from the current iterate to a proof.

@@ -57,6 +57,12 @@ pub(super) fn among_variables(
     system.null_vectors(budget)
 }
 
+/// The budget that admits only a short solution in so many unknowns, for a right-hand side of `bits`.
+pub(super) fn short_budget(elimination: &Elimination<'_>, unknowns: usize, bits: usize, budget: &Budget) -> Budget {
+    let bytes = (BYTES_PER_MEMBER + bits as u64 / 4) * (unknowns as u64 + 1024);
+    Budget { memory: Some(elimination.factor_bytes() + bytes), ..budget.clone() }
+}
+
 /// Homogeneous equations in some members of a larger set.
 struct System<'a> {
     members: &'a [usize],
@@ -92,8 +98,7 @@ impl<'a> System<'a> {
         if dependent.len() * self.equations.values().len() > MOST_WORK {
             return Ok(None);
         }
-        let bytes = elimination.factor_bytes() + BYTES_PER_MEMBER * (self.members.len() as u64 + 1024);
-        let budget = Budget { memory: Some(bytes), ..budget.clone() };
+        let budget = short_budget(&elimination, self.members.len(), 0, budget);
         let columns = self.equations.transposed();
         let mut found = Dependencies { is_dependent: vec![false; self.places.len()], vectors: Vec::new() };
         for place in dependent {

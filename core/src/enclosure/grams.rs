@@ -86,10 +86,19 @@ impl Search<'_> {
         first_success(choices_of_terms(&lengths).iter().map(|moves| attempt(moves)))
     }
 
+    /// Proves that the point measured is feasible as it stands.
+    pub(super) fn point_itself<'a>(&self, residuals: &'a Residuals<'a>) -> Result<FeasiblePoint<'a>, Flaw> {
+        let gram = RowGram::new(residuals, &[], vec![None; self.problem.variables()], self.budget)?;
+        gram.prove(Pivots { order: Vec::new(), bits: SHORT_BITS }, Vec::new(), self.budget)
+    }
+
     /// Proves that the objective grows away from the feasible point, and concludes from that.
+    ///
+    /// If `rows_are_dear`, the curvature alone is tried first.
     pub(super) fn growth<'a>(
         &self,
         feasible: &FeasiblePoint<'a>,
+        rows_are_dear: bool,
         conclude: &Conclude<'a>,
     ) -> Result<CheckedEnclosure<'a>, Flaw> {
         let (problem, n) = (self.problem, self.problem.variables());
@@ -114,7 +123,11 @@ impl Search<'_> {
             if !may_be_definite && !is_last {
                 return Err(Flaw::NotDefinite);
             }
-            first_success(choices_of_terms(&lengths).iter().map(|counts| {
+            let mut choices = choices_of_terms(&lengths);
+            if rows_are_dear && variables.iter().all(|j| is_curved(&j)) {
+                choices.insert(0, vec![false; lengths.len()]);
+            }
+            first_success(choices.iter().map(|counts| {
                 let weights =
                     weights.iter().zip(counts).map(|(&weight, &counts)| counts.then_some(weight)).collect();
                 let gram = VariableGram::new(feasible, &variables, weights, self.budget)?;

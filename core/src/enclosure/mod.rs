@@ -5,14 +5,16 @@
 
 mod dependencies;
 mod grams;
+mod projection;
 
 use num_traits::{One, Zero};
 
 use self::grams::Search;
+use self::projection::on_tight_rows;
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
-use crate::certificate::enclosure::{CheckedEnclosure, Enclosure, Flaw, Growth, Residuals};
+use crate::certificate::enclosure::{CheckedEnclosure, Enclosure, FeasiblePoint, Flaw, Growth, Residuals};
 use crate::kkt::Kkt;
 use crate::problem::Problem;
 use crate::refine::face::{Face, FaceGuess, Side};
@@ -56,13 +58,22 @@ pub(crate) fn enclose(
     let Some(scaling) = iterate.scaling() else { return Ok(Attempt::Inaccurate) };
     let guess = FaceGuess::new(&iterate.residuals, scaling, &kkt.is_equality);
     let attempt = |face: &Face| {
-        let point = on_face(kkt, iterate, face, scaling, guess.error);
-        let residuals = Residuals::new(problem, kkt.to_point(&point))?;
+        let point = kkt.to_point(&on_face(kkt, iterate, face, scaling, guess.error));
         let search = Search { problem, face, scaling, most_work, budget };
-        let feasible = search.feasible_point(&residuals)?;
-        let checked = search.growth(&feasible, &conclude)?;
-        let claim = rounded_outwards(checked.enclosure());
-        Ok(Solution::enclosed(checked, claim, Some(convex.clone())).ok())
+        let finish = |feasible: &FeasiblePoint<'_>, is_projected: bool| {
+            let checked = search.growth(feasible, is_projected, &conclude)?;
+            let claim = rounded_outwards(checked.enclosure());
+            Ok(Solution::enclosed(checked, claim, Some(convex.clone())).ok())
+        };
+        match search.feasible_point(&Residuals::new(problem, point.clone())?) {
+            Err(Flaw::NotDefinite) => {
+                let point = on_tight_rows(problem, face, &point, budget)?.ok_or(Flaw::NotDefinite)?;
+                // A step that has crossed a bound is a failure of this means, and says nothing of the face.
+                let residuals = Residuals::new(problem, point).or(Err(Flaw::NotDefinite))?;
+                finish(&search.point_itself(&residuals)?, true)
+            }
+            feasible => finish(&feasible?, false),
+        }
     };
     let mut outcome = attempt(&guess.degenerate);
     // A slack or a multiplier that is merely small may have been taken for zero.
