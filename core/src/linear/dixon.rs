@@ -81,7 +81,7 @@ impl<'a> Lifting<'a> {
         let [from, to] = [block.start, block.end].map(|end| words.long.partition_point(|long| long.0 < end));
         let long = words.long[from..to]
             .iter()
-            .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i])))
+            .map(|(i, equation)| (*i, LongResidual::new(equation, rhs[*i], factors.field)))
             .collect();
         let (mut residuals, mut pending) = (vec![0; block.len()], Vec::new());
         for i in
@@ -104,6 +104,12 @@ impl<'a> Lifting<'a> {
             + self.words.short.count(self.block.clone())
             + self.words.double.count(self.double.clone())
             + long.sum::<usize>()
+    }
+
+    /// Returns the residuals at some positions, once the right-hand sides have entered them in full.
+    /// That of a long equation is only a residue.
+    pub(super) fn residuals(&self, span: Range<usize>) -> Option<&[i128]> {
+        self.pending.is_empty().then(|| &self.residuals[span.start - self.block.start..][..span.len()])
     }
 
     /// Writes the next digit of each unknown of the block.

@@ -11,25 +11,30 @@
 //! checked only modulo a second prime.
 
 mod buckets;
+mod checks;
 mod dense;
 mod dixon;
 mod doubling;
 mod estimate;
 mod factors;
 mod field;
+mod lifter;
 mod long;
 mod markowitz;
+mod number;
 mod numerators;
 mod products;
 mod radix;
 mod recovery;
 mod rows;
+mod shooting;
 mod solve;
 mod sweep;
 mod tearing;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod trailing;
 mod transform;
 mod triangles;
 

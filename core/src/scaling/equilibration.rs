@@ -4,10 +4,12 @@
 //! bring the largest entry of each row and column near 1, but where they end depends on where they
 //! start. So they start twice: from the user's units, and from the least-squares fit of Curtis and
 //! Reid (1972), which does not depend on those units but is misled by negligible entries. The
-//! second result is taken if it leaves clearly less of the data far from 1.
+//! second result is sought only if the first leaves some of the data far from 1, and is taken if it
+//! leaves clearly less.
 
 use super::{Scaling, Situation};
 use crate::scalar::Wide;
+use crate::sparse::SparseMatrix;
 
 /// Costs and sides settle what the matrices leave open, but should not overrule them.
 const VECTOR_WEIGHT: f64 = 1.0 / 16.0;
@@ -25,18 +27,37 @@ const NEAR_BITS: f64 = 4.0;
 /// The user's units often mean something, so the fit must cut the misfit to this share to win.
 const CLEAR_GAIN: f64 = 0.75;
 
-/// A datum of size `2^size`, which the scaling multiplies by `2^(e[i] + e[j])`, and by `σ` too if
-/// it belongs to the objective.
-struct Entry {
-    i: usize,
-    j: usize,
-    size: f64,
+/// The sizes of a matrix's entries. The scaling multiplies the one in row `i` and column `j` by
+/// `2^(e[first_row + i] + e[j])`, and by `σ` too if it belongs to the objective.
+struct Entries<'a> {
+    matrix: &'a SparseMatrix<Wide>,
+    sizes: Vec<f64>,
+    first_row: usize,
+}
+
+impl<'a> Entries<'a> {
+    fn new(matrix: &'a SparseMatrix<Wide>, first_row: usize) -> Self {
+        Self { matrix, sizes: matrix.values().iter().map(size).collect(), first_row }
+    }
+
+    /// Each column's index, with the index of each entry's row among the exponents, and its size.
+    fn columns(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = (usize, f64)>)> {
+        self.matrix.starts().windows(2).enumerate().map(|(j, span)| {
+            let entries = self.matrix.indices()[span[0]..span[1]].iter().zip(&self.sizes[span[0]..span[1]]);
+            (j, entries.map(|(i, &size)| (self.first_row + i, size)))
+        })
+    }
+}
+
+/// About the binary logarithm of a number's absolute value.
+fn size(value: &Wide) -> f64 {
+    value.exponent() as f64 + 0.5
 }
 
 /// The sizes of the data. The unknown exponents are those of `S`, then of `R`, then of `σ`.
-struct Sizes {
-    hessian: Vec<Entry>,
-    matrix: Vec<Entry>,
+struct Sizes<'a> {
+    hessian: Entries<'a>,
+    matrix: Entries<'a>,
     /// A variable, and the size of its cost.
     costs: Vec<(usize, f64)>,
     /// A variable or row, and the exponent that would bring its nearest side to 1.
@@ -44,32 +65,41 @@ struct Sizes {
     objective: usize,
 }
 
+/// How far some exponents leave the data from 1.
+struct Misfit {
+    /// A soft count of the data that is far.
+    count: f64,
+    /// The greatest distance, in bits.
+    farthest: f64,
+}
+
 /// The scaling under which the entries of `Q` and `A` are near 1, and so are typical costs and sides.
 pub(super) fn equilibrate(situation: &Situation<'_>) -> Scaling {
     let sizes = Sizes::new(situation);
-    let (stated, fitted) = (sizes.cap(vec![0.0; sizes.objective + 1]), sizes.cap(sizes.fit()));
-    let exponents = if sizes.misfit(&fitted) < CLEAR_GAIN * sizes.misfit(&stated) { fitted } else { stated };
+    let mut exponents = sizes.cap(vec![0.0; sizes.objective + 1]);
+    let stated = sizes.misfit(&exponents);
+    if stated.farthest > NEAR_BITS {
+        let fitted = sizes.cap(sizes.fit());
+        if sizes.misfit(&fitted).count < CLEAR_GAIN * stated.count {
+            exponents = fitted;
+        }
+    }
     let mut variables: Vec<i64> = exponents.iter().map(|exponent| exponent.round() as i64).collect();
     let objective = variables.pop().unwrap_or_default();
     let rows = variables.split_off(situation.variables().len());
     Scaling { variables, rows, objective }
 }
 
-impl Sizes {
-    fn new(situation: &Situation<'_>) -> Self {
+impl<'a> Sizes<'a> {
+    fn new(situation: &Situation<'a>) -> Self {
         let n = situation.variables().len();
-        let size = |value: &Wide| value.exponent() as f64 + 0.5;
         let is_ordinary = |value: &Wide| value.is_finite() && !value.is_zero();
         let data = &situation.data.constraints;
         let side =
             |k: usize| [data[k].lower, data[k].upper].into_iter().filter(is_ordinary).map(Wide::abs).min();
         Self {
-            hessian: situation.hessian().entries().map(|(i, j, q)| Entry { i, j, size: size(q) }).collect(),
-            matrix: situation
-                .matrix()
-                .entries()
-                .map(|(i, j, a)| Entry { i: n + i, j, size: size(a) })
-                .collect(),
+            hessian: Entries::new(situation.hessian(), 0),
+            matrix: Entries::new(situation.matrix(), n),
             costs: (0..n)
                 .filter(|&j| is_ordinary(&data[j].multiplier))
                 .map(|j| (j, size(&data[j].multiplier)))
@@ -81,20 +111,26 @@ impl Sizes {
         }
     }
 
+    /// Each matrix, with the power of `σ` that multiplies it.
+    fn matrices(&self) -> [(&Entries<'a>, f64); 2] {
+        [(&self.hessian, 1.0), (&self.matrix, 0.0)]
+    }
+
     /// The gradient of half the sum of the squared scaled sizes, with the data's own times `data`.
     fn gradient(&self, e: &[f64], data: f64) -> Vec<f64> {
         let mut gradient = vec![0.0; e.len()];
         let (sigma, mut total) = (e[self.objective], 0.0);
-        for &Entry { i, j, size } in &self.hessian {
-            let scaled = data * size + sigma + e[i] + e[j];
-            gradient[i] += scaled;
-            gradient[j] += scaled;
-            total += scaled;
-        }
-        for &Entry { i, j, size } in &self.matrix {
-            let scaled = data * size + e[i] + e[j];
-            gradient[i] += scaled;
-            gradient[j] += scaled;
+        for (entries, power) in self.matrices() {
+            for (j, column) in entries.columns() {
+                let (offset, mut sum) = (power * sigma + e[j], 0.0);
+                for (i, size) in column {
+                    let scaled = data * size + offset + e[i];
+                    gradient[i] += scaled;
+                    sum += scaled;
+                }
+                gradient[j] += sum;
+                total += power * sum;
+            }
         }
         for &(j, size) in &self.costs {
             let scaled = VECTOR_WEIGHT * (data * size + sigma + e[j]);
@@ -136,38 +172,50 @@ impl Sizes {
 
     /// Ruiz's passes, which bring the largest entry of each row and column of `[Q Aᵀ; A 0]` near 1.
     fn cap(&self, mut e: Vec<f64>) -> Vec<f64> {
+        let mut largest = vec![0.0; e.len()];
         for _ in 0..MAX_PASSES {
-            let mut largest = vec![f64::NEG_INFINITY; self.objective];
-            for (entries, factor) in [(&self.hessian, e[self.objective]), (&self.matrix, 0.0)] {
-                for &Entry { i, j, size } in entries {
-                    let scaled = size + factor + e[i] + e[j];
-                    largest[i] = largest[i].max(scaled);
-                    largest[j] = largest[j].max(scaled);
+            largest.fill(f64::NEG_INFINITY);
+            for (entries, power) in self.matrices() {
+                for (j, column) in entries.columns() {
+                    let (offset, mut most) = (power * e[self.objective] + e[j], f64::NEG_INFINITY);
+                    for (i, size) in column {
+                        let scaled = size + offset + e[i];
+                        largest[i] = larger(largest[i], scaled);
+                        most = larger(most, scaled);
+                    }
+                    largest[j] = larger(largest[j], most);
                 }
             }
             if largest.iter().all(|size| size.is_infinite() || size.abs() <= 1.0) {
                 break;
             }
             e.iter_mut()
-                .zip(largest)
+                .zip(&largest)
                 .filter(|(_, size)| size.is_finite())
                 .for_each(|(e, size)| *e -= size / 2.0);
         }
         e
     }
 
-    /// A soft count of the data that the exponents leave far from 1.
-    fn misfit(&self, e: &[f64]) -> f64 {
+    fn misfit(&self, e: &[f64]) -> Misfit {
         let sigma = e[self.objective];
-        let hessian = self.hessian.iter().map(|entry| entry.size + sigma + e[entry.i] + e[entry.j]);
-        let matrix = self.matrix.iter().map(|entry| entry.size + e[entry.i] + e[entry.j]);
-        let costs = self.costs.iter().map(|&(j, size)| size + sigma + e[j]);
-        let sides = self.sides.iter().map(|&(k, ideal)| e[k] - ideal);
-        hessian
-            .chain(matrix)
-            .chain(costs)
-            .chain(sides)
-            .map(|size| size * size / (size * size + NEAR_BITS * NEAR_BITS))
-            .sum()
+        let mut misfit = Misfit { count: 0.0, farthest: 0.0 };
+        let mut add = |size: f64| {
+            misfit.count += size * size / (size * size + NEAR_BITS * NEAR_BITS);
+            misfit.farthest = larger(misfit.farthest, size.abs());
+        };
+        for (entries, power) in self.matrices() {
+            for (j, column) in entries.columns() {
+                column.for_each(|(i, size)| add(size + power * sigma + e[i] + e[j]));
+            }
+        }
+        self.costs.iter().for_each(|&(j, size)| add(size + sigma + e[j]));
+        self.sides.iter().for_each(|&(k, ideal)| add(e[k] - ideal));
+        misfit
     }
+}
+
+/// The larger of two numbers. `f64::max` spends several instructions on NaN, which cannot occur here.
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
