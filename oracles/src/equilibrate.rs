@@ -240,7 +240,7 @@ fn balance(scales: &mut [f64], limit: f64, measure: &dyn Fn(&[f64], &mut [f64]))
                 for (scale, &norm) in scales.iter_mut().zip(&norms) {
                     let norm = norm * *scale;
                     let balanced = Float::min(Float::max(*scale / norm.sqrt(), least), limit);
-                    is_balanced &= (norm == 0.0) | ((0.7 <= norm) & (norm < 1.4));
+                    is_balanced &= (norm == 0.0) | (0.7..1.4).contains(&norm);
                     *scale = if norm > 0.0 { balanced } else { *scale };
                 }
                 is_balanced

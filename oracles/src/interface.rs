@@ -5,16 +5,16 @@ use qprefine::scalar::{BigFloat, Float};
 
 /// Marks a further [`Float`] for this crate's oracles: `impl OpenFloat for Yours {}` is all it takes.
 ///
-/// The oracles are then compiled for it in your crate. For `f32`, `f64` and double-double, which
-/// factorise with faer, they are compiled here.
+/// The oracles are then compiled for it in your crate. For `f32`, `f64` and double-double
+/// they are compiled here.
 pub trait OpenFloat: Float {}
 
 impl OpenFloat for BigFloat {}
 
 /// Implements `Oracle` and `Debug` for a solver with a field `options`, by its module's `solve`.
 ///
-/// Each of faer's floats has an implementation of its own: the method and faer are then compiled
-/// here, once, instead of in every dependent crate, and no trait of faer appears in a public bound.
+/// Each of those three has an implementation of its own: the method is then compiled here, once,
+/// instead of in every dependent crate, and no private trait appears in a public bound.
 macro_rules! implement_oracle {
     ($solver:ident, $name:expr, working_set: $working_set:expr) => {
         impl<F> std::fmt::Debug for $solver<F> {

@@ -140,3 +140,21 @@ fn sorted_by_key(keys: &[u32]) -> Vec<u32> {
     }
     order
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn multiplies_rows_of_unequal_lengths() {
+        // Row 2 is empty, and the five others fill one bundle and part of another.
+        let matrix = Jagged::new(6, &[(0, 0), (0, 1), (3, 0), (0, 4), (4, 5)], &[1.0, -2.0, 3.0, 4.0, -5.0]);
+        let (vector, mut sums, mut sizes, mut norms) =
+            ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0], [1.0; 6], [0.0; 6], [0.0; 6]);
+        matrix.add_terms(&vector, &mut sums, &mut sizes);
+        assert_eq!((sums, sizes), ([30.0, -1.0, 1.0, 4.0, -25.0, -24.0], [37.0, 2.0, 0.0, 3.0, 34.0, 25.0]));
+        matrix.add_product(&vector.map(|value| -value), &mut sums);
+        matrix.raise_to_norms(&vector, &mut norms);
+        assert_eq!((sums, norms), ([1.0; 6], [20.0, 2.0, 0.0, 3.0, 30.0, 25.0]));
+    }
+}

@@ -58,7 +58,12 @@ pub(super) fn among_variables(
 }
 
 /// The budget that admits only a short solution in so many unknowns, for a right-hand side of `bits`.
-pub(super) fn short_budget(elimination: &Elimination<'_>, unknowns: usize, bits: usize, budget: &Budget) -> Budget {
+pub(super) fn short_budget(
+    elimination: &Elimination<'_>,
+    unknowns: usize,
+    bits: usize,
+    budget: &Budget,
+) -> Budget {
     let bytes = (BYTES_PER_MEMBER + bits as u64 / 4) * (unknowns as u64 + 1024);
     Budget { memory: Some(elimination.factor_bytes() + bytes), ..budget.clone() }
 }

@@ -10,7 +10,7 @@ mod projection;
 use num_traits::{One, Zero};
 
 use self::grams::Search;
-use self::projection::on_tight_rows;
+use self::projection::{is_overdetermined, on_tight_rows};
 use crate::budget::{Budget, Halt};
 use crate::certificate::Solution;
 use crate::certificate::convexity::Verdict;
@@ -66,7 +66,7 @@ pub(crate) fn enclose(
             Ok(Solution::enclosed(checked, claim, Some(convex.clone())).ok())
         };
         match search.feasible_point(&Residuals::new(problem, point.clone())?) {
-            Err(Flaw::NotDefinite) => {
+            Err(Flaw::NotDefinite) if is_overdetermined(face, problem.variables()) => {
                 let point = on_tight_rows(problem, face, &point, budget)?.ok_or(Flaw::NotDefinite)?;
                 // A step that has crossed a bound is a failure of this means, and says nothing of the face.
                 let residuals = Residuals::new(problem, point).or(Err(Flaw::NotDefinite))?;

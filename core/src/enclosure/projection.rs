@@ -15,8 +15,18 @@ use crate::problem::Problem;
 use crate::refine::face::{Face, Side};
 use crate::scalar::{Integer, Rational, Scalar};
 
+/// Whether the face has more tight rows than free variables.
+pub(super) fn is_overdetermined(face: &Face, variables: usize) -> bool {
+    face.0.iter().filter(|condition| condition.side.is_some()).count() > variables
+}
+
 /// A point on all of the face's rows that differs from `point` in free variables only, if a short one exists.
-pub(super) fn on_tight_rows(problem: &Problem, face: &Face, point: &Point, budget: &Budget) -> Result<Option<Point>, Flaw> {
+pub(super) fn on_tight_rows(
+    problem: &Problem,
+    face: &Face,
+    point: &Point,
+    budget: &Budget,
+) -> Result<Option<Point>, Flaw> {
     let (n, rows) = (problem.variables(), problem.matrix.transposed());
     let (mut equations, mut lacks) = (Matrix::zeros(n, 0), Vec::new());
     for (i, sides) in problem.row_bounds.iter().enumerate() {
@@ -38,7 +48,8 @@ pub(super) fn on_tight_rows(problem: &Problem, face: &Face, point: &Point, budge
     }
     let solve = || -> Result<Option<Point>, Unsolved> {
         let elimination = Elimination::new(&equations, 0, budget)?;
-        let step = elimination.solve(&lacks, &short_budget(&elimination, n, point.denominator.bits(), budget))?;
+        let step =
+            elimination.solve(&lacks, &short_budget(&elimination, n, point.denominator.bits(), budget))?;
         let scaled = |value: &Integer| value * &step.denominator;
         Ok(Some(Point {
             x: point.x.iter().zip(&step.numerators).map(|(x, step)| scaled(x) + step).collect(),

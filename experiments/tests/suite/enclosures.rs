@@ -170,6 +170,27 @@ fn a_problem_without_an_optimum_by_1e_80_has_no_enclosure_and_takes_none_from_it
 }
 
 #[test]
+fn rows_that_depend_on_each_other_in_thousands_of_ways_have_an_enclosure() {
+    // The rows say that x is (t, t + 1, …, t + 200), where the objective is 201t²/2 + (20100 + 1/3)t + 1343350.
+    let (n, mut rng) = (201, ChaCha8Rng::seed_from_u64(1));
+    let pairs = (0..12_000).map(|_| rng.random_range(1..n)).collect::<Vec<_>>().into_iter();
+    let pairs: Vec<_> = pairs.map(|j| (rng.random_range(0..j), j)).collect();
+    let entries = pairs.iter().enumerate().flat_map(|(row, &(i, j))| [(row, i, -1), (row, j, 1)]);
+    let sides: Vec<_> = pairs.iter().map(|&(i, j)| (j - i) as i32).collect();
+    let builder = Problem::builder(n).sparse_hessian((0..n).map(|j| (j, j, 1)));
+    let builder = builder.cost((0..n).map(|j| if j == 0 { "1/3" } else { "0" }));
+    let problem = builder.sparse_rows(entries, sides.clone(), sides).build().unwrap();
+
+    let solution = enclose(&problem).solution;
+    let (enclosure, slope) = (solution.enclosure().unwrap(), number("60301/3"));
+    let value = number("1343350") - &slope * &slope / number("402");
+    assert!(enclosure.has_digits(30) && enclosure.lower <= value && value <= enclosure.upper);
+    assert!(solution.violations().unwrap().primal.is_zero());
+    let verified = verify(&problem, claim(&problem, &file(&problem, &solution)).unwrap());
+    assert_eq!(verified.unwrap().enclosure(), Some(enclosure));
+}
+
+#[test]
 fn a_nonconvex_problem_has_no_enclosure() {
     let problem = Problem::builder(2).hessian([[3, 0], [0, -1]]).cost([1, 1]).bound(1, 0, 5).build().unwrap();
     assert_eq!(enclose(&problem).solution.status(), Status::Stationary);

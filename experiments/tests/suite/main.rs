@@ -1,6 +1,7 @@
 //! Tests of the whole product. They are one crate, because each test crate is linked on its own.
 
 mod answers;
+mod boosts;
 mod cases;
 mod command;
 mod comparisons;

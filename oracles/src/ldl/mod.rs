@@ -4,15 +4,17 @@
 //! permutation `P` (Vanderbei 1995), so `P` is chosen once, for sparsity alone, and the sign of
 //! each pivot is known. The diagonal shift `Δ` may change from one factorisation to the next.
 
+mod analysis;
 mod ordering;
 mod pattern;
 mod real;
 mod simplicial;
 mod supernodal;
 mod supernode;
+#[cfg(test)]
+mod tests;
 mod update;
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use qprefine::oracle::OracleError;
@@ -21,11 +23,10 @@ use qprefine::scalar::Float;
 
 use crate::simd::is_f64;
 use crate::tolerance::{epsilon, margin};
-use ordering::{Order, Ordering};
-use pattern::{Pattern, filled};
+use analysis::{Analysis, Limits, Structure};
+use pattern::filled;
 pub(crate) use real::Real;
 use supernodal::Factorisation;
-use supernode::Supernodes;
 pub(crate) use update::Updater;
 
 /// How far above the rounding noise a lost pivot is put, so that dividing by it does not spread noise.
@@ -34,71 +35,6 @@ const NOISE_MARGIN: f64 = 1e3;
 /// A pivot was infinite or NaN, or the deadline has passed.
 #[derive(Debug)]
 pub(crate) struct Breakdown;
-
-/// The layout of the factors, and the plan of their computation.
-enum Structure {
-    Simplicial(simplicial::Plan),
-    Supernodal(Supernodes, supernodal::Plan),
-}
-
-/// All that follows from the pattern of `K`.
-struct Analysis {
-    structure: Structure,
-    /// Keeps an order that was costly to find within the reach of other oracles.
-    _shared: Option<Arc<Order>>,
-    /// The row of `K` that is eliminated at each step.
-    order: Vec<u32>,
-    /// The sign of each step's pivot.
-    signs: Vec<i8>,
-    /// The triangle of `PKPᵀ` that the factorisation reads: the lower if it is supernodal.
-    pattern: Pattern,
-    /// Where in that triangle each of the caller's entries goes.
-    places: Vec<u32>,
-    /// The floats that the factors take, and that the working memory does.
-    length: usize,
-    scratch_length: usize,
-    /// The multiplications of a factorisation.
-    work: f64,
-}
-
-impl Analysis {
-    /// Fails if the factors would have more than `most_entries`, or do not fit the memory.
-    fn new(
-        dimension: usize,
-        positive: usize,
-        entries: &[(usize, usize)],
-        (least_blocked_length, most_entries, has_tiles): (f64, usize, bool),
-    ) -> Option<Self> {
-        i32::try_from(dimension + entries.len()).ok()?;
-        let is_blocked = |ordering: &Ordering| 2.0 * ordering.work > least_blocked_length * ordering.entries;
-        let (ordering, _shared) = ordering::find(dimension, positive, entries, &is_blocked)?;
-        if ordering.entries > most_entries as f64 {
-            return None;
-        }
-        let mut steps = vec![0; dimension];
-        ordering.vertices.iter().zip(0..).for_each(|(&row, step)| steps[row as usize] = step);
-        let triangle = |is_upper: bool| {
-            Pattern::compress(dimension, entries, |i, j| {
-                let (earlier, later) = (u32::min(steps[i], steps[j]), u32::max(steps[i], steps[j]));
-                if is_upper { (earlier, later) } else { (later, earlier) }
-            })
-        };
-        let (mut pattern, mut places) = triangle(true);
-        let (length, scratch_length, work, structure) = if is_blocked(&ordering) {
-            let nodes = Supernodes::new(&ordering, &pattern)?;
-            (pattern, places) = triangle(false);
-            let (work, plan) = (nodes.iter().map(|node| node.work()).sum(), supernodal::Plan::new(&nodes));
-            (nodes.offsets[nodes.len()], dimension, work, Structure::Supernodal(nodes, plan))
-        } else {
-            let plan = simplicial::Plan::new(&pattern, &ordering.counts, has_tiles)?;
-            let length = plan.pattern.rows.len() + simplicial::SPARE;
-            (length, simplicial::scratch_length(&plan), ordering.work, Structure::Simplicial(plan))
-        };
-        let order = ordering.vertices;
-        let signs = order.iter().map(|&row| if (row as usize) < positive { 1 } else { -1 }).collect();
-        Some(Self { structure, _shared, order, signs, pattern, places, length, scratch_length, work })
-    }
-}
 
 /// What a factorisation does with its pivots, and when it is given up.
 struct Pivots<'a, F> {
@@ -154,13 +90,18 @@ impl<F: Real> Ldl<F> {
         entries: &[(usize, usize)],
     ) -> Result<Self, OracleError> {
         let too_large = || OracleError::Unsupported("the problem's factorisation is too large".into());
-        let float = (F::LEAST_BLOCKED_LENGTH, F::MAX_ENTRIES, is_f64::<F>());
-        let analysis = Analysis::new(dimension, positive, entries, float).ok_or_else(too_large)?;
+        let limits = Limits {
+            least_blocked_length: F::LEAST_BLOCKED_LENGTH,
+            most_entries: F::MAX_ENTRIES,
+            has_tiles: is_f64::<F>(),
+        };
+        let analysis = Analysis::new(dimension, positive, entries, &limits).ok_or_else(too_large)?;
+        let (length, scratch_length) = analysis.lengths();
         let zeros = vec![F::zero(); dimension];
         Ok(Self {
             values: vec![F::zero(); analysis.pattern.rows.len()],
-            factors: filled(analysis.length, F::zero()).ok_or_else(too_large)?,
-            scratch: vec![F::zero(); analysis.scratch_length],
+            factors: filled(length, F::zero()).ok_or_else(too_large)?,
+            scratch: vec![F::zero(); scratch_length],
             deadline: None,
             diagonal: zeros.clone(),
             inverse_pivots: zeros.clone(),

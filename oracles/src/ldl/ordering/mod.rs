@@ -53,19 +53,24 @@ struct Opening {
 
 /// The order for a matrix whose first `positive` rows are those of `H`. Fails if it is too large.
 ///
-/// It is a postorder if `needs_postorder` says so of it. One that was costly to find comes with its handle.
+/// One that was costly to find comes with the handle that shares it.
 pub(super) fn find(
     dimension: usize,
     positive: usize,
     entries: &[(usize, usize)],
-    needs_postorder: &dyn Fn(&Ordering) -> bool,
 ) -> Option<(Ordering, Option<Arc<Order>>)> {
-    match bit_rows::order(dimension, positive, entries).filter(|quick| quick.work < CHEAP_WORK) {
-        Some(quick) if needs_postorder(&quick) => {
-            Some((Graph::new(dimension, entries).assess(&quick.vertices), None))
-        }
-        Some(quick) => Some((quick, None)),
-        None => Order::of(dimension, positive, entries).map(|order| (order.ordering.clone(), Some(order))),
+    match bit_rows::order(dimension, positive, entries) {
+        Some(quick) if quick.work < CHEAP_WORK => Some((quick, None)),
+        _ => Order::of(dimension, positive, entries).map(|order| (order.ordering.clone(), Some(order))),
+    }
+}
+
+/// An order with the same fill in which each subtree of the elimination tree is contiguous.
+pub(super) fn postordered(ordering: Ordering, entries: &[(usize, usize)]) -> Ordering {
+    if ordering.parents.is_empty() {
+        Graph::new(ordering.vertices.len(), entries).assess(&ordering.vertices)
+    } else {
+        ordering
     }
 }
 

@@ -11,15 +11,15 @@ use qprefine::scalar::Float;
 
 use super::{Breakdown, Pivots};
 use crate::simd::{is_f64, vectorised_in_f64};
-use plan::{Group, MOST_WIDTH, Run, TILE};
-pub(super) use plan::{Plan, SPARE};
-
-/// The working memory that [`Plan::eliminate`] and [`Plan::solve`] need, in floats.
-pub(super) fn scratch_length(plan: &Plan) -> usize {
-    (plan.most_height + TILE) * MOST_WIDTH
-}
+pub(super) use plan::Plan;
+use plan::{Group, MOST_WIDTH, Run, SPARE, TILE};
 
 impl Plan {
+    /// The floats that the factors take, and that the working memory does.
+    pub(super) fn lengths(&self) -> (usize, usize) {
+        (self.pattern.rows.len() + SPARE, (self.most_height + TILE) * MOST_WIDTH)
+    }
+
     /// Factorises the matrix whose upper triangle has these values.
     pub(super) fn eliminate<F: Float>(
         &self,

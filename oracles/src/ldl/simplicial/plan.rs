@@ -7,16 +7,13 @@ use crate::ldl::pattern::{Pattern, filled};
 pub(super) const TILE: usize = 4;
 
 /// The entries after the factors: zeros into which a strip may run, and a tile that takes unwanted products.
-pub(crate) const SPARE: usize = TILE + TILE * TILE;
+pub(super) const SPARE: usize = TILE + TILE * TILE;
 
 /// A wider group would subtract less often, but its own columns are eliminated without tiles.
 pub(super) const MOST_WIDTH: usize = 8;
 
 /// A group with this many entries below it repays the gathering of its rows in a solve.
 const LEAST_BLOCK: u32 = 24;
-
-/// The lists may have this many entries, which take 2 GiB.
-const MOST_TARGETS: usize = 1 << 29;
 
 /// Adjacent columns that have the same rows below the group. Among the group's own rows, either
 /// each column has all the later ones or none has any.
@@ -67,11 +64,17 @@ pub(in crate::ldl) struct Plan {
 
 impl Plan {
     /// Plans for the matrix with this upper triangle, and columns of `L` of these lengths.
-    pub(in crate::ldl) fn new(upper: &Pattern, counts: &[u32], has_tiles: bool) -> Option<Self> {
+    /// Fails if that takes more than `most_targets`, which must fit 32 bits.
+    pub(in crate::ldl) fn new(
+        upper: &Pattern,
+        counts: &[u32],
+        has_tiles: bool,
+        most_targets: usize,
+    ) -> Option<Self> {
         let (mut pattern, mut homes) = (Pattern::with_lengths(counts)?, Vec::with_capacity(upper.rows.len()));
         pattern.trace(upper, |column| column, |place| homes.push(place));
         let groups = groups(&pattern);
-        let targets = targets(&pattern, &groups, has_tiles)?;
+        let targets = targets(&pattern, &groups, has_tiles, most_targets)?;
         let most_height = groups.iter().map(|group| group.height as usize).max().unwrap_or(0);
         Some(Self { runs: runs(&pattern, &groups, has_tiles), pattern, homes, groups, targets, most_height })
     }
@@ -119,7 +122,7 @@ fn runs(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Vec<Run> {
 }
 
 /// Passes over the columns of `L`. Each group waits at the next column that it changes.
-fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Option<Vec<u32>> {
+fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool, most: usize) -> Option<Vec<u32>> {
     struct Cursor {
         /// How many of the group's rows have been passed.
         passed: u32,
@@ -139,7 +142,7 @@ fn targets(pattern: &Pattern, groups: &[Group], has_tiles: bool) -> Option<Vec<u
         length += strips * (strips + 1) / 2 * size;
     }
     let spare = u32::try_from(pattern.rows.len() + SPARE).ok()? - (TILE * TILE) as u32;
-    if length > MOST_TARGETS {
+    if length > most {
         return None;
     }
     let (mut targets, mut places) = (filled(length, 0)?, vec![0; pattern.len()]);

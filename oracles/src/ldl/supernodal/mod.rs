@@ -8,8 +8,6 @@ mod double_double;
 mod kernel;
 mod plan;
 mod solve;
-#[cfg(test)]
-mod tests;
 
 use std::time::Instant;
 
@@ -27,7 +25,7 @@ pub(super) use solve::solve;
 
 /// A dense block is factorised in panels of this many columns, and the columns that are updated
 /// together are at most as many.
-const PANEL: usize = 128;
+pub(super) const PANEL: usize = 128;
 
 /// What a factorisation reads.
 pub(super) struct Factorisation<'a, F> {

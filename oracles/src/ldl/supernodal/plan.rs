@@ -29,9 +29,9 @@ pub(crate) struct Plan {
     /// The multiplications that finish each supernode.
     pub(super) work: Vec<f64>,
     /// Whether each supernode is above the subtrees, and waits for them.
-    pub(super) is_top: Vec<bool>,
+    pub(crate) is_top: Vec<bool>,
     /// Consecutive ranges of supernodes. Apart from the top, each needs nothing outside itself.
-    pub(super) batches: Vec<Range<usize>>,
+    pub(crate) batches: Vec<Range<usize>>,
 }
 
 impl Plan {
