@@ -8,14 +8,15 @@
 mod conjugate_residuals;
 mod dense_active_set;
 mod equilibrate;
-mod flat;
 mod interface;
 mod interior_point;
+mod jagged;
 mod ldl;
 mod linear;
 mod options;
 mod prepared;
 mod rays;
+mod simd;
 mod sparse_active_set;
 mod tolerance;
 

@@ -6,7 +6,8 @@
 use pulp::{Scalar, Simd, WithSimd};
 use qprefine::scalar::DoubleDouble;
 
-use super::kernel::{COLUMNS, Kernel, ROWS, dispatch};
+use super::kernel::{COLUMNS, Kernel, ROWS};
+use crate::simd::dispatch;
 
 /// High parts and low parts.
 type Pair<S> = [<S as Simd>::f64s; 2];
@@ -42,8 +43,8 @@ impl Kernel for DoubleDouble {
     }
 
     #[inline(always)]
-    fn less_product(self, a: Self, b: Self) -> Self {
-        normalised(accumulate(Scalar::new(), [self.0, self.1], [a.0, a.1], [-b.0, -b.1]))
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        normalised(accumulate(Scalar::new(), [self.0, self.1], [a.0, a.1], [b.0, b.1]))
     }
 
     /// All the high parts come first.
