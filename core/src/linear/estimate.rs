@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
 use super::field::PRIME_BITS;
 use super::tearing::Block;
@@ -79,6 +79,9 @@ pub(super) fn longest(values: &[&Integer]) -> usize {
 
 /// Returns the binary logarithm of the Euclidean norm.
 fn log_norm<'a>(row: impl Iterator<Item = &'a Integer> + Clone) -> f64 {
+    if let Some(squares) = row.clone().map(|a| Some((a.to_i64()? as f64).powi(2))).sum::<Option<f64>>() {
+        return squares.max(1.0).log2() / 2.0;
+    }
     let shift = row.clone().map(Integer::bits).max().unwrap_or(0).saturating_sub(62);
     let squares = row.map(|a| leading(a, shift).powi(2));
     shift as f64 + squares.sum::<f64>().max(1.0).log2() / 2.0

@@ -1,5 +1,7 @@
 //! Arithmetic modulo a word-size prime `p`, by Montgomery's reduction with `R = 2⁶⁴`.
 
+use std::hint::select_unpredictable;
+
 use num_traits::ToPrimitive;
 
 use crate::scalar::{Dyadic, Integer};
@@ -12,6 +14,9 @@ const SHORT_SUM: usize = (1 << (64 - PRIME_BITS)) - 2;
 
 /// So many products of residues, and `p·R`, stay below `R²`.
 const LONG_SUM: usize = (SHORT_SUM + 1) << (64 - PRIME_BITS);
+
+/// Up to this length, Euclid's few divisions beat the binary algorithm's many subtractions.
+const SHORT_BITS: u32 = 16;
 
 /// The integers modulo a prime. Residues lie in `0..p`.
 #[derive(Clone, Copy, Debug)]
@@ -146,11 +151,37 @@ impl Field {
 
     /// `R²/a`, for a nonzero residue: [`mul`](Self::mul) by it divides by `a` and leaves a factor `R`.
     pub(super) fn scaled_inverse(self, a: u64) -> u64 {
+        // Most pivots are short integers, and Euclid's algorithm takes few steps on those.
+        let size = a.min(self.prime - a);
+        let inverse = if size >> SHORT_BITS == 0 { self.euclid(size) } else { self.kaliski(size) };
+        if size == a { inverse } else { self.neg(inverse) }
+    }
+
+    /// `R²/a` by Euclid's algorithm.
+    fn euclid(self, a: u64) -> u64 {
         let (mut r, mut t) = ([self.prime, a], [0, 1]);
         while r[1] > 1 {
             (r, t) = ([r[1], r[0] % r[1]], [t[1], t[0] - (r[0] / r[1]) as i64 * t[1]]);
         }
         self.times_r(self.times_r(self.of_word(t[1])))
+    }
+
+    /// `R²/a` by the binary algorithm (Kaliski 1995), which needs no division.
+    fn kaliski(self, a: u64) -> u64 {
+        // Both `u` and `v` stay odd. With the sign σ, a·r ≡ −σ·u·2ᵏ and a·s ≡ σ·v·2ᵏ, and us + vr = p.
+        let mut k = a.trailing_zeros();
+        let (mut u, mut v, mut r, mut s, mut is_negative) = (self.prime, a >> k, 0u64, 1u64, false);
+        while u != v {
+            let (twos, swaps) = (u.wrapping_sub(v).trailing_zeros(), u < v);
+            (u, v) = (u.abs_diff(v) >> twos, u.min(v));
+            (r, s) = (r + s, select_unpredictable(swaps, r, s) << twos);
+            (k, is_negative) = (k + twos, is_negative != swaps);
+        }
+        // Now s is ±2ᵏ/a, where k is below 2·PRIME_BITS.
+        let missing = 128 - k;
+        let halves = [missing / 2, missing - missing / 2].map(|bits| self.times_r(self.reduce(1 << bits)));
+        let inverse = halves.into_iter().fold(s, |x, half| self.times_r(self.mul(x, half)));
+        if is_negative { self.neg(inverse) } else { inverse }
     }
 
     /// `value/p` for a multiple of `p`, which may have wrapped as long as the quotient fits.
@@ -219,6 +250,17 @@ mod tests {
         {
             field = field.next();
             assert_eq!([field.prime, Field::nth(index).prime], [(1 << PRIME_BITS) - offset; 2]);
+        }
+    }
+
+    #[test]
+    fn inverts_short_and_long_residues() {
+        let field = Field::nth(0);
+        let powers = (0..59).flat_map(|k| [1 << k, (1 << k) + 1, (2 << k) - 1]);
+        for size in powers.chain((1..2000).map(|seed| scramble(seed) % field.prime)) {
+            for a in [size, field.prime - size] {
+                assert_eq!(field.mul(a, field.scaled_inverse(a)), field.times_r(1));
+            }
         }
     }
 
