@@ -44,8 +44,8 @@ pub(super) struct System<'a> {
 impl<'a> System<'a> {
     pub(super) fn new(kkt: &'a Kkt<Dyadic>, face: &Face) -> Self {
         let mut known = vec![Dyadic::zero(); kkt.constraints()];
-        let mut place = vec![None; kkt.constraints()];
-        let (mut unknowns, mut conditions) = (Vec::new(), Vec::new());
+        let (mut unknowns, mut conditions) =
+            (Vec::with_capacity(known.len()), Vec::with_capacity(known.len()));
         for (k, condition) in face.0.iter().enumerate() {
             let side = condition.side.and_then(|side| match side {
                 Side::Lower => kkt.sides[k].lower.clone(),
@@ -61,16 +61,11 @@ impl<'a> System<'a> {
             if let Some(value) = entry {
                 known[k] = value;
             } else {
-                place[k] = Some(unknowns.len());
                 unknowns.push(k);
             }
         }
-        let mut equations = SparseMatrix::zeros(unknowns.len(), 0);
-        for &(k, _) in &conditions {
-            equations.push_column(
-                kkt.coefficients.column(k).filter_map(|(i, value)| Some((place[i]?, value.clone()))),
-            );
-        }
+        let forms: Vec<usize> = conditions.iter().map(|condition| condition.0).collect();
+        let equations = kkt.subsystem(&forms, &unknowns, true);
         Self { kkt, known, unknowns, conditions, equations }
     }
 

@@ -1,9 +1,9 @@
 //! Checks an answer modulo a prime, on the equations that were not used to find it.
 
 use super::field::Field;
-use super::numerators::Poll;
+use super::numerators::{Numerators, Poll};
 use super::tearing::{Block, Substitution};
-use super::{Elimination, Fractions, Unsolved};
+use super::{Elimination, Unsolved};
 use crate::budget::Budget;
 use crate::scalar::Integer;
 
@@ -13,7 +13,7 @@ struct Residues<'a> {
     field: Field,
     rhs: &'a [&'a Integer],
     first: usize,
-    numerators: &'a [Integer],
+    numerators: &'a Numerators,
     known: Vec<Option<u64>>,
     denominator: u64,
 }
@@ -25,7 +25,7 @@ impl Residues<'_> {
         let mut sum = field.mul(field.of_integer(self.rhs[equation]), self.denominator);
         for (position, a) in self.elimination.subsystem.row(equation) {
             let k = position - self.first;
-            let value = *self.known[k].get_or_insert_with(|| field.of_integer(&self.numerators[k]));
+            let value = *self.known[k].get_or_insert_with(|| self.numerators.get(position).residue(field));
             sum = field.add(sum, field.neg(field.mul(field.of_integer(a), value)));
         }
         sum
@@ -54,7 +54,7 @@ impl Elimination<'_> {
         &self,
         block: &Block,
         rhs: &[&Integer],
-        part: &Fractions,
+        part: &Numerators,
         is_open: bool,
     ) -> bool {
         let mut field = self.check_field;
@@ -64,9 +64,9 @@ impl Elimination<'_> {
                 field,
                 rhs,
                 first: block.span.start,
-                numerators: &part.numerators,
+                numerators: part,
                 known: vec![None; block.span.len()],
-                denominator: field.of_integer(&part.denominator),
+                denominator: part.denominator_words().residue(field),
             };
             if !is_open || block.substitutions.iter().all(|step| residues.substitute(step).is_some()) {
                 return block.checks.iter().all(|&i| residues.excess(i) == 0);

@@ -7,13 +7,13 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
+use pulp::Arch;
 
 use super::factors::{EliminationLog, Factors, Pivot};
 use super::field::Field;
 use super::products::Products;
 use super::rows::Rows;
+use super::sizes::subtract_product;
 use super::{inverse, threads};
 use crate::budget::{Budget, Halt};
 
@@ -188,13 +188,8 @@ impl Front {
                 subtract(&mut factors[k + 1..], factor, &triangle[k][k + 1..]);
             }
         }
-        let mut changes = Mat::<f32>::zeros(width, rows.len());
-        let sources = MatRef::from_column_major_slice(sources, width, count);
-        let factors = MatRef::from_column_major_slice(&factors, count, rows.len());
-        matmul(&mut changes, Accum::Replace, sources, factors, 1.0, Par::Seq);
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(i, row)| subtract(&mut row.estimates, 1.0, changes.col_as_slice(i)));
+        let mut rows: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row.estimates[..]).collect();
+        subtract_product(Arch::new(), &mut rows, &factors, sources);
     }
 
     /// Applies the pivots from `first` on to some columns, all earlier columns being done.

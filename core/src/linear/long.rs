@@ -7,13 +7,12 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::field::{Field, PRIME_BITS, wide};
 use super::rows::Rows;
-use crate::scalar::Integer;
-use crate::scalar::gcd::limbs;
+use crate::scalar::{Integer, limbs};
 
 /// The signed digits of a value in base 2⁶⁴, lowest first.
 fn signed_words(value: &Integer) -> impl Iterator<Item = i64> + use<> {
     let sign = if value.is_negative() { -1 } else { 1 };
-    limbs(&value.magnitude()).into_iter().chain([0]).scan(0, move |carry, word| {
+    limbs::of(value).into_iter().chain([0]).scan(0, move |carry, word| {
         let total = sign * i128::from(word) + *carry;
         *carry = (total - i128::from(total as i64)) >> 64;
         Some(total as i64)

@@ -2,7 +2,7 @@
 //!
 //! Elimination modulo a prime ([`markowitz`], [`dense`]) picks a largest nonsingular subsystem and
 //! factorises it. That falls into independent blocks, and *trailing* unknowns, such as slacks, on
-//! which no block depends. To [`solve`], each block is lifted ([`dixon`]) until its
+//! which no block depends. To [`solve`], each block is lifted ([`dixon`], [`shooting`]) until its
 //! fractions show ([`recovery`]). Only a few of them are read from their digits ([`tearing`]): the
 //! rest, and the trailing unknowns, follow by substitution ([`numerators`]). A symmetric system
 //! shows its denominator after half as many digits ([`doubling`]).
@@ -28,6 +28,7 @@ mod radix;
 mod recovery;
 mod rows;
 mod shooting;
+mod sizes;
 mod solve;
 mod sweep;
 mod tearing;

@@ -4,7 +4,7 @@ use num_integer::Integer as _;
 use num_traits::{Signed, Zero};
 use smallvec::SmallVec;
 
-use super::field::wide;
+use super::field::{Field, wide};
 use crate::scalar::Integer;
 use crate::scalar::limbs::{self, trimmed};
 
@@ -36,6 +36,13 @@ impl Number {
 
     pub(super) fn is_zero(&self) -> bool {
         self.words.is_empty()
+    }
+
+    pub(super) fn residue(&self, field: Field) -> u64 {
+        let append =
+            |high: u64, &word: &u64| field.times_r(field.reduce(u128::from(high) << 64 | u128::from(word)));
+        let size = self.words.iter().rev().fold(0, append);
+        if self.is_negative { field.neg(size) } else { size }
     }
 
     /// Returns the greatest common divisor with a nonzero number.

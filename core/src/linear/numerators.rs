@@ -53,6 +53,12 @@ impl Numerators {
         &self.denominator
     }
 
+    /// Takes over the numerators of a part, which are up to date and over the same denominator.
+    pub(super) fn absorb(&mut self, part: Self) {
+        let own = &mut self.values[part.first - self.first..];
+        own.iter_mut().zip(part.values).for_each(|(own, value)| *own = value);
+    }
+
     pub(super) fn denominator_words(&self) -> &Number {
         &self.denominator_words
     }
@@ -174,7 +180,8 @@ impl Numerators {
         let (earlier, growth) = (take(&mut self.earlier), replace(&mut self.growth, Integer::one()));
         let bits = self.denominator.bits();
         let factors = vec![OnceLock::new(); earlier.len()];
-        let work = product_work(self.values.len(), bits, growth.bits());
+        let nonzeros = self.values.iter().filter(|value| !value.0.is_zero()).count();
+        let work = product_work(nonzeros, bits, growth.bits());
         // Most numerators are over the first denominator.
         let whole = Multiplier::for_numerators(growth, bits);
         threads::try_each(&mut self.values, work, |k, (numerator, age)| {

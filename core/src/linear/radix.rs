@@ -3,7 +3,7 @@
 use super::field::wide;
 use super::transform::Multiplier;
 use crate::scalar::Integer;
-use crate::scalar::gcd::from_limbs;
+use crate::scalar::limbs::to_integer;
 
 /// Up to this many digits Horner's rule beats the products of halves.
 const HORNER_DIGITS: usize = 128;
@@ -54,6 +54,6 @@ impl Radix {
             }
             limbs.extend((carry != 0).then_some(carry));
         }
-        from_limbs(&limbs).into()
+        to_integer(&limbs)
     }
 }

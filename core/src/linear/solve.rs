@@ -15,9 +15,8 @@ use super::numerators::{Numerators, Poll};
 use super::recovery::Expansion;
 use super::tearing::{Block, Substitution};
 use super::threads::{self, product_work};
-use super::transform::Multiplier;
 use super::{Elimination, Fractions, Unsolved};
-use crate::budget::{Budget, Halt};
+use crate::budget::Budget;
 use crate::scalar::Integer;
 
 /// A block whose lifting step takes this much work is worth a thread, as it takes some tens of steps.
@@ -30,10 +29,10 @@ const LONG_DENOMINATOR: usize = 1 << 13;
 const SUBSTITUTION_WORK: usize = 3;
 const TRANSFORM_WORK: usize = 50;
 
-/// A block's numerators, over its own denominator.
+/// A block's numerators, up to date and over its own denominator.
 struct Part<'a> {
     block: &'a Block,
-    fractions: Fractions,
+    values: Numerators,
     /// Whether all but the torn unknowns are still zero.
     is_open: bool,
 }
@@ -105,26 +104,32 @@ impl Elimination<'_> {
 
     /// Brings the parts over one denominator, and finds the unknowns that are still open.
     fn join(&self, mut parts: Vec<Part>, task: &Task) -> Result<Fractions, Unsolved> {
+        let Task { rhs, memory_limit, budget, .. } = task;
         let mut denominator = Integer::one();
-        for (k, Part { fractions, .. }) in parts.iter().enumerate() {
-            Poll::at(k, task.budget)?;
-            denominator *= &fractions.denominator / denominator.gcd(&fractions.denominator);
-            task.memory_limit.check_denominator(&denominator)?;
-        }
-        scale(&mut parts, &denominator, task.budget)?;
-
-        let (mut values, mut open) = (Numerators::zeros(0, self.rank(), denominator), Vec::new());
-        for Part { block, fractions, is_open } in parts {
-            block
-                .span
-                .clone()
-                .zip(fractions.numerators)
-                .for_each(|(position, value)| values.set(position, &value));
-            if is_open {
-                open.extend(&block.substitutions);
+        for (k, part) in parts.iter().enumerate() {
+            Poll::at(k, budget)?;
+            let own = part.values.denominator();
+            if !own.is_one() {
+                denominator *= own / denominator.gcd(own);
+                memory_limit.check_denominator(&denominator)?;
             }
         }
-        let Task { rhs, memory_limit, budget, .. } = task;
+        let work = product_work(self.rank(), denominator.bits(), 1);
+        threads::try_each(&mut parts, work, |k, Part { values, .. }| {
+            if *values.denominator() != denominator {
+                values.extend(&(&denominator / values.denominator()));
+                values.update(budget)?;
+            }
+            Poll::at(k, budget)
+        })?;
+
+        let (mut values, mut open) = (Numerators::zeros(0, self.rank(), denominator), Vec::new());
+        for part in parts {
+            values.absorb(part.values);
+            if part.is_open {
+                open.extend(&part.block.substitutions);
+            }
+        }
         values.substitute(&self.subsystem, rhs, &open, memory_limit, budget)?;
         if values.denominator().bits() >= LONG_DENOMINATOR && self.trailing > 0 {
             self.prepare_trailing(&mut values, task)?;
@@ -194,8 +199,9 @@ impl Elimination<'_> {
     ) -> Result<Part<'b>, Unsolved> {
         let (span, Task { rhs, memory_limit, budget, .. }) = (block.span.clone(), task);
         if block.torn.is_empty() {
-            let zeros = Numerators::zeros(span.start, span.len(), Integer::one());
-            return Ok(Part { block, fractions: self.complete(block, zeros, task)?, is_open: false });
+            let mut values = Numerators::zeros(span.start, span.len(), Integer::one());
+            self.complete(block, &mut values, task)?;
+            return Ok(Part { block, values, is_open: false });
         }
         let takes_hint = doubling.is_none();
         let lifter = Lifter::new(self, block, doubling, rhs);
@@ -206,15 +212,18 @@ impl Elimination<'_> {
                 expansion.divisor = task.long_denominator.get().cloned();
             }
             expansion.advance(digits, memory_limit, budget)?;
-            if let Some(values) = expansion.guess(memory_limit, budget)? {
+            if let Some(mut values) = expansion.guess(memory_limit, budget)? {
                 let is_open = values.denominator().bits() >= LONG_DENOMINATOR;
-                let fractions =
-                    if is_open { values.finish(budget)? } else { self.complete(block, values, task)? };
-                if self.passes_checks(block, rhs, &fractions, is_open) {
+                if is_open {
+                    values.update(budget)?;
+                } else {
+                    self.complete(block, &mut values, task)?;
+                }
+                if self.passes_checks(block, rhs, &values, is_open) {
                     if is_open {
-                        task.long_denominator.get_or_init(|| fractions.denominator.clone());
+                        task.long_denominator.get_or_init(|| values.denominator().clone());
                     }
-                    return Ok(Part { block, fractions, is_open });
+                    return Ok(Part { block, values, is_open });
                 }
             }
             memory_limit.check_lifted(block, expansion.bits())?;
@@ -222,7 +231,7 @@ impl Elimination<'_> {
     }
 
     /// Finds a block's other unknowns from the torn ones.
-    fn complete(&self, block: &Block, mut values: Numerators, task: &Task) -> Result<Fractions, Unsolved> {
+    fn complete(&self, block: &Block, values: &mut Numerators, task: &Task) -> Result<(), Unsolved> {
         values.substitute(
             &self.subsystem,
             task.rhs,
@@ -230,28 +239,6 @@ impl Elimination<'_> {
             &task.memory_limit,
             task.budget,
         )?;
-        Ok(values.finish(task.budget)?)
+        Ok(values.update(task.budget)?)
     }
-}
-
-/// Scales the parts' numerators to a multiple of their denominators.
-fn scale(parts: &mut [Part], denominator: &Integer, budget: &Budget) -> Result<(), Halt> {
-    let bits = denominator.bits();
-    let work = |Part { block, fractions, is_open }: &Part| {
-        let (count, own) =
-            (if *is_open { block.torn.len() } else { block.span.len() }, fractions.denominator.bits());
-        product_work(count, own, bits - own)
-    };
-    let total = parts.iter().fold(0, |sum, part| work(part).saturating_add(sum));
-    threads::try_each(parts, total, |index, part| {
-        if part.fractions.denominator == *denominator {
-            return Ok(());
-        }
-        let factor = Multiplier::for_numerators(denominator / &part.fractions.denominator, bits);
-        let work = work(part);
-        threads::try_each(&mut part.fractions.numerators, work, |k, numerator| {
-            factor.scale(numerator);
-            Poll::at(index + k, budget)
-        })
-    })
 }

@@ -4,13 +4,13 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::scalar::gcd::from_limbs;
+use crate::scalar::limbs::to_integer;
 
 type Table = Vec<Vec<Integer>>;
 
 fn random(rng: &mut ChaCha8Rng, bits: usize) -> Integer {
     let limbs: Vec<u64> = (0..bits.div_ceil(64)).map(|_| rng.random()).collect();
-    let size = Integer::from(from_limbs(&limbs)) >> (64 * limbs.len() - bits);
+    let size = to_integer(&limbs) >> (64 * limbs.len() - bits);
     if rng.random() { -size } else { size }
 }
 
@@ -443,9 +443,9 @@ fn a_long_block_is_checked_with_a_prime_that_divides_no_coefficient() {
     let elimination = Elimination::new(&equations, 0, &Budget::default()).unwrap();
     let rhs: Vec<Integer> = (0..16).map(|_| random(&mut rng, 8)).collect();
     let (x, block) = (solve_checked(&elimination, &rhs).unwrap(), &elimination.blocks[0]);
-    let mut part = Fractions { numerators: vec![Integer::zero(); 16], denominator: x.denominator };
-    block.torn.iter().for_each(|&k| part.numerators[k] = x.numerators[elimination.pivots[k].unknown].clone());
+    let mut part = numerators::Numerators::zeros(0, 16, x.denominator);
+    block.torn.iter().for_each(|&k| part.set(k, &x.numerators[elimination.pivots[k].unknown]));
     assert!(elimination.passes_checks(block, &elimination.subsystem_rhs(&rhs), &part, true));
-    part.numerators[block.torn[0]] += Integer::one();
+    part.set(block.torn[0], &(part.get(block.torn[0]).to_integer() + Integer::one()));
     assert!(!elimination.passes_checks(block, &elimination.subsystem_rhs(&rhs), &part, true));
 }

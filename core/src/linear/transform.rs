@@ -327,14 +327,14 @@ impl ModularMultiplier {
 mod tests {
     use super::super::field::scramble;
     use super::*;
-    use crate::scalar::gcd::from_limbs;
+    use crate::scalar::limbs::to_integer;
 
     /// Numbers of at most so many bits: a random one, and those with the largest pieces and carries.
     fn samples(bits: usize) -> Vec<Integer> {
         let count = bits.div_ceil(64);
         let random = (0..count).map(|k| scramble((bits + k) as u64)).collect();
         let patterns = [u64::MAX, 0x8000_8000_8000_8000, 0x7fff_8000_7fff_8000].map(|word| vec![word; count]);
-        let cut = |limbs: Vec<u64>| Integer::from(from_limbs(&limbs)) >> (64 * count - bits);
+        let cut = |limbs: Vec<u64>| to_integer(&limbs) >> (64 * count - bits);
         [random].into_iter().chain(patterns).map(cut).collect()
     }
 

@@ -23,7 +23,11 @@ pub(crate) fn append(limbs: &mut Limbs, value: &Integer) {
         let size = short.unsigned_abs();
         return trimmed(&[size as u64, (size >> 64) as u64]).iter().for_each(|&limb| limbs.push(limb));
     }
-    let bytes = value.magnitude().to_le_bytes();
+    append_magnitude(limbs, &value.magnitude());
+}
+
+fn append_magnitude(limbs: &mut Limbs, value: &UBig) {
+    let bytes = value.to_le_bytes();
     let (whole, rest) = bytes.as_chunks();
     limbs.reserve(whole.len() + 1);
     limbs.extend(whole.iter().map(|&limb| u64::from_le_bytes(limb)));
@@ -39,17 +43,27 @@ pub(crate) fn of(value: &Integer) -> Limbs {
     limbs
 }
 
+/// Returns the limbs of an unsigned value.
+pub(super) fn of_magnitude(value: &UBig) -> Limbs {
+    let mut limbs = Limbs::new();
+    append_magnitude(&mut limbs, value);
+    limbs
+}
+
 /// Returns the number with these limbs.
 pub(crate) fn to_integer(limbs: &[u64]) -> Integer {
     match trimmed(limbs) {
         [] => Integer::default(),
         &[limb] => limb.into(),
-        limbs => {
-            let mut bytes: SmallVec<[[u8; 8]; 32]> = SmallVec::from_elem([0; 8], limbs.len());
-            bytes.iter_mut().zip(limbs).for_each(|(bytes, limb)| *bytes = limb.to_le_bytes());
-            UBig::from_le_bytes(bytes.as_flattened()).into()
-        }
+        limbs => to_magnitude(limbs).into(),
     }
+}
+
+/// Returns the unsigned number with these limbs.
+pub(super) fn to_magnitude(limbs: &[u64]) -> UBig {
+    let mut bytes: SmallVec<[[u8; 8]; 32]> = SmallVec::from_elem([0; 8], limbs.len());
+    bytes.iter_mut().zip(limbs).for_each(|(bytes, limb)| *bytes = limb.to_le_bytes());
+    UBig::from_le_bytes(bytes.as_flattened())
 }
 
 /// Returns the limbs without the zeros at their top.

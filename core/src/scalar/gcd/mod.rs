@@ -15,7 +15,7 @@ use ibig::{IBig, UBig};
 use num_traits::{One, Signed, Zero};
 
 use self::lehmer::leading_steps;
-use super::Integer;
+use super::{Integer, limbs};
 
 /// Up to this length Lehmer's passes beat the half-gcd's products.
 const LEHMER_BITS: usize = 1 << 15;
@@ -183,7 +183,7 @@ impl Pair {
 
     /// Takes steps while `b` has over `floor` bits and leading words decide them. Says if any did.
     fn lehmer(&mut self, floor: usize) -> bool {
-        let mut remainders = [limbs(&self.a), limbs(&self.b)];
+        let mut remainders = [&self.a, &self.b].map(|value| limbs::of_magnitude(value).into_vec());
         let length = remainders[0].len();
         remainders[1].resize(length, 0);
         // Cofactors that start with opposite signs keep them, so their magnitudes only add up.
@@ -191,7 +191,10 @@ impl Pair {
         let opposite = |[s, t]: &[IBig; 2]| s.signum() * t.signum() <= IBig::zero();
         let direct = self.cofactors.iter().all(opposite);
         let mut sizes: Vec<[Vec<u64>; 2]> = if direct {
-            self.cofactors.iter().map(|pair| pair.each_ref().map(|s| limbs(&s.unsigned_abs()))).collect()
+            self.cofactors
+                .iter()
+                .map(|pair| pair.each_ref().map(|s| limbs::of_magnitude(&s.unsigned_abs()).into_vec()))
+                .collect()
         } else {
             vec![[vec![1], vec![0]], [vec![0], vec![1]]]
         };
@@ -204,9 +207,9 @@ impl Pair {
         if !moved {
             return false;
         }
-        [self.a, self.b] = remainders.map(|limbs| from_limbs(&limbs));
+        [self.a, self.b] = remainders.map(|size| limbs::to_magnitude(&size));
         let signed = |pair: &[Vec<u64>; 2], first_negative: bool| {
-            let [s, t] = pair.each_ref().map(|limbs| IBig::from(from_limbs(limbs)));
+            let [s, t] = pair.each_ref().map(|size| IBig::from(limbs::to_magnitude(size)));
             if first_negative != odd { [-s, t] } else { [s, -t] }
         };
         if direct {
@@ -221,17 +224,4 @@ impl Pair {
         }
         true
     }
-}
-
-/// Returns the digits in base 2⁶⁴, lowest first.
-pub(crate) fn limbs(value: &UBig) -> Vec<u64> {
-    let mut bytes = value.to_le_bytes();
-    bytes.resize(bytes.len().next_multiple_of(8), 0);
-    bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect()
-}
-
-/// Returns the number with these digits in base 2⁶⁴, lowest first.
-pub(crate) fn from_limbs(limbs: &[u64]) -> UBig {
-    let bytes: Vec<[u8; 8]> = limbs.iter().map(|limb| limb.to_le_bytes()).collect();
-    UBig::from_le_bytes(bytes.as_flattened())
 }

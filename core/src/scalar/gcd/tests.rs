@@ -3,12 +3,13 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::scalar::limbs::to_integer;
 
 /// A number below `2^bits`. A `patchy` one has runs of equal bits, which provoke long carries.
 fn random(rng: &mut ChaCha8Rng, bits: usize, patchy: bool) -> Integer {
     let limb = |_| if patchy { [0, 1, u64::MAX, rng.random()][rng.random_range(0..4)] } else { rng.random() };
     let limbs: Vec<u64> = (0..bits.div_ceil(64)).map(limb).collect();
-    Integer::from(from_limbs(&limbs)) >> (64 * limbs.len() - bits)
+    to_integer(&limbs) >> (64 * limbs.len() - bits)
 }
 
 fn euclid(mut a: Integer, mut b: Integer) -> Integer {
