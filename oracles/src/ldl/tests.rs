@@ -2,7 +2,7 @@ use qprefine::scalar::DoubleDouble;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Ldl, Real, Structure, supernodal};
+use super::{Ldl, Real, Structure};
 use crate::linear::norm;
 use crate::simd::IS_SCALAR;
 
@@ -65,13 +65,31 @@ fn supernodes_solve_accurately_and_alike_on_any_threads_and_vectors() {
     let rows = |j: usize| j.checked_sub(1500).map_or(0..700, |j| 700 + j / 200 * 60..760 + j / 200 * 60);
     let shape = Shape::random(1500 + 50 * 200, 700 + 50 * 60, 4, rows);
     let inspect = |structure: &Structure| {
-        let Structure::Supernodal(nodes, plan) = structure else { panic!("the factors are simplicial") };
-        assert!(nodes.iter().any(|node| node.width > supernodal::PANEL));
-        assert!(plan.batches.len() > 1 && plan.is_top.contains(&true));
+        let Structure::Supernodal(_, plan) = structure else { panic!("the factors are simplicial") };
+        assert!(plan.panels.iter().any(|panel| panel.is_top && panel.first > 0));
+        assert!(plan.tasks.iter().filter(|task| task.len() > 1).count() > 1);
     };
     shape.check::<f32>(&[1, 2, 5], inspect);
     shape.check::<f64>(&[1, 2, 5], inspect);
     shape.check::<DoubleDouble>(&[1, 2, 5], inspect);
+}
+
+#[test]
+fn a_breakdown_in_any_panel_ends_all_threads() {
+    let Shape { n, m, entries } = Shape::random(1500, 700, 4, |_| 0..700);
+    let shift: Vec<_> = (0..n + m).map(|k| if k < n { 1.0 } else { -1.0 }).collect();
+    rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(|| {
+        let mut ldl = Ldl::<f64>::analyse(n + m, n, &entries).unwrap();
+        ldl.load(&vec![1.0; entries.len()]);
+        for step in (0..n + m).rev().step_by(150) {
+            let mut spoilt = shift.clone();
+            spoilt[ldl.analysis.order[step] as usize] = f64::NAN;
+            assert!(ldl.factorise(&spoilt, 1.0).is_err());
+        }
+        assert!(ldl.factorise(&shift, 1.0).is_ok());
+        ldl.deadline = Some(std::time::Instant::now());
+        assert!(ldl.factorise(&shift, 1.0).is_err());
+    });
 }
 
 #[test]

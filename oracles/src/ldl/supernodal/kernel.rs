@@ -15,8 +15,7 @@ pub(super) const COLUMNS: usize = 4;
 /// The rows that are summed or subtracted together.
 const STRIP: usize = 4;
 
-/// The most terms and rows that are packed at once, so that the operands stay in the caches.
-const DEPTH: usize = 128;
+/// The most rows that are packed at once, so that the operands stay in the caches.
 const BAND: usize = 16 * ROWS;
 
 /// A float with arithmetic that the compiler can vectorise.
@@ -205,21 +204,15 @@ impl<F: Kernel> Packed<F> {
         vectorised(
             #[inline(always)]
             || {
-                for (slice, values) in source.values.chunks(DEPTH * height).enumerate() {
-                    let depth = values.len() / height;
-                    self.pack_right(
-                        Source { values, height, first: source.first + slice * DEPTH },
-                        top,
-                        columns,
-                    );
-                    for (band, rows) in places.chunks(BAND).enumerate() {
-                        self.pack_left(values, height, top + band * BAND, rows.len());
-                        let reached = places[..columns.min((band + 1) * BAND)].chunks(COLUMNS);
-                        for (columns, right) in reached.zip(self.right.chunks(depth)) {
-                            for (rows, left) in rows.chunks(ROWS).zip(self.left.chunks(depth)) {
-                                if rows[rows.len() - 1] >= columns[0] {
-                                    target.subtract(&F::tile(left, right), rows, columns);
-                                }
+                let depth = source.values.len() / height;
+                self.pack_right(source, top, columns);
+                for (band, rows) in places.chunks(BAND).enumerate() {
+                    self.pack_left(source.values, height, top + band * BAND, rows.len());
+                    let reached = places[..columns.min((band + 1) * BAND)].chunks(COLUMNS);
+                    for (columns, right) in reached.zip(self.right.chunks(depth)) {
+                        for (rows, left) in rows.chunks(ROWS).zip(self.left.chunks(depth)) {
+                            if rows[rows.len() - 1] >= columns[0] {
+                                target.subtract(&F::tile(left, right), rows, columns);
                             }
                         }
                     }

@@ -1,17 +1,15 @@
 //! The left-looking supernodal factorisation (Ng and Peyton 1993).
 //!
-//! Each supernode subtracts the products of its descendants and is then factorised as a dense
-//! block. Threads take whole subtrees at first, and then columns of each supernode above those.
-//! Every entry undergoes the same operations in the same order, whoever computes it.
+//! Each panel of a supernode subtracts the products of earlier panels, and is then factorised as a
+//! dense block. Every entry undergoes the same operations in the same order, whoever computes it.
 
 mod double_double;
 mod kernel;
 mod plan;
+mod schedule;
 mod solve;
 
 use std::time::Instant;
-
-use rayon::prelude::*;
 
 use super::pattern::Pattern;
 use super::supernode::Supernodes;
@@ -19,13 +17,10 @@ use super::{Breakdown, Pivots};
 use crate::simd::vectorised;
 pub(crate) use kernel::Kernel;
 use kernel::{COLUMNS, Packed, Source, Target, subtract_multiple};
-use plan::LEAST_WORK;
+use plan::Panel;
 pub(super) use plan::Plan;
+use schedule::Finished;
 pub(super) use solve::solve;
-
-/// A dense block is factorised in panels of this many columns, and the columns that are updated
-/// together are at most as many.
-pub(super) const PANEL: usize = 128;
 
 /// What a factorisation reads.
 pub(super) struct Factorisation<'a, F> {
@@ -40,12 +35,15 @@ pub(super) struct Factorisation<'a, F> {
 /// The working memory of one thread.
 struct Scratch<F> {
     packed: Packed<F>,
+    /// The place of each row of the matrix in the supernode at hand.
+    row_places: Vec<u32>,
+    /// The places of a source's rows.
     places: Vec<u32>,
 }
 
 impl<F: Kernel> Scratch<F> {
-    fn new() -> Self {
-        Self { packed: Packed::new(), places: Vec::new() }
+    fn new(rows: usize) -> Self {
+        Self { packed: Packed::new(), row_places: vec![0; rows], places: Vec::new() }
     }
 
     /// Subtracts the product of earlier columns of the target's own supernode.
@@ -55,48 +53,15 @@ impl<F: Kernel> Scratch<F> {
         let columns = target.values.len() / target.height;
         self.packed.update(target, source, &self.places, columns);
     }
-
-    /// Runs a task on each group of the target's columns, on several threads if `work` repays that.
-    fn share(&mut self, target: Target<'_, F>, work: f64, task: &(dyn Fn(&mut Self, Target<'_, F>) + Sync)) {
-        let Target { values, height, first } = target;
-        let threads = if work < LEAST_WORK { 1 } else { rayon::current_num_threads() };
-        let width = match threads {
-            1 => PANEL,
-            _ => (values.len() / height).div_ceil(threads).next_multiple_of(COLUMNS).clamp(COLUMNS, PANEL),
-        };
-        let groups = values.chunks_mut(width * height).enumerate();
-        let groups = groups.map(|(k, values)| Target { values, height, first: first + k * width });
-        if threads == 1 {
-            groups.for_each(|group| task(self, group));
-        } else {
-            groups.par_bridge().for_each_init(Self::new, task);
-        }
-    }
 }
 
 impl<F: Kernel> Factorisation<'_, F> {
     /// Computes the factors, with each pivot on the diagonal, and the pivots' inverses.
     pub(super) fn run(&self, factors: &mut [F], inverse_pivots: &mut [F]) -> Result<(), Breakdown> {
-        let offset = |s: usize| self.nodes.offsets[s];
-        let (plan, mut rest) = (self.plan, &mut *factors);
-        let workspace = || (Scratch::new(), vec![0; self.pattern.len()]);
-        if plan.batches.len() > 1 && rayon::current_num_threads() > 1 {
-            let parts = plan.batches.iter().map_while(|batch| {
-                Some((batch.clone(), rest.split_off_mut(..offset(batch.end) - offset(batch.start))?))
-            });
-            parts.par_bridge().try_for_each_init(workspace, |(scratch, places), (batch, factors)| {
-                let base = offset(batch.start);
-                batch
-                    .filter(|&s| !plan.is_top[s])
-                    .try_for_each(|s| self.finish(s, factors, base, places, scratch))
-            })?;
-            let (mut scratch, mut places) = workspace();
-            let mut top = (0..plan.work.len()).filter(|&s| plan.is_top[s]);
-            top.try_for_each(|s| self.finish(s, factors, 0, &mut places, &mut scratch))?;
-        } else {
-            let (mut scratch, mut places) = workspace();
-            (0..plan.work.len()).try_for_each(|s| self.finish(s, factors, 0, &mut places, &mut scratch))?;
-        }
+        let scratch = || Scratch::new(self.pattern.len());
+        schedule::run(self.plan, factors, scratch, |panel, values, finished, scratch| {
+            self.finish(panel, values, finished, scratch)
+        })?;
         for node in self.nodes.iter() {
             (0..node.width)
                 .for_each(|k| inverse_pivots[node.first + k] = F::one() / node.column(factors, k)[k]);
@@ -104,56 +69,44 @@ impl<F: Kernel> Factorisation<'_, F> {
         Ok(())
     }
 
-    /// Computes the supernode `s`. `factors` begin at the offset `base`, and hold its descendants.
+    /// Computes the values of one panel.
     fn finish(
         &self,
-        s: usize,
-        factors: &mut [F],
-        base: usize,
-        places: &mut [u32],
+        panel: &Panel,
+        values: &mut [F],
+        finished: &Finished<'_, F>,
         scratch: &mut Scratch<F>,
     ) -> Result<(), Breakdown> {
-        let node = self.nodes.get(s);
-        let (height, (earlier, later)) = (node.height(), factors.split_at_mut(node.offset - base));
-        let values = &mut later[..node.width * height];
-        node.rows.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
-        let work = if self.plan.is_top[s] { self.plan.work[s] } else { 0.0 };
-        scratch.share(Target { values, height, first: 0 }, work, &|scratch, target| {
-            self.assemble(s, target, earlier, base, places, scratch)
-        });
-        for first in (0..node.width).step_by(PANEL) {
-            if work > 0.0 && self.pivots.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return Err(Breakdown);
-            }
-            let width = PANEL.min(node.width - first);
-            let (panel, later) = values[first * height..].split_at_mut(width * height);
-            self.eliminate(Target { values: panel, height, first }, node.first, scratch)?;
-            if !later.is_empty() {
-                let (source, work) =
-                    (Source { values: panel, height, first }, work.min((later.len() * width) as f64));
-                let later = Target { values: later, height, first: first + width };
-                scratch.share(later, work, &|scratch, mut target| scratch.update_within(&mut target, source));
-            }
+        if panel.is_top && self.pivots.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Breakdown);
         }
-        Ok(())
+        let (s, first) = (panel.node as usize, panel.first as usize);
+        let node = self.nodes.get(s);
+        node.rows.iter().zip(0..).for_each(|(&row, place)| scratch.row_places[row as usize] = place);
+        let mut target = Target { values, height: node.height(), first };
+        self.assemble(s, &mut target, finished, scratch)?;
+        for (index, first) in self.plan.panels_of(s).take_while(|earlier| earlier.1 < first) {
+            let source = Source { values: finished.wait_for(index)?, height: node.height(), first };
+            scratch.update_within(&mut target, source);
+        }
+        self.eliminate(target, node.first, scratch)
     }
 
     /// Sets columns of the supernode `s` to those of the matrix, less the products of its descendants.
     fn assemble(
         &self,
         s: usize,
-        mut target: Target<'_, F>,
-        earlier: &[F],
-        base: usize,
-        places: &[u32],
+        target: &mut Target<'_, F>,
+        finished: &Finished<'_, F>,
         scratch: &mut Scratch<F>,
-    ) {
+    ) -> Result<(), Breakdown> {
+        let Scratch { packed, row_places, places } = scratch;
         let first = self.nodes.get(s).first + target.first;
         let end = first + target.values.len() / target.height;
         target.values.fill(F::zero());
         for (column, k) in target.values.chunks_mut(target.height).zip(first..) {
             for entry in self.pattern.span(k) {
-                column[places[self.pattern.rows[entry] as usize] as usize] = self.values[entry];
+                column[row_places[self.pattern.rows[entry] as usize] as usize] = self.values[entry];
             }
         }
         for update in self.plan.updates(s) {
@@ -168,13 +121,15 @@ impl<F: Kernel> Factorisation<'_, F> {
             let reached = if highest < end { columns.len() } else { before(end) };
             if skipped < reached {
                 let rows = &node.below[update.start as usize + skipped..];
-                scratch.places.clear();
-                scratch.places.extend(rows.iter().map(|&row| places[row as usize]));
-                let values = &earlier[node.offset - base..][..node.width * node.height()];
-                let source = Source { values, height: node.height(), first: 0 };
-                scratch.packed.update(&mut target, source, &scratch.places, reached - skipped);
+                places.clear();
+                places.extend(rows.iter().map(|&row| row_places[row as usize]));
+                for (index, first) in self.plan.panels_of(update.source as usize) {
+                    let source = Source { values: finished.wait_for(index)?, height: node.height(), first };
+                    packed.update(target, source, places, reached - skipped);
+                }
             }
         }
+        Ok(())
     }
 
     /// Factorises columns that all earlier ones have updated, by halves. The supernode begins at `step`.

@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use crate::ldl::supernode::Supernodes;
 
+/// The most columns of a panel, so that the operands of its products stay in the caches.
+const PANEL: usize = 128;
+
 /// Waking a thread costs about a tenth of this many multiplications.
-pub(super) const LEAST_WORK: f64 = 1e6;
+const LEAST_WORK: f64 = 1e6;
 
 /// The tree is cut into subtrees with at most this share of the work each.
 const SUBTREE_SHARE: f64 = 1.0 / 32.0;
@@ -23,15 +26,28 @@ pub(super) struct Update {
     pub(super) columns: [u32; 2],
 }
 
+/// Adjacent columns of a supernode that are computed together.
+pub(in crate::ldl) struct Panel {
+    pub(super) node: u32,
+    /// The first column, counted within the supernode.
+    pub(in crate::ldl) first: u32,
+    /// The number of values.
+    pub(super) length: u32,
+    /// Whether it is above the subtrees, and waits for them.
+    pub(in crate::ldl) is_top: bool,
+}
+
 pub(crate) struct Plan {
     starts: Vec<usize>,
     updates: Vec<Update>,
-    /// The multiplications that finish each supernode.
-    pub(super) work: Vec<f64>,
-    /// Whether each supernode is above the subtrees, and waits for them.
-    pub(crate) is_top: Vec<bool>,
-    /// Consecutive ranges of supernodes. Apart from the top, each needs nothing outside itself.
-    pub(crate) batches: Vec<Range<usize>>,
+    /// All panels, in the order in which they are stored.
+    pub(in crate::ldl) panels: Vec<Panel>,
+    /// The first panel of each supernode, and then their number.
+    first_panels: Vec<u32>,
+    /// The panels that a thread takes at once: one of the top, or whole subtrees.
+    pub(in crate::ldl) tasks: Vec<Range<usize>>,
+    /// Whether there is the work for more than one thread.
+    pub(super) is_worth_threads: bool,
 }
 
 impl Plan {
@@ -66,8 +82,28 @@ impl Plan {
             updates[next[target]] = update;
             next[target] += 1;
         }
-        let (is_top, batches) = cut(&parents, &work);
-        Self { starts, updates, work, is_top, batches }
+        let is_worth_threads = work.iter().sum::<f64>() > LEAST_WORK;
+        let (mut panels, mut first_panels, mut task_starts) = (Vec::new(), vec![0], Vec::new());
+        for (s, (node, role)) in nodes.iter().zip(cut(&parents, &work)).enumerate() {
+            for first in (0..node.width).step_by(PANEL) {
+                if role == Role::Top || (role == Role::Opens && first == 0) {
+                    task_starts.push(panels.len());
+                }
+                let length = (PANEL.min(node.width - first) * node.height()) as u32;
+                panels.push(Panel { node: s as u32, first: first as u32, length, is_top: role == Role::Top });
+            }
+            first_panels.push(panels.len() as u32);
+        }
+        task_starts.push(panels.len());
+        let tasks = task_starts.windows(2).map(|pair| pair[0]..pair[1]).collect();
+        Self { starts, updates, panels, first_panels, tasks, is_worth_threads }
+    }
+
+    /// The index and the first column of each panel of a supernode.
+    #[inline(always)]
+    pub(super) fn panels_of(&self, s: usize) -> impl Iterator<Item = (usize, usize)> {
+        let first = self.first_panels[s] as usize;
+        (first..self.first_panels[s + 1] as usize).map(move |index| (index, (index - first) * PANEL))
     }
 
     pub(super) fn updates(&self, target: usize) -> &[Update] {
@@ -75,8 +111,17 @@ impl Plan {
     }
 }
 
-/// Cuts a tree into its top and batches of light subtrees.
-fn cut(parents: &[Option<usize>], work: &[f64]) -> (Vec<bool>, Vec<Range<usize>>) {
+/// A supernode's part in the tasks.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Top,
+    /// It is the first of a task of subtrees.
+    Opens,
+    Follows,
+}
+
+/// Cuts a tree into its top and runs of light subtrees.
+fn cut(parents: &[Option<usize>], work: &[f64]) -> Vec<Role> {
     let (count, most) = (work.len(), LEAST_WORK.max(SUBTREE_SHARE * work.iter().sum::<f64>()));
     let (mut totals, mut earliest) = (work.to_vec(), (0..count).collect::<Vec<_>>());
     for s in 0..count {
@@ -85,15 +130,19 @@ fn cut(parents: &[Option<usize>], work: &[f64]) -> (Vec<bool>, Vec<Range<usize>>
             earliest[parent] = earliest[parent].min(earliest[s]);
         }
     }
-    let (mut is_top, mut batches, mut start, mut load) = (Vec::new(), Vec::new(), 0, 0.0);
+    let (mut roles, mut start, mut load) = (Vec::with_capacity(count), 0, 0.0);
     for s in 0..count {
-        is_top.push(totals[s] > most || earliest[s] < start);
-        load += if is_top[s] { 0.0 } else { work[s] };
+        let is_top = totals[s] > most || earliest[s] < start;
+        roles.push(match (is_top, s == start) {
+            (true, _) => Role::Top,
+            (false, true) => Role::Opens,
+            (false, false) => Role::Follows,
+        });
+        load += work[s];
         let ends_subtree = parents[s].is_none_or(|parent| totals[parent] > most);
-        if s + 1 == count || (ends_subtree && load > most) {
-            batches.push(start..s + 1);
+        if is_top || (ends_subtree && load > most) {
             (start, load) = (s + 1, 0.0);
         }
     }
-    (is_top, batches)
+    roles
 }
