@@ -20,6 +20,7 @@
 
 mod budget;
 mod convexity;
+mod dense;
 mod driver;
 mod enclosure;
 mod exact;

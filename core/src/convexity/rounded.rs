@@ -45,8 +45,6 @@ impl Rounded {
     }
 
     /// Returns the relative shift of each diagonal entry that outweighs the errors.
-    ///
-    /// It counts the entries that faer stores, which include the zeros that pad a supernode.
     pub(super) fn shifts(&self) -> Vec<f64> {
         let size = self.exponents.len();
         let (in_row, below) = self.symbolic.row_and_column_counts();

@@ -7,15 +7,13 @@
 
 use std::ops::Range;
 
-use pulp::Arch;
-
 use super::factors::{EliminationLog, Factors, Pivot};
 use super::field::Field;
 use super::products::Products;
 use super::rows::Rows;
-use super::sizes::subtract_product;
 use super::{inverse, threads};
 use crate::budget::{Budget, Halt};
+use crate::dense::subtract_product;
 
 /// The number of columns that are updated together.
 const TILE: usize = 128;
@@ -176,11 +174,12 @@ impl Front {
         if count == 0 {
             return;
         }
-        let sources = &self.estimates[pivots.start * width..pivots.end * width];
+        let sources: Vec<&[f32]> =
+            self.estimates[pivots.start * width..pivots.end * width].chunks(width).collect();
         let own = |row: &[f32]| -> Vec<f32> {
             self.columns[pivots.clone()].iter().map(|column| row[column.place]).collect()
         };
-        let triangle: Vec<Vec<f32>> = sources.chunks(width).map(own).collect();
+        let triangle: Vec<Vec<f32>> = sources.iter().copied().map(own).collect();
         let mut factors: Vec<f32> = rows.iter().flat_map(|row| own(&row.estimates)).collect();
         for factors in factors.chunks_mut(count) {
             for k in 0..count {
@@ -189,7 +188,7 @@ impl Front {
             }
         }
         let mut rows: Vec<&mut [f32]> = rows.iter_mut().map(|row| &mut row.estimates[..]).collect();
-        subtract_product(Arch::new(), &mut rows, &factors, sources);
+        subtract_product::<f32, 16>(&mut rows, &factors, &sources);
     }
 
     /// Applies the pivots from `first` on to some columns, all earlier columns being done.

@@ -28,7 +28,6 @@ mod radix;
 mod recovery;
 mod rows;
 mod shooting;
-mod sizes;
 mod solve;
 mod sweep;
 mod tearing;
