@@ -175,6 +175,7 @@ impl<'a, R: Ring> Refinement<'a, R> {
                 last_call,
                 basis: if self.settings.measure == Measure::Basis { self.current.basis() } else { None },
                 max_growth: self.settings.max_scale_growth,
+                precision: context.oracle.oracle.precision(),
             };
             let scaling = self.strategy.choose(&situation);
             let fault = "the scaling strategy's factors are too few, too many or absurdly large";

@@ -19,6 +19,9 @@ use crate::scalar::Wide;
 /// A call that gains fewer bits than this, two digits, is worth a lost hot start.
 const POOR_GAIN_BITS: f64 = 7.0;
 
+/// A short float cannot gain that much under any factors. Its call is poor below this share of its bits.
+const POOR_SHARE: f64 = 1.0 / 3.0;
+
 /// An error within this many bits of the largest is one of those that the call has left.
 const LEFT_BITS: f64 = 7.0;
 
@@ -46,7 +49,10 @@ impl ScalingStrategy for Adaptive {
                 self.offsets.iter_mut().for_each(|offset| *offset /= 2);
                 self.poor_calls = 0;
             }
-            Some(call) if call.gained_bits < POOR_GAIN_BITS => {
+            Some(call)
+                if call.gained_bits
+                    < POOR_GAIN_BITS.min(POOR_SHARE * f64::from(situation.precision.bits())) =>
+            {
                 let moves =
                     rebalance(situation, &call, FIRST_STRIDE_BITS * 2_f64.powi(self.poor_calls.min(16)));
                 self.offsets.iter_mut().zip(moves).for_each(|(offset, bits)| *offset += bits);

@@ -3,7 +3,7 @@
 use super::Scaling;
 use crate::kkt::{Residual, Residuals};
 use crate::oracle::Activity;
-use crate::scalar::Wide;
+use crate::scalar::{Precision, Wide};
 use crate::sparse::SparseMatrix;
 
 /// No exponent may exceed this, or a faulty strategy could make iterates of gigabytes.
@@ -44,6 +44,8 @@ pub struct Situation<'a> {
     pub(crate) basis: Option<&'a [Activity]>,
     /// The most by which a factor may grow in one round: the paper's `α`.
     pub(crate) max_growth: Wide,
+    /// The oracle's float.
+    pub(crate) precision: Precision,
 }
 
 impl<'a> Situation<'a> {

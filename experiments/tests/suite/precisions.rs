@@ -11,8 +11,12 @@ use crate::number;
 
 /// Problem 76 of Hock and Schittkowski.
 fn hs76() -> Problem {
+    hs76_with_cost(["-1", "-3", "1", "-1"].map(number))
+}
+
+fn hs76_with_cost(cost: [Rational; 4]) -> Problem {
     let hessian = [[2, 0, -1, 0], [0, 1, 0, 0], [-1, 0, 2, 1], [0, 0, 1, 1]];
-    let objective = Problem::builder(4).hessian(hessian).cost([-1, -3, 1, -1]).nonnegative();
+    let objective = Problem::builder(4).hessian(hessian).cost(cost).nonnegative();
     objective
         .at_most([1, 2, 1, 1], 5)
         .at_most([3, 1, 2, -1], 4)
@@ -50,6 +54,16 @@ fn every_oracle_refines_in_few_bits_and_in_many() {
         for precision in fewest.iter().chain(&["f16", "p16", "p64", "p200", "p1100", "p4096"]) {
             refine(builtin(name, precision.parse().unwrap()).unwrap(), &hs76());
         }
+    }
+}
+
+#[test]
+fn the_small_gains_of_a_short_float_do_not_unsettle_the_scaling() {
+    let oracle = || builtin("interior-point", Precision::F16).unwrap();
+    for k in 1..=12 {
+        let cost = [-100 + k, -300 - k, 100 + 2 * k, -100 - k].map(|cents| number(&format!("{cents}/100")));
+        let rounds = refine(oracle(), &hs76_with_cost(cost)).rounds.len();
+        assert!(rounds < 50, "cost {k} takes {rounds} rounds");
     }
 }
 
