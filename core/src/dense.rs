@@ -11,8 +11,8 @@ use pulp::{Arch, Simd, WithSimd};
 /// The rows of a tile, whose sums stay in registers.
 const ROWS: usize = 4;
 
-/// Subtracts `factors·sources` from some rows. The sources are rows of that length too, and the factors
-/// are stored by rows. A tile has `COLUMNS` columns, which best fill 64 bytes.
+/// Subtracts `factors·sources` from some rows. The sources are one or more rows of that length, and the
+/// factors are stored by rows. A tile has `COLUMNS` columns, which best fill 64 bytes.
 pub(crate) fn subtract_product<T: Float + SubAssign, const COLUMNS: usize>(
     rows: &mut [&mut [T]],
     factors: &[T],

@@ -1,9 +1,9 @@
 //! Decides when to solve a face exactly, and which, and hands the result to verification.
 
 use super::fallback::{Share, before_fallback, is_fallback, too_large, too_slow};
-use super::system::System;
+use super::system::{Factorised, System};
 use crate::budget::{Budget, Halt};
-use crate::certificate::Solution;
+use crate::certificate::{Point, Solution};
 use crate::kkt::{Kkt, Residuals};
 use crate::linear::{Estimate, Unsolved};
 use crate::problem::Problem;
@@ -78,6 +78,8 @@ pub(crate) struct ExactFinish<'a> {
     has_run_short: bool,
     /// Whether the first answer that proves long is put off, so that something cheaper can come first.
     pub(crate) may_defer: bool,
+    /// The face whose answer was put off, with its factors, until the next attempt.
+    deferred: Option<(Face, Factorised<'a>)>,
 }
 
 impl<'a> ExactFinish<'a> {
@@ -95,6 +97,7 @@ impl<'a> ExactFinish<'a> {
             abandoned: None,
             has_run_short: false,
             may_defer: false,
+            deferred: None,
         }
     }
 
@@ -120,11 +123,12 @@ impl<'a> ExactFinish<'a> {
                 Finish::Basis { min_stalls } => self.solve_basis(current, min_stalls, &budget, recorder),
                 Finish::Never => Ok(None),
             };
+            let deferred = self.deferred.take();
             self.abandoned = match outcome {
                 Ok(Some(solution)) => return Ok(Leap::Landed(Box::new(solution))),
                 Ok(None) => return Ok(Leap::Missed),
                 Err(Unsolved::TooLarge { .. }) if self.may_defer && self.estimate.is_some() => {
-                    self.may_defer = false;
+                    (self.may_defer, self.deferred) = (false, deferred);
                     return Ok(self.estimate.map_or(Leap::Missed, Leap::Deferred));
                 }
                 Err(Unsolved::TooLarge { bytes }) => Some(too_large(bytes)),
@@ -241,6 +245,27 @@ impl<'a> ExactFinish<'a> {
         Ok(None)
     }
 
+    fn solve_face(
+        &mut self,
+        face: &Face,
+        near: &dyn Fn(usize) -> Option<Dyadic>,
+        budget: &Budget,
+        recorder: &mut Recorder<'_>,
+    ) -> Result<Point, Unsolved> {
+        recorder.enter(Phase::Elimination);
+        let attempt = self.attempts;
+        self.attempts += 1;
+        let mut system = match self.deferred.take_if(|deferred| deferred.0 == *face) {
+            Some((_, system)) => system,
+            None => System::new(self.kkt, face).factorise(attempt, budget)?,
+        };
+        let solved = system.solve(near, budget, recorder, &mut self.estimate, self.may_defer);
+        if self.may_defer && matches!(solved, Err(Unsolved::TooLarge { .. })) {
+            self.deferred = Some((face.clone(), system));
+        }
+        solved
+    }
+
     fn try_face(
         &mut self,
         face: &Face,
@@ -248,10 +273,7 @@ impl<'a> ExactFinish<'a> {
         budget: &Budget,
         recorder: &mut Recorder<'_>,
     ) -> Result<Trial, Unsolved> {
-        let system = System::new(self.kkt, face);
-        let solved = system.solve(near, self.attempts, budget, recorder, &mut self.estimate, self.may_defer);
-        self.attempts += 1;
-        let point = match solved {
+        let point = match self.solve_face(face, near, budget, recorder) {
             Ok(point) => point,
             Err(Unsolved::Inconsistent) => return Ok(Trial::Empty),
             Err(unsolved) => return Err(unsolved),

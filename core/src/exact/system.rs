@@ -3,6 +3,8 @@
 //! The system may be rectangular and singular. Elimination modulo a prime picks a largest
 //! nonsingular part, and the unknowns outside it keep the iterate's values, cut short.
 
+use std::borrow::Cow;
+
 use num_traits::{One, Zero};
 
 use crate::budget::Budget;
@@ -90,22 +92,38 @@ impl<'a> System<'a> {
         self.unknowns.iter().map(mirror).collect()
     }
 
-    /// Solves modulo the prime of this `attempt`. An unknown `k` left undetermined takes `near(k)`;
-    /// if that is `None`, the system counts as having no solution.
+    /// Factorises the equations modulo the prime of this `attempt`.
+    pub(super) fn factorise(self, attempt: usize, budget: &Budget) -> Result<Factorised<'a>, Unsolved> {
+        let mirrors = self.mirrors().unwrap_or_default();
+        let Self { kkt, known, unknowns, conditions, equations } = self;
+        let elimination = Elimination::of(Cow::Owned(equations), attempt, budget)?.with_mirrors(mirrors);
+        Ok(Factorised { kkt, known, unknowns, conditions, elimination })
+    }
+}
+
+/// A [`System`] whose equations have been factorised.
+pub(super) struct Factorised<'a> {
+    kkt: &'a Kkt<Dyadic>,
+    known: Vec<Dyadic>,
+    unknowns: Vec<usize>,
+    conditions: Vec<(usize, Dyadic)>,
+    elimination: Elimination<'a>,
+}
+
+impl Factorised<'_> {
+    /// Solves the system. An unknown `k` left undetermined takes `near(k)`; if that is `None`, the
+    /// system counts as having no solution.
     ///
     /// With `may_defer`, an answer that is forecast to be long is given only a small share of that memory.
     pub(super) fn solve(
-        mut self,
+        &mut self,
         near: impl Fn(usize) -> Option<Dyadic>,
-        attempt: usize,
         budget: &Budget,
         recorder: &mut Recorder<'_>,
         estimate: &mut Option<Estimate>,
         may_defer: bool,
     ) -> Result<Point, Unsolved> {
-        recorder.enter(Phase::Elimination);
-        let elimination = Elimination::new(&self.equations, attempt, budget)?
-            .with_mirrors(self.mirrors().unwrap_or_default());
+        let elimination = &self.elimination;
         for (unknown, &k) in self.unknowns.iter().enumerate() {
             if !elimination.is_pivot(unknown) {
                 self.known[k] = near(k).ok_or(Unsolved::Inconsistent)?;

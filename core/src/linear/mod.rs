@@ -38,6 +38,8 @@ mod trailing;
 mod transform;
 mod triangles;
 
+use std::borrow::Cow;
+
 use num_traits::Zero;
 
 use self::dixon::Words;
@@ -88,7 +90,7 @@ impl From<Halt> for Unsolved {
 ///
 /// The subsystem's equations and unknowns are numbered by *position*: the trailing ones, then each block.
 pub(crate) struct Elimination<'a> {
-    equations: &'a SparseMatrix<Dyadic>,
+    equations: Cow<'a, SparseMatrix<Dyadic>>,
     pivots: Vec<Pivot>,
     /// The position of each unknown.
     positions: Vec<usize>,
@@ -113,10 +115,19 @@ impl<'a> Elimination<'a> {
         attempt: usize,
         budget: &Budget,
     ) -> Result<Self, Unsolved> {
+        Self::of(Cow::Borrowed(equations), attempt, budget)
+    }
+
+    /// Does the same as [`new`](Self::new), for equations that it may own.
+    pub(crate) fn of(
+        equations: Cow<'a, SparseMatrix<Dyadic>>,
+        attempt: usize,
+        budget: &Budget,
+    ) -> Result<Self, Unsolved> {
         let field = Field::nth(attempt);
-        let record = markowitz::eliminate(equations, field, budget)?;
+        let record = markowitz::eliminate(&equations, field, budget)?;
         let (rank, trailing) = (record.pivots.len(), record.singletons);
-        let labels = block_labels(equations, &record);
+        let labels = block_labels(&equations, &record);
         let mut order: Vec<usize> = (0..rank).collect();
         order.sort_by_key(|&step| labels[step]);
 
@@ -140,7 +151,6 @@ impl<'a> Elimination<'a> {
             subsystem.push(entries.map(|(j, a)| (positions[j], integer(a))));
         }
         Ok(Self {
-            equations,
             pivots,
             positions,
             dependent: (0..equations.columns()).filter(|&k| equation_positions[k] == NONE).collect(),
@@ -148,6 +158,7 @@ impl<'a> Elimination<'a> {
             words: Words::new(&subsystem, &spans),
             blocks: tearing::plan(&subsystem, spans.into_iter()),
             mirrors: Vec::new(),
+            equations,
             subsystem,
             factors,
             check_field: Field::nth(attempt + 1),

@@ -44,7 +44,7 @@ fn reference_rank(mut table: Table) -> usize {
 fn solve_checked(elimination: &Elimination, rhs: &[Integer]) -> Result<Fractions, Unsolved> {
     let x = elimination.solve(rhs, &Budget::default())?;
     let scaled: Vec<Integer> = rhs.iter().map(|b| b * &x.denominator).collect();
-    assert_eq!(product(elimination.equations, &x.numerators), scaled);
+    assert_eq!(product(&elimination.equations, &x.numerators), scaled);
     assert!(x.denominator.is_positive());
     assert!(x.numerators.iter().fold(x.denominator.clone(), |common, n| common.gcd(n)).is_one());
     assert!(x.numerators.iter().enumerate().all(|(j, n)| elimination.is_pivot(j) || n.is_zero()));

@@ -2,7 +2,6 @@
 
 use super::bytes::unsigned;
 use crate::format::diagnostics::{Fault, ReadErrorKind, refuse};
-use crate::sorting::sort_by_indices;
 
 /// The most rows, and the most columns. A few bytes can declare any shape.
 const MAX_DIMENSION: usize = 4_000_000;
@@ -167,7 +166,8 @@ impl Array {
 
     /// Adds up the entries that share a place, in floats, as SciPy does.
     fn summed(mut self) -> Self {
-        sort_by_indices(&mut self.entries, |&(i, j, _)| [j, i]);
+        // `sort_by_indices` would take more memory than these short entries do.
+        self.entries.sort_by_key(|&(i, j, _)| (j, i));
         self.entries.dedup_by(|later, first| {
             let is_repeated = (later.0, later.1) == (first.0, first.1);
             if is_repeated {
