@@ -3,8 +3,6 @@
 //! With diagonal factors `S` and `R` the scaled problem has the matrices `SQS` and `RAS`, and its
 //! solution `(x̂, ŷ)` gives `x = Sx̂` and `y = Rŷ`.
 
-use std::sync::OnceLock;
-
 use qprefine::oracle::{Answer, OracleError, Qp};
 use qprefine::scalar::Float;
 use qprefine::sparse::SparseMatrix;
@@ -31,7 +29,8 @@ pub(crate) struct Equilibrated<F> {
     /// The scaled `[Q 0; 0 0]` and `[0 Aᵀ; A 0]`, for products with whole vectors.
     pub(crate) curvature: Jagged<F>,
     pub(crate) coupling: Jagged<F>,
-    columns: OnceLock<Columns<F>>,
+    /// A cell that filled itself would change which floats make the oracles `Sync`.
+    columns: Option<Columns<F>>,
 }
 
 /// The scaled matrices by columns.
@@ -82,27 +81,30 @@ impl<F: Float> Equilibrated<F> {
         curvature.load(&values[..curved]);
         coupling.load(&values[curved..]);
         let (source, row_scale) = ([qp.hessian.clone(), qp.matrix.clone()], scales.split_off(n));
-        Self {
-            source,
-            column_scale: scales,
-            row_scale,
-            places,
-            values,
-            curvature,
-            coupling,
-            columns: OnceLock::new(),
-        }
+        Self { source, column_scale: scales, row_scale, places, values, curvature, coupling, columns: None }
     }
 
-    /// The scaled matrices by columns, which are formed when they are first needed.
-    #[inline]
-    pub(crate) fn columns(&self) -> &Columns<F> {
-        self.columns.get_or_init(|| {
+    /// Forms the scaled matrices by columns, which only the active-set methods need.
+    pub(crate) fn form_columns(&mut self) {
+        self.columns.get_or_insert_with(|| {
             let ([hessian, matrix], columns, rows) = (&self.source, &self.column_scale, &self.row_scale);
             let hessian = hessian.mirrored().map(|i, j, &&value| scaled(value, columns[i], columns[j]));
             let matrix = matrix.map(|i, j, &value| scaled(value, rows[i], columns[j]));
             Columns { hessian, transpose: matrix.transposed().map(|_, _, &&value| value), matrix }
-        })
+        });
+    }
+
+    /// What [`form_columns`](Self::form_columns) has formed.
+    #[inline]
+    pub(crate) fn columns(&self) -> &Columns<F> {
+        self.columns.as_ref().expect("an active-set method forms the columns before it starts")
+    }
+
+    /// `Aᵀy`, and then `Ax`.
+    pub(crate) fn coupled(&self, x: &[F], y: &[F]) -> Vec<F> {
+        let mut products = vec![F::zero(); x.len() + y.len()];
+        self.coupling.add_product(&[x, y].concat(), &mut products);
+        products
     }
 
     /// Whether `Q` has no entries.

@@ -7,7 +7,7 @@
 use qprefine::scalar::Float;
 
 use crate::equilibrate::Scaled;
-use crate::linear::{column_dot, norm, size};
+use crate::linear::{norm, size};
 use crate::tolerance::epsilon;
 
 /// The share of a sum's terms that must survive cancellation: half of the digits.
@@ -20,8 +20,7 @@ pub(crate) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, x: &[F], v: &[
     let (mut gap, mut magnitude, mut violation) = (0.0, norm(v), 0.0);
     let mut add = |term: f64| (gap, magnitude) = (gap + term, magnitude + term.abs());
     v.iter().zip(&problem.rhs).for_each(|(&v, &b)| add((v * b).to_f64()));
-    for j in 0..problem.cost.len() {
-        let slope = column_dot(&problem.matrices.columns().matrix, j, v).0;
+    for (j, &slope) in problem.matrices.coupled(x, v)[..x.len()].iter().enumerate() {
         let bound = if slope > F::zero() { problem.upper[j] } else { problem.lower[j] };
         if bound.is_finite() {
             add(-(slope * bound).to_f64());
@@ -34,8 +33,8 @@ pub(crate) fn shows_infeasible<F: Float>(problem: &Scaled<'_, F>, x: &[F], v: &[
 
 /// Whether `cᵀd < 0`, `Qd = 0` and `Ad = 0`, and no bound blocks `d`.
 pub(crate) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, y: &[F], d: &[F], reach: f64) -> bool {
-    let (matrices, (n, m)) = (problem.matrices, problem.shape());
-    let (mut descent, mut magnitude, mut curvature, mut violation) = (0.0, norm(d), 0.0, 0.0);
+    let (matrices, n) = (problem.matrices, d.len());
+    let (mut descent, mut magnitude, mut violation) = (0.0, norm(d), 0.0);
     for j in 0..n {
         let term = (problem.cost[j] * d[j]).to_f64();
         (descent, magnitude) = (descent - term, magnitude + term.abs());
@@ -49,7 +48,8 @@ pub(crate) fn shows_unbounded<F: Float>(problem: &Scaled<'_, F>, y: &[F], d: &[F
     if allowance <= violation * multipliers {
         return false;
     }
-    (0..m).for_each(|i| violation += size(column_dot(&matrices.columns().transpose, i, d).0));
-    (0..n).for_each(|j| curvature += size(column_dot(&matrices.columns().hessian, j, d).0));
-    allowance > (violation + curvature) * multipliers
+    let mut bends = vec![F::zero(); n];
+    matrices.curvature.add_product(d, &mut bends);
+    violation += matrices.coupled(d, y)[n..].iter().chain(&bends).map(|&value| size(value)).sum::<f64>();
+    allowance > violation * multipliers
 }

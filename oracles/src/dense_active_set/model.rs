@@ -32,7 +32,8 @@ pub(super) struct Curvature<F> {
 impl<F: Float> Model<F> {
     pub(super) fn new(qp: &Qp<F>) -> Result<Self, OracleError> {
         let (n, m) = (qp.variables(), qp.rows());
-        let equilibrated = Equilibrated::new(qp);
+        let mut equilibrated = Equilibrated::new(qp);
+        equilibrated.form_columns();
         let entries = equilibrated.columns().matrix.entries().map(|(i, j, &value)| (i, j, value));
         let entries = entries.filter(|entry| !entry.2.is_zero()).chain((0..m).map(|i| (i, n + i, F::one())));
         let matrix = SparseMatrix::from_triplets(m, n + m, entries.collect())

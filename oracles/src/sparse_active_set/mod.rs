@@ -88,7 +88,8 @@ fn solve<F: Real>(
     let kept = match oracle.kept.take() {
         Some(kept) if kept.prepared.equilibrated.fits(qp) => kept,
         stale => {
-            let prepared = Prepared::new(qp, stale.map(|kept| kept.prepared))?;
+            let mut prepared = Prepared::new(qp, stale.map(|kept| kept.prepared))?;
+            prepared.equilibrated.form_columns();
             Kept { factors: Factors::new(&prepared.ldl), prepared }
         }
     };
